@@ -1,0 +1,1 @@
+"""Mesa agents, their finance and their decisions."""

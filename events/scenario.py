@@ -1,0 +1,212 @@
+"""A scenario, fully resolved: parents merged, tables read in. The log opens with one."""
+
+from typing import Annotated, Literal, TypeAlias
+
+from events.fleet import Record
+from events.fleet_rules import FleetRules
+from events.policy import (
+    Carbon,
+    CarbonBorder,
+    Co2Storage,
+    Policy,
+    Quota,
+    RegionalLimit,
+    Subsidy,
+    Tariff,
+    Volume,
+    Year,
+)
+from events.technology import PRODUCTS, Carrier, Commodity, Product, Share, Technology
+from events.values import EVERY, ByYear, Places, Selector, Value, select, within
+
+Latitude: TypeAlias = Annotated[float, within(-90, 90, "Degrees north.")]
+Longitude: TypeAlias = Annotated[float, within(-180, 180, "Degrees east.")]
+Km: TypeAlias = Annotated[float, within(0, 50_000, "Kilometres.")]
+Rate: TypeAlias = Annotated[Value, within(0, 0.6, "A real yearly rate as a fraction, not a percentage.")]
+Factor: TypeAlias = Annotated[float, within(0.05, 20, "A multiplier.")]
+
+
+class Country(Record, frozen=True, kw_only=True):
+    name: str
+    region: str
+    lat: Latitude
+    lon: Longitude
+    domestic_km: Km = 300.0  # the mean overland haul within the country
+
+
+class Supply(Record, frozen=True, kw_only=True):
+    """A raw material on offer in each country that has capacity."""
+
+    commodity: str
+    capacity_mt: Annotated[Value, within(0, 10_000, "Mt a year in each country.", sparse=True)]
+    price_usd_t: Annotated[Value, within(1, 5000, "USD per tonne before freight.", sparse=True)]
+
+
+class Freight(Record, frozen=True, kw_only=True):
+    handling_usd_t: Annotated[float, within(0, 500, "USD per tonne, once, on crossing a border.")]
+    sea_usd_t_1000km: Annotated[float, within(0, 200, "USD per tonne and 1,000 km.")]
+    land_usd_t_1000km: Annotated[float, within(0, 500, "USD per tonne and 1,000 km.")]
+
+
+class Distance(Record, frozen=True, kw_only=True):
+    """One route between two countries, both ways. Where a pair has several, freight takes the cheapest."""
+
+    origin: str
+    destination: str
+    sea_km: Km
+    land_km: Km
+
+
+class FreightRate(Policy, frozen=True, kw_only=True):
+    """A quoted rate that replaces the one derived from distance."""
+
+    origin: Selector
+    destination: Selector
+    commodity: Selector = EVERY
+    usd_t: Annotated[ByYear, within(0, 2000, "USD per tonne.")]
+
+
+class Transport(Record, frozen=True, kw_only=True):
+    mode: Literal["country_pairs", "per_km"] = "country_pairs"  # per_km: site to site at the land rate
+    freight: dict[str, Freight]
+    distances: tuple[Distance, ...] = ()
+    detour: Annotated[float, within(1, 5, "Sea km per great-circle km, for a pair with no distance.")] = 1.5
+    rates: dict[str, FreightRate] = {}
+
+
+class Connector(Policy, frozen=True, kw_only=True):
+    """Technologies that may not supply each other."""
+
+    supplier: Selector
+    buyer: Selector
+
+
+class Market(Record, frozen=True, kw_only=True):
+    engine: Literal["hubs", "reference", "clustered"] = "hubs"
+    cluster_by: Literal["country", "owner"] = "country"
+    pricing: Literal["regional", "world"] = "regional"
+    hot_radius_km: Annotated[float, within(0, 500, "Kilometres.")] = 5.0
+    availability: Annotated[Value, within(0, 1, "The most that a furnace makes, as a share of capacity.")] = 0.95
+    soft_minimum: Annotated[Value, within(0, 1, "The least that it should make, as a share of capacity.")] = 0.6
+    unmet_demand_penalty_usd_t: Annotated[float, within(1e3, 1e8, "USD per tonne.")] = 1e7
+    under_use_penalty_usd_t: Annotated[float, within(0, 1e7, "USD per tonne.")] = 1e5
+    price_ceiling_usd_t: Annotated[float, within(100, 1e5, "Value of unmet demand in the pricing solve.")] = 1500.0
+    clearing_share: Annotated[float, within(0.5, 1, "Share of capacity beyond which there is a shortage.")] = 0.95
+    shortage_premium_usd_t: Annotated[float, within(0, 2000, "USD per tonne.")] = 200.0
+    shortage_ramp: Annotated[float, within(0, 0.5, "Share of capacity over which the premium builds up.")] = 0.05
+    forbidden: dict[str, Connector] = {}
+
+
+class Scale(Record, frozen=True, kw_only=True):
+    """Small furnaces burn more: energy and CO2 go with (capacity / reference) ** -exponent."""
+
+    exponent: Annotated[float, within(0, 0.2, "Zero turns the effect off.")] = 0.0
+    reference_mt: Annotated[float, within(0.1, 50, "Mt a year.")] = 2.5
+
+
+class Finance(Record, frozen=True, kw_only=True):
+    cost_of_debt: Rate
+    cost_of_equity: Rate
+    risk_free_rate: Annotated[float, within(0, 0.3, "A fraction; the floor of a subsidised cost of debt.")] = 0.0209
+    equity_share: Annotated[float, within(0.01, 1, "Share of capex paid from the treasury.")] = 0.2
+    lifetime_years: Annotated[int, within(2, 60, "Years from building or renovation to expiry.")] = 20
+    construction_years: Annotated[int, within(1, 15, "Years from a decision to the first output.")] = 4
+    capex_factor: Annotated[Value, within(0.05, 20, "Multiplies every technology's capex.")] = 1.0
+    fixed_opex_factor: Annotated[Value, within(0.05, 20, "Multiplies every technology's fixed opex.")] = 1.0
+    legacy_debt_share: Annotated[Value, within(0, 1, "Share of its last investment's loan that a furnace owes.")] = 1.0
+
+
+class GrowthBan(Policy, frozen=True, kw_only=True):
+    """No expansions and no new plants; renovations and switches go on."""
+
+    places: Selector
+    technologies: Selector = EVERY
+
+
+class Decisions(Record, frozen=True, kw_only=True):
+    probabilistic: bool = True
+    iron_build_limit_mt: Volume = 100.0
+    steel_build_limit_mt: Volume = 100.0
+    new_plant_share: Share = 0.4
+    unit_size_mt: Annotated[float, within(0.01, 50, "Capacity of an expansion or a new plant, Mt a year.")] = 2.5
+    growth_bans: dict[str, GrowthBan] = {}
+
+    def build_limit_mt(self, product: Product) -> ByYear:
+        return self.iron_build_limit_mt if product == "iron" else self.steel_build_limit_mt
+
+
+class Site(Record, frozen=True, kw_only=True):
+    name: str
+    country: str
+    lat: Latitude
+    lon: Longitude
+    capex_factor: Factor = 1.0  # land, port and grid connection
+
+
+class NewPlants(Record, frozen=True, kw_only=True):
+    sites: dict[str, Site] = {}
+    candidates_per_year: Annotated[int, within(0, 500, "Plants considered anew, per product and year.")] = 15
+    consideration_years: Annotated[int, within(1, 20, "Years running of positive NPV before announcement.")] = 3
+    announcement_probability: Share = 0.7
+    construction_probability: Share = 0.9
+
+
+class Future(Record, frozen=True, kw_only=True):
+    """One way that carbon and product prices may turn out, against what the scenario expects."""
+
+    probability: Share
+    carbon_factor: Annotated[float, within(0, 50, "Multiplies every carbon price.")] = 1.0
+    price_factor: Annotated[float, within(0.2, 5, "Multiplies iron and steel prices.")] = 1.0
+
+
+class Portfolio(Record, frozen=True, kw_only=True):
+    risk: Literal["neutral", "cvar", "robust"] = "neutral"
+    risk_aversion: Share = 0.5
+    confidence_level: Annotated[float, within(0, 0.999, "A fraction.")] = 0.8
+    radius: Annotated[float, within(0, 100, "Wasserstein radius, in units of the futures' factors.")] = 0.1
+    futures: dict[str, Future] = {}  # none: the expected prices, for certain
+
+
+class Scenario(Record, frozen=True, kw_only=True):
+    name: str
+    description: str = ""
+    start_year: Year
+    end_year: Year
+    seed: Annotated[int, within(0, 2**32 - 1, "Keys every random draw.")] = 42
+    countries: dict[str, Country]  # by ISO 3166 alpha-3 code
+    blocs: dict[str, tuple[str, ...]] = {}
+    commodities: dict[str, Commodity]
+    energy: dict[str, Carrier]
+    technologies: dict[str, Technology]
+    demand_mt: Annotated[Value, within(0, 5000, "Crude steel, Mt a year in each country.")]
+    supply: dict[str, Supply]
+    transport: Transport
+    market: Market = Market()
+    scale: Scale = Scale()
+    tariffs: dict[str, Tariff] = {}
+    quotas: dict[str, Quota] = {}
+    regional_limits: dict[str, RegionalLimit] = {}
+    carbon: Carbon = Carbon()
+    carbon_borders: dict[str, CarbonBorder] = {}
+    co2_storage: Co2Storage = Co2Storage()
+    subsidies: dict[str, Subsidy] = {}
+    finance: Finance
+    decisions: Decisions = Decisions()
+    new_plants: NewPlants = NewPlants()
+    investment: Literal["one_at_a_time", "portfolio"] = "one_at_a_time"
+    portfolio: Portfolio = Portfolio()
+    fleet: FleetRules = FleetRules()
+
+    @property
+    def steel(self) -> str:
+        """The commodity that demand asks for: the one whose product is steel."""
+        return next(name for name, commodity in self.commodities.items() if commodity.product == "steel")
+
+    def places(self) -> Places:
+        return Places({code: country.region for code, country in self.countries.items()}, self.blocs)
+
+    def select_commodities(self, selector: Selector) -> tuple[str, ...]:
+        """The cold commodities that a selector names, one by one or by product."""
+        cold = {name: commodity for name, commodity in self.commodities.items() if commodity.cold is None}
+        by_product = {p: frozenset(n for n in cold if cold[n].product == p) for p in PRODUCTS}
+        return tuple(sorted(select(selector, {**by_product, **{name: frozenset([name]) for name in cold}})))

@@ -1,0 +1,1 @@
+"""One year's market: a case in; flows, costs and prices out."""

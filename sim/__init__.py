@@ -1,0 +1,1 @@
+"""Heatlog: an event-sourced simulator of world iron and steel."""
