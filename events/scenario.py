@@ -208,5 +208,5 @@ class Scenario(Record, frozen=True, kw_only=True):
     def select_commodities(self, selector: Selector) -> tuple[str, ...]:
         """The cold commodities that a selector names, one by one or by product."""
         cold = {name: commodity for name, commodity in self.commodities.items() if commodity.cold is None}
-        by_product = {p: frozenset(n for n in cold if cold[n].product == p) for p in PRODUCTS}
+        by_product = {str(p): frozenset(n for n in cold if cold[n].product == p) for p in PRODUCTS}
         return tuple(sorted(select(selector, {**by_product, **{name: frozenset([name]) for name in cold}})))

@@ -2,7 +2,7 @@
 
 from bisect import bisect_right
 from collections.abc import Iterable, Mapping
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, cast
 
 import msgspec
 
@@ -83,7 +83,7 @@ class Places:
         if not isinstance(value, dict):
             return dict.fromkeys(self.countries, value)
         if is_by_year(value):
-            return dict.fromkeys(self.countries, {k: v for k, v in value.items() if not isinstance(v, dict)})
+            return {country: cast(ByYear, value) for country in self.countries}
         winner = dict.fromkeys(self.countries, DEFAULT) if DEFAULT in value else {}
         sizes = {
             place: len(select(place, self.groups)) - (place in self.countries) for place in value.keys() - {DEFAULT}

@@ -20,7 +20,7 @@ COMMANDS = (
 
 def build_app() -> typer.Typer:
     app = typer.Typer(
-        help="Simulate world iron and steel, and audit the run. `heatlog SCENARIO` is short for `heatlog run SCENARIO`.",
+        help="Simulate world iron and steel. 'heatlog SCENARIO' is short for 'heatlog run SCENARIO'.",
         no_args_is_help=True,
         add_completion=False,
         pretty_exceptions_enable=False,
