@@ -1,7 +1,65 @@
 """The `fleet` section of a scenario: where the opening fleet comes from."""
 
+from typing import Annotated, Literal, TypeAlias
+
 from events.fleet import Record
+from events.values import within
+
+BuildYear: TypeAlias = Annotated[int, within(1500, 2300, "A calendar year.")]
+RouteCapacity: TypeAlias = Annotated[float, within(0, 3000, "Mt a year, all of the row's plants together.")]
+
+
+class FurnaceRow(Record, frozen=True, kw_only=True):
+    """One furnace group with its plant: a row of the fleet CSV."""
+
+    plant_id: str
+    plant: str = ""  # the id, if empty
+    owner_id: str = ""  # derived from the owner's name, if empty
+    owner: str = ""  # a plant with no owner stands alone
+    country: str
+    lat: Annotated[float, within(-90, 90, "Degrees north.")]
+    lon: Annotated[float, within(-180, 180, "Degrees east.")]
+    furnace_id: str = ""  # derived from the plant's id, if empty
+    technology: str
+    capacity_mt: Annotated[float, within(0.000001, 100, "Mt a year, not kt or tonnes.")]
+    start_year: BuildYear | None = None  # spread, if unknown; after the first year, under construction
+    renovated_year: BuildYear | None = None
+    last_year: BuildYear | None = None
+
+
+class PlantClass(Record, frozen=True, kw_only=True):
+    """Like plants of one country, known only by their totals. Each has every route, in the same proportion."""
+
+    country: str
+    plants: Annotated[int, within(1, 5000, "How many plants share the capacity.")]
+    blast_furnace_mt: RouteCapacity = 0.0
+    gas_reduction_mt: RouteCapacity = 0.0
+    coal_reduction_mt: RouteCapacity = 0.0
+    basic_oxygen_mt: RouteCapacity = 0.0
+    electric_arc_mt: RouteCapacity = 0.0
+    # Start years are spread evenly between these; after the scenario's first year means under construction.
+    built_from: BuildYear
+    built_to: BuildYear
+
+
+class SteelRegion(Record, frozen=True, kw_only=True):
+    """Where a country's made-up plants stand."""
+
+    name: str
+    country: str
+    lat: Annotated[float, within(-85, 85, "Degrees north.")]
+    lon: Annotated[float, within(-180, 180, "Degrees east.")]
+    radius_km: Annotated[float, within(0, 500, "Plants lie within this distance.")] = 30.0
+    weight: Annotated[float, within(0.001, 10_000, "Against the country's other regions.")] = 1.0
 
 
 class FleetRules(Record, frozen=True, kw_only=True):
-    seed: int = 1
+    seed: Annotated[int, within(0, 2**32 - 1, "Keys the stand-in and unknown ages; the run's seed does not.")] = 1
+    furnaces: tuple[FurnaceRow, ...] = ()  # the scenario's own plants; they replace the stand-in
+    routes: dict[str, str | dict[str, str]] = {}  # tracker route: technology, or {place: technology}
+    stand_in: tuple[PlantClass, ...] = ()
+    stand_in_multiple: Annotated[int, within(1, 100, "This many times the plants, each of the usual size.")] = 1
+    owners_per_plant: Annotated[float, within(0.01, 1, "Stand-in owners over stand-in plants.")] = 0.6
+    regions: tuple[SteelRegion, ...] = ()
+    untracked: tuple[PlantClass, ...] = ()  # small plants that the tracker leaves out
+    add_untracked: Literal["auto", "always", "never"] = "auto"  # auto: to tracker fleets and the stand-in
