@@ -1,0 +1,113 @@
+"""The state of a run: all that agents may know. `events.fold.apply` alone changes it."""
+
+import hashlib
+from typing import Literal
+
+import msgspec
+from attrs import Factory, define, frozen
+
+from events.decisions import Investment, Loan
+from events.fleet import Fleet
+from events.outcomes import FurnaceOperated, GoodsShipped, MarketCleared, PricesSet
+from events.scenario import Scenario
+from events.technology import Product
+
+
+@frozen
+class Group:
+    id: str
+    name: str
+    plant_ids: tuple[str, ...] = ()
+
+
+@frozen
+class Plant:
+    id: str
+    group_id: str
+    name: str
+    country: str
+    lat: float
+    lon: float
+    furnace_ids: tuple[str, ...] = ()  # none while it is a prospect, or if it was discarded
+
+
+@frozen
+class Prospect:
+    """A new plant before construction."""
+
+    plant_id: str
+    site_id: str
+    technology: str
+    product: Product
+    capacity_t: int
+    capture_t: int
+    status: Literal["considered", "announced"] = "considered"
+    streak: int = 1  # years running of positive NPV; of negative NPV if below zero
+
+
+@frozen
+class Furnace:
+    id: str
+    plant_id: str
+    country: str
+    technology: str
+    product: Product
+    capacity_t: int
+    status: Literal["construction", "operating", "closed"]
+    start_year: int
+    expiry_year: int
+    last_year: int | None = None  # planned, or past
+    capture_t: int = 0
+    loans: tuple[Loan, ...] = ()
+    switch: Investment | None = None  # the replacement being built
+
+    @property
+    def firm_capture_t(self) -> int:
+        return 0 if self.status == "closed" else max(self.capture_t, self.switch.capture_t if self.switch else 0)
+
+    def technology_in(self, year: int) -> str | None:
+        """What it will run on in a year, by what is committed today; none if it will not run."""
+        if self.status == "closed" or year < self.start_year or (self.last_year is not None and year > self.last_year):
+            return None
+        return self.switch.technology if self.switch and year >= self.switch.start_year else self.technology
+
+
+@define
+class State:
+    scenario: Scenario
+    fleet: Fleet
+    year: int  # the year that is open, or else the last one committed
+    groups: dict[str, Group] = Factory(dict)
+    plants: dict[str, Plant] = Factory(dict)
+    furnaces: dict[str, Furnace] = Factory(dict)
+    prospects: dict[str, Prospect] = Factory(dict)
+    treasuries_usd: dict[str, int] = Factory(dict)  # by group
+    balances_usd: dict[str, int] = Factory(dict)  # by furnace: all its results so far
+    built_t: dict[str, int] = Factory(dict)  # by technology: capacity finished during the run
+    firm_capture_t: dict[str, int] = Factory(dict)  # by country: operating or being built
+    announced_capture_t: dict[str, int] = Factory(dict)  # by country
+    # The rest is this year's alone.
+    site_orders_t: dict[str, int] = Factory(dict)  # by product: switches and expansions
+    plant_orders_t: dict[str, int] = Factory(dict)  # by product: new plants
+    additions: list[str] = Factory(list)  # furnaces ordered
+    operations: dict[str, FurnaceOperated] = Factory(dict)
+    shipments: list[GoodsShipped] = Factory(list)
+    market: MarketCleared | None = None
+    prices: PricesSet | None = None
+
+    def owner_id(self, furnace: Furnace) -> str:
+        return self.plants[furnace.plant_id].group_id
+
+    def operating(self) -> list[Furnace]:
+        return [furnace for furnace in self.furnaces.values() if furnace.status == "operating"]
+
+    def digest(self) -> str:
+        """SHA-256 of what builds up from year to year. Stored logs hold it, so its layout is part of the format."""
+        furnaces = [
+            (f.id, f.technology, f.capacity_t, f.status, f.start_year, f.expiry_year, f.last_year, f.loans, f.switch)
+            for f in self.furnaces.values()
+        ]
+        plants = [(plant.id, plant.group_id, plant.furnace_ids) for plant in self.plants.values()]
+        prospects = [(p.plant_id, p.technology, p.capacity_t, p.status, p.streak) for p in self.prospects.values()]
+        totals = self.treasuries_usd, self.balances_usd, self.built_t, self.firm_capture_t, self.announced_capture_t
+        return hashlib.sha256(msgspec.json.encode((self.year, furnaces, plants, prospects, totals))).hexdigest()
