@@ -66,6 +66,7 @@ class Table:
     ) -> None:
         self.name = name  # the sheet's name, or the file's stem
         self.source = source  # the file, and the sheet if there is one, for messages
+        self.first_cell = cell_text(lines[0][1][0]) if lines else ""  # the title, where there is one
         self._delimiter = delimiter
         start, self.expected_found = find_header(lines, expected)
         self.header_line, header = lines[start] if lines else (1, ())
