@@ -25,6 +25,7 @@ class FurnaceRow(Record, frozen=True, kw_only=True):
     start_year: BuildYear | None = None  # spread, if unknown; after the first year, under construction
     renovated_year: BuildYear | None = None
     last_year: BuildYear | None = None
+    source: Literal["own", "tracker", "stand-in"] = "own"  # the last two lack small plants: see `add_untracked`
 
 
 class PlantClass(Record, frozen=True, kw_only=True):
@@ -57,6 +58,9 @@ class FleetRules(Record, frozen=True, kw_only=True):
     seed: Annotated[int, within(0, 2**32 - 1, "Keys the stand-in and unknown ages; the run's seed does not.")] = 1
     furnaces: tuple[FurnaceRow, ...] = ()  # the scenario's own plants; they replace the stand-in
     routes: dict[str, str | dict[str, str]] = {}  # tracker route: technology, or {place: technology}
+    undated_retirement_years: Annotated[
+        int | None, within(1, 100, "Capacity marked pre-retirement with no date closes within this many years.")
+    ] = None
     stand_in: tuple[PlantClass, ...] = ()
     stand_in_multiple: Annotated[int, within(1, 100, "This many times the plants, each of the usual size.")] = 1
     owners_per_plant: Annotated[float, within(0.01, 1, "Stand-in owners over stand-in plants.")] = 0.6

@@ -1,0 +1,39 @@
+"""`heatlog fleet`: what a fleet file holds, and what reading it assumes."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+
+def command(
+    files: Annotated[
+        list[Path] | None, typer.Argument(help="Tracker workbooks or fleet tables. With none, the scenario's fleet.")
+    ] = None,
+    out: Annotated[Path | None, typer.Option(help="Write the plants as a fleet CSV, to edit and run.")] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON document.")] = False,
+    scenario: Annotated[str, typer.Option(help="The scenario whose routes and first year apply.")] = "world",
+) -> None:
+    """Summarise a fleet: its plants and capacity, and what was assumed or skipped."""
+    import msgspec
+
+    from events.errors import InputError
+    from sim.fleet.fleet_csv import write_fleet_table
+    from sim.fleet.plants import assemble
+    from sim.fleet.sources import survey_fleet
+    from sim.fleet.summary import as_text, summarise
+    from sim.scenario import load_scenario
+
+    files = files or []
+    if out and out.resolve() in [path.resolve() for path in files]:
+        raise InputError(f"{out}: --out would overwrite a file that is being read. Name another.")
+    if out and out.suffix.casefold() in (".xlsx", ".xls"):
+        raise InputError(f"{out}: --out writes CSV. Give it a name that ends in .csv.")
+    rules = load_scenario(scenario)
+    survey = survey_fleet(rules, files)
+    plants = assemble(rules, survey.listed)
+    summary = summarise(rules, survey, plants, files)
+    if out:
+        write_fleet_table(out, plants, survey.listed)
+        typer.echo(f"Wrote {summary.furnace_groups:,} furnace groups to {out}.", err=True)
+    typer.echo(msgspec.json.format(msgspec.json.encode(summary)).decode() if as_json else as_text(summary))
