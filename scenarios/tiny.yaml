@@ -22,9 +22,9 @@ countries:
   DEU: {name: Germany, region: Europe, lat: 51, lon: 7, domestic_km: 200}
   USA: {name: United States, region: Americas, lat: 35, lon: -88, domestic_km: 200}
 
-# 9 Mt in 2025 against 12 Mt of steel furnaces. By 2035 it is 12 Mt, so someone has to build.
+# 9 Mt in 2025 against 12 Mt of steel furnaces. By 2035 it is 11 Mt, and the market is tight unless someone builds.
 demand_mt:
-  BRA: {2025: 1, 2035: 3}
+  BRA: {2025: 1, 2035: 2}
   DEU: 4
   USA: {2025: 4, 2035: 5}
 
@@ -38,7 +38,7 @@ commodities:
   hbi: {product: iron, freight: metal, reference_price_usd_t: 350}
   steel: {product: steel, freight: metal, reference_price_usd_t: 500}
 
-# Only Brazil has ore. There is scrap for about half of the steel; the rest needs iron.
+# Only Brazil has ore. There is scrap for about 60% of the steel; the rest needs iron.
 supply:
   ore:
     commodity: ore
@@ -46,7 +46,7 @@ supply:
     price_usd_t: {BRA: 80}
   scrap:
     commodity: scrap
-    capacity_mt: {BRA: {2025: 1, 2035: 2}, DEU: 2, USA: {2025: 2, 2035: 3}}
+    capacity_mt: {BRA: {2025: 1, 2035: 2}, DEU: 2, USA: {2025: 3, 2035: 4}}
     price_usd_t: 300
 
 energy:
