@@ -314,10 +314,10 @@ technologies:
     renovation_share: 0.60
     fixed_opex_usd_t: 75
 
-# Ore to China comes to 11 USD/t from Australia and 25 from Brazil; the trade press had 10-12 and 22-26 in 2024-25.
+# Ore to China comes to 11.5 USD/t from Australia and 23.5 from Brazil; the trade press had 10-12 and 22-26 in 2024-25.
 transport:
   freight:
-    bulk: {handling_usd_t: 4, sea_usd_t_1000km: 0.9, land_usd_t_1000km: 15}
+    bulk: {handling_usd_t: 5, sea_usd_t_1000km: 0.8, land_usd_t_1000km: 15}
     metal: {handling_usd_t: 25, sea_usd_t_1000km: 2.0, land_usd_t_1000km: 40}
   distances: world/distances.csv
 
