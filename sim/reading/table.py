@@ -66,11 +66,12 @@ class Table:
     ) -> None:
         self.name = name  # the sheet's name, or the file's stem
         self.source = source  # the file, and the sheet if there is one, for messages
-        self.first_cell = cell_text(lines[0][1][0]) if lines else ""  # the title, where there is one
+        self.first_cell = next(filter(None, map(cell_text, lines[0][1])), "") if lines else ""  # a title, if any
         self._delimiter = delimiter
         start, self.expected_found = find_header(lines, expected)
         self.header_line, header = lines[start] if lines else (1, ())
         names = [column_name(cell_text(cell)) for cell in header]
+        self._names = names
         self.headings = {name: cell_text(cell) for name, cell in zip(names, header, strict=True) if name}
         self.columns = tuple(self.headings)
         self.width = max((index + 1 for index, name in enumerate(names) if name), default=0)
@@ -90,6 +91,14 @@ class Table:
         others = f" (or {', '.join(map(repr, aliases[1:]))})" if aliases[1:] else ""
         hint = f"Of its headings: {nearest(aliases[0], self.headings.values())}" if self.columns else "It is empty."
         raise InputError(f"{self.where()}: there is no column '{aliases[0]}'{others}. {hint}")
+
+    def check_headed(self) -> None:
+        """Refuse cells under no heading. A first column without one is let be: it numbers the rows."""
+        unheaded = [index for index in range(1, self.width) if not self._names[index]]
+        for row in self.rows if unheaded else ():
+            for index in unheaded:
+                if index < len(row.cells) and cell_text(row.cells[index]):
+                    raise InputError(f"{row.where()}: column {index + 1} has no heading. Name it, or empty it.")
 
     def where(self, line: int | None = None, column: str | None = None) -> str:
         """A place for messages; the header's, if no line is given."""

@@ -25,15 +25,11 @@ _SAVE_AS_UTF8 = "Save it as UTF-8 (in Excel: 'CSV UTF-8')."
 
 def read_bytes(path: Path, limit: int = limits.FILE_BYTES) -> bytes:
     try:
-        if path.is_dir():
-            raise InputError(f"{path}: this is a folder. Name a file in it.")
         with path.open("rb") as file:
             too_large = path.stat().st_size > limit
             data = b"" if too_large else file.read(limit + 1)  # a pipe states no size
-    except (FileNotFoundError, NotADirectoryError):
-        raise InputError(f"{path}: no such file. {_nearest_file(path)}") from None
-    except InputError:
-        raise
+    except (FileNotFoundError, NotADirectoryError, IsADirectoryError):
+        raise InputError(no_such_file(path)) from None
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or error
         raise InputError(f"{path}: cannot be read ({reason}). Check the path and its rights.") from None
@@ -55,12 +51,15 @@ def decode(data: bytes, path: Path) -> str:
     return unicodedata.normalize("NFC", text)
 
 
-def _nearest_file(path: Path) -> str:
+def no_such_file(path: Path) -> str:
+    """The message for a path that is no file, with the nearest name in its folder."""
     try:
+        if path.is_dir():
+            return f"{path}: this is a folder. Name a file in it."
         names = [other.name for other in path.parent.iterdir() if not other.name.startswith(".")]
-    except OSError:
-        return f"There is no folder '{path.parent}'."
-    return nearest(path.name, names) if names else "Its folder is empty."
+    except (OSError, ValueError):
+        return f"{path}: no such file. Check the folder '{path.parent}'."
+    return f"{path}: no such file. {nearest(path.name, names) if names else 'Its folder is empty.'}"
 
 
 def _decoded(data: bytes, path: Path) -> str:

@@ -1,0 +1,41 @@
+"""Where each part of a scenario was last written, so that a check can point at it."""
+
+from collections.abc import Sequence
+
+from events.errors import InputError
+from sim.reading import Row
+from sim.reading.yaml_tree import Node
+from sim.scenario.shapes import KeyPath, dotted
+
+
+class Origins:
+    def __init__(self, whole: str) -> None:
+        """`whole` names the scenario, for what was written nowhere."""
+        self._whole = whole
+        self._nodes: dict[KeyPath, Node] = {}
+        self._items: dict[KeyPath, Sequence[Node | Row]] = {}
+
+    def note(self, path: KeyPath, node: Node) -> None:
+        self._nodes[path] = node
+
+    def note_items(self, path: KeyPath, items: Sequence[Node | Row]) -> None:
+        """The origins of a list of records, in its final order."""
+        self._items[path] = items
+
+    def error(self, path: KeyPath, message: str) -> InputError:
+        return InputError(f"{self._where(path)}: {dotted(path)}: {message}")
+
+    def _where(self, path: KeyPath) -> str:
+        for length, key in enumerate(path):
+            if isinstance(key, int) and path[:length] in self._items:
+                return _in_item(self._items[path[:length]][key], dotted(path[length:]).partition(".")[0])
+        known = (self._nodes[path[:length]] for length in range(len(path), 0, -1) if path[:length] in self._nodes)
+        node = next(known, None)
+        # A setting that only passed through on its way to another key did not write this one.
+        return node.where if node and (not node.dotted or self._nodes.get(path) is node) else self._whole
+
+
+def _in_item(item: Node | Row, field: str) -> str:
+    if isinstance(item, Row):
+        return item.where(field)
+    return item.value.get(field, item).where if isinstance(item.value, dict) else item.where
