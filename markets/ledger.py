@@ -1,0 +1,66 @@
+"""Flows added up by node and by cap, and the totals that follow from them, for any engine."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+
+import attrs
+import msgspec
+import numpy as np
+
+from markets.market import Market
+from markets.result import Flow, Node
+
+
+@attrs.frozen
+class Ledger:
+    flows: tuple[Flow, ...]
+    received: dict[Node, dict[str, float]]  # tonnes by commodity; empty for a node without flows
+    sent: dict[Node, dict[str, float]]
+    cap_use: tuple[float, ...]  # tonnes, in the order of the caps
+    cost_usd: float
+    under_use_t: float
+
+
+def add_up(market: Market, flows: Sequence[Flow]) -> Ledger:
+    """Also shares the duty of each tariff-rate quota among the deliveries under it, pro rata."""
+    flows = list(flows)
+    cap_use = _charge_caps(market, flows)
+    received: dict[Node, dict[str, float]] = defaultdict(dict)
+    sent: dict[Node, dict[str, float]] = defaultdict(dict)
+    cost = under_use = 0.0
+    for flow in flows:
+        commodity, inflow, outflow = flow.commodity, received[flow.target], sent[flow.source]
+        inflow[commodity] = inflow.get(commodity, 0.0) + flow.t
+        outflow[commodity] = outflow.get(commodity, 0.0) + flow.t
+        cost += flow.freight_usd + flow.tariff_usd + flow.border_charge_usd
+    cost += sum(supplier.cost * sum(sent[supplier.id].values()) for supplier in market.case.suppliers)
+    noise = market.noise_t
+    for furnace in market.case.furnaces:
+        output = sum(sent[furnace.id].values())
+        cost += furnace.cost * output
+        for name, t in received[furnace.id].items():
+            cost += t * (furnace.energy_cost.get(name, 0.0) + furnace.carbon_cost.get(name, 0.0))
+        if (gap := furnace.soft_minimum * furnace.capacity - output) > noise:
+            under_use += gap
+    return Ledger(tuple(flows), received, sent, cap_use, cost, under_use)
+
+
+def _charge_caps(market: Market, flows: list[Flow]) -> tuple[float, ...]:
+    """The tonnes under each cap. Excess duties are added to `flows` in place."""
+    terms = market.terms
+    capped = frozenset[str]().union(*(cap.commodities for cap in terms.caps))
+    places = [i for i, flow in enumerate(flows) if flow.commodity in capped and flow.is_delivery]
+    origin = np.array([terms.position[flows[i].origin] for i in places], dtype=int)
+    destination = np.array([terms.position[flows[i].destination] for i in places], dtype=int)
+    use = []
+    for cap in terms.caps:
+        on_route = (places[k] for k in np.flatnonzero(cap.routes[origin, destination]).tolist())
+        under = [i for i in on_route if flows[i].commodity in cap.commodities]
+        total = math.fsum(flows[i].t for i in under)
+        use.append(total)
+        if total > cap.limit + market.noise_t and math.isfinite(cap.excess_duty):
+            duty = cap.excess_duty * (1 - cap.limit / total)
+            for i in under:
+                flows[i] = msgspec.structs.replace(flows[i], tariff_usd=flows[i].tariff_usd + duty * flows[i].t)
+    return tuple(use)

@@ -1,0 +1,42 @@
+"""A checked case with what every engine derives from it, in an order that does not depend on the file's."""
+
+import math
+from operator import attrgetter
+
+import attrs
+import msgspec
+
+from markets.case import Case
+from markets.recipes import Cookbook, read_recipes
+from markets.tariffs import Terms, read_terms
+from markets.validation import check_case, check_recipes, freight_tables
+
+
+@attrs.frozen(eq=False)
+class Market:
+    case: Case  # furnaces, suppliers and demand are sorted by id
+    cookbook: Cookbook
+    terms: Terms
+    unit_t: float  # the solver's unit of mass: about 1 Mt for the world, and a power of two so that it scales exactly
+
+    @property
+    def noise_t(self) -> float:
+        """Differences below this are the solver's rounding."""
+        return 1e-6 * self.unit_t
+
+
+def open_market(case: Case) -> Market:
+    """Raises CaseError if the case is malformed."""
+    check_case(case)
+    cookbook = read_recipes(case)
+    check_recipes(cookbook)
+    by_id = attrgetter("id")
+    ordered = msgspec.structs.replace(
+        case,
+        furnaces=tuple(sorted(case.furnaces, key=by_id)),
+        suppliers=tuple(sorted(case.suppliers, key=by_id)),
+        demand=tuple(sorted(case.demand, key=by_id)),
+    )
+    size = math.fsum(d.quantity for d in case.demand) or math.fsum(f.capacity for f in case.furnaces) or 1.0
+    unit_t = 2.0 ** min(20, round(math.log2(max(size, 1e-3) / 2000)))
+    return Market(ordered, cookbook, read_terms(case, cookbook.cold, freight_tables(case)), unit_t)

@@ -1,0 +1,111 @@
+"""The pricing solve: no soft minimum, demand worth only a ceiling, and prices read from the duals."""
+
+import attrs
+import numpy as np
+
+from markets.arrays import Floats
+from markets.formulation import Formulation
+from markets.hubs import optional_lanes
+from markets.lanes import OPEN
+from markets.programme import Programme
+from markets.result import MarginalPrices
+from markets.solver import Solution, solve
+from markets.warm_start import Basis
+
+PROBE = 1e-6
+"""Asked of every import hub, in the solver's unit (a tonne in a world market).
+
+A hub through which nothing flows has a whole range of duals. With a trickle, it has one: the cost of the next tonne.
+"""
+
+
+def solve_prices(model: Formulation, ceiling: float, start: Basis) -> tuple[MarginalPrices, Basis]:
+    solution = solve(_pricing_programme(model, ceiling), optional_lanes(model), start)
+    cookbook, countries = model.market.cookbook, model.market.terms.countries
+    delivered = {name: np.minimum(solution.duals[hubs.entries[OPEN]], ceiling) for name, hubs in model.hubs.items()}
+    output = _real_output(model, solution)
+    ex_works = {
+        name: _ex_works(model, solution, output, name, delivered[name]) for name in model.hubs if cookbook.makers(name)
+    }
+
+    def by_country(prices: Floats) -> dict[str, float]:
+        # Cents: the tie-breaking costs sit in the digits below.
+        return dict(zip(countries, (prices.round(2) + 0.0).tolist(), strict=True))
+
+    prices = MarginalPrices(
+        delivered={name: by_country(values) for name, values in delivered.items() if name in cookbook.offered},
+        ex_works={name: by_country(values) for name, values in ex_works.items()},
+    )
+    return prices, solution.basis
+
+
+def _pricing_programme(model: Formulation, ceiling: float) -> Programme:
+    programme = model.programme
+    cost, upper, row_lower = programme.cost.copy(), programme.upper.copy(), programme.row_lower.copy()
+    cost[model.demand] = cost[model.probes] = -ceiling
+    upper[model.probes] = PROBE
+    for works in model.works:
+        row_lower[works.capacity_row] = -np.inf
+    return attrs.evolve(programme, cost=cost, upper=upper, row_lower=row_lower)
+
+
+def _real_output(model: Formulation, solution: Solution) -> Floats:
+    """What each output row makes; zero where it runs for the probes alone."""
+    output = np.zeros(len(solution.duals))
+    for feed in model.feeds:
+        np.add.at(output, feed.output_row, solution.values[feed.column] / feed.recipe.ratio)
+    return np.where(output > 2 * PROBE * len(model.probes), output, 0.0)
+
+
+def _ex_works(model: Formulation, solution: Solution, output: Floats, commodity: str, delivered: Floats) -> Floats:
+    """The producers' mean marginal value where there are producers, else the best netback.
+
+    A producer counts for no more than the cold form costs delivered to it. Any more is the rent of a neighbour
+    that cannot run without hot metal, which a tonne made elsewhere in the country would not earn.
+    """
+    made, value, capacity, carbon = np.zeros((4, len(delivered)))
+    for works in model.works:
+        for outputs, rows in works.output_rows.items():
+            if commodity in outputs:
+                at, size = model.country[works.site], model.programme.row_upper[works.capacity_row]
+                np.add.at(made, at, output[rows])
+                np.add.at(value, at, output[rows] * np.minimum(solution.duals[rows], delivered[at]))
+                np.add.at(capacity, at, size)
+                np.add.at(carbon, at, size * model.embedded[works.site])
+    embedded = np.full(len(delivered), carbon.sum() / (capacity.sum() or 1.0))
+    np.divide(carbon, capacity, out=embedded, where=capacity > 0)
+    bids = _bids(model, solution, output, commodity, delivered)
+    netback = (bids - _route_costs(model, solution, commodity, embedded)).max(axis=1)
+    worth: Floats = np.divide(value, made, out=np.minimum(netback, delivered), where=made > 0)
+    return np.maximum(worth, 0.0)
+
+
+def _bids(model: Formulation, solution: Solution, output: Floats, commodity: str, delivered: Floats) -> Floats:
+    """The most that a buyer in each country would pay for a tonne; minus infinity where there is no buyer.
+
+    A furnace bids the price at which the input would just enter its charge. Idle furnaces, whose duals are
+    loose, bid only if nobody else does.
+    """
+    bids, idle_bids = np.full((2, len(delivered)), -np.inf)
+    for feed in model.feeds:
+        if tonnes := feed.recipe.dependents.get(commodity, float(feed.recipe.input == commodity)):
+            at, running = model.country[feed.site], output[feed.output_row] > 0
+            price = solution.duals[feed.source_row] if feed.recipe.input == commodity else delivered[at]
+            bid = price - solution.reduced_costs[feed.column] / tonnes
+            np.maximum.at(bids, at[running], bid[running])
+            np.maximum.at(idle_bids, at, bid)
+    for demand in model.market.case.demand:
+        if demand.commodity == commodity and demand.quantity > 0:
+            country = model.market.terms.position[demand.country]
+            bids[country] = max(bids[country], delivered[country])
+    return bids if np.isfinite(bids).any() else idle_bids
+
+
+def _route_costs(model: Formulation, solution: Solution, commodity: str, embedded: Floats) -> Floats:
+    """From by to: freight, duties and the rents of caps, for a producer with its origin's embedded emissions."""
+    terms = model.market.terms
+    cost = terms.freight[commodity] + terms.tariff[commodity] + terms.carbon_rate[commodity] * embedded[:, None]
+    for cap, row in zip(terms.caps, model.cap_rows, strict=True):
+        if commodity in cap.commodities:
+            cost -= solution.duals[row] * cap.routes
+    return cost

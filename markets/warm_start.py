@@ -1,0 +1,72 @@
+"""Simplex bases as a short text, keyed by the names of rows and columns so that they outlive changes to the fleet."""
+
+import base64
+import zlib
+
+import attrs
+import numpy as np
+from numpy.typing import NDArray
+
+from markets.arrays import Keys
+from markets.errors import CaseError
+
+USUAL, SWAPPED, AT_UPPER, SPARE = range(4)
+"""A column is usually at zero and a row basic. Swapped is the reverse. A spare lane is at zero but worth loading."""
+
+States = NDArray[np.uint8]
+FORMAT = "1:"
+
+
+@attrs.frozen(eq=False)
+class Basis:
+    """The rows and columns that are not in their usual state."""
+
+    tags: NDArray[np.uint32] = attrs.field(factory=lambda: np.empty(0, np.uint32))  # sorted
+    states: States = attrs.field(factory=lambda: np.empty(0, np.uint8))
+
+    @classmethod
+    def of(cls, keys: Keys, states: States) -> "Basis":
+        unusual = states != USUAL
+        tags, first = np.unique(_tags(keys[unusual]), return_index=True)
+        return cls(tags, states[unusual][first])
+
+    def states_of(self, keys: Keys) -> States:
+        """Two names may share a tag. That costs a few pivots, never the optimum."""
+        states = np.zeros(len(keys), np.uint8)
+        if len(self.tags):
+            tags = _tags(keys)
+            sieve = np.zeros(1 << 20, bool)  # spares most keys the search
+            sieve[self.tags >> 12] = True
+            likely = np.flatnonzero(sieve[tags >> 12])
+            place = np.searchsorted(self.tags[:-1], tags[likely])
+            states[likely] = np.where(self.tags[place] == tags[likely], self.states[place], USUAL)
+        return states
+
+
+def _tags(keys: Keys) -> NDArray[np.uint32]:
+    return (keys >> np.uint64(32)).astype(np.uint32)
+
+
+def encode(clearing: Basis, pricing: Basis) -> str:
+    """Five byte planes: the gaps between the sorted tags, then both states. Like bytes pack well together."""
+    tags = np.union1d(clearing.tags, pricing.tags)
+    states = np.zeros(len(tags), np.uint8)
+    states[np.searchsorted(tags, clearing.tags)] = clearing.states
+    states[np.searchsorted(tags, pricing.tags)] |= pricing.states << 2
+    gaps = np.diff(tags, prepend=0).astype("<u4").view(np.uint8).reshape(-1, 4)
+    packer = zlib.compressobj(strategy=zlib.Z_HUFFMAN_ONLY)
+    return FORMAT + base64.b64encode(packer.compress(gaps.T.tobytes() + states.tobytes()) + packer.flush()).decode()
+
+
+def decode(text: str) -> tuple[Basis, Basis]:
+    """The bases of the clearing solve and the pricing solve; both empty for an empty text."""
+    if not text:
+        return Basis(), Basis()
+    try:
+        packed = base64.b64decode(text.removeprefix(FORMAT), validate=True)
+        planes = np.frombuffer(zlib.decompress(packed), np.uint8).reshape(5, -1)
+    except (ValueError, zlib.error):
+        raise CaseError("warm_start: not the text of an earlier clearing. Pass that unchanged, or none.") from None
+    tags = np.cumsum(planes[:4].T.copy().view("<u4").ravel(), dtype=np.uint32)
+    clearing, pricing = planes[4] & 3, planes[4] >> 2 & 3
+    return Basis(tags[clearing > 0], clearing[clearing > 0]), Basis(tags[pricing > 0], pricing[pricing > 0])
