@@ -13,7 +13,7 @@ _LEAST_HOT_METAL = 0.8  # per tonne of converter steel: 70% of a 1.1 t charge, a
 
 def settle_routes(lots: Sequence[Lot]) -> list[Lot]:
     """One plant's lots. Steel of no usable route is converter steel as far as spare hot metal goes, else electric."""
-    settled = [_iron(lot) if lot.route is Route.UNSTATED_IRON else lot for lot in lots if not _is_open_steel(lot)]
+    settled = [_settled_iron(lot) for lot in lots if not _is_open_steel(lot)]
     for lot in sorted(filter(_is_open_steel, lots), key=lambda lot: (lot.status is Status.CONSTRUCTION, -lot.kt)):
         spare = 0.0 if _lists_only(lot, Route.ELECTRIC_ARC, Route.BASIC_OXYGEN) else _spare_hot_metal(settled, lot)
         blown = lot.kt if spare >= _LEAST_HOT_METAL * lot.kt else max(spare, 0.0)
@@ -26,7 +26,16 @@ def _is_open_steel(lot: Lot) -> bool:
     return lot.route in ASSUMED and lot.route.product == "steel"
 
 
-def _iron(lot: Lot) -> Lot:
+def is_hydrogen_trial(lot: Lot) -> bool:
+    """The tracker marks a whole gas shaft as using hydrogen where a pilot feeds it a little."""
+    return lot.route is Route.HYDROGEN_REDUCTION and lot.status is not Status.CONSTRUCTION
+
+
+def _settled_iron(lot: Lot) -> Lot:
+    if is_hydrogen_trial(lot):
+        return attrs.evolve(lot, route=Route.GAS_REDUCTION)
+    if lot.route is not Route.UNSTATED_IRON:
+        return lot
     reduces = _lists_only(lot, Route.DIRECT_REDUCTION, Route.BLAST_FURNACE)
     return attrs.evolve(lot, route=Route.DIRECT_REDUCTION if reduces else Route.BLAST_FURNACE)
 

@@ -114,7 +114,7 @@ def _split(scenario: Scenario, row: PlantClass, multiple: int, label: str, where
 
 
 def _spots(scenario: Scenario, country: str, plants: Sequence[_Works], turn: float = 0.0) -> list[SteelRegion]:
-    """A place for each plant. Regions fill by weight; a sunflower spiral keeps plants out of each other's hot radius."""
+    """A place for each plant. Regions fill by weight; a sunflower spiral keeps their plants apart."""
     centre = scenario.countries[country]
     regions = sorted(
         (region for region in scenario.fleet.regions if region.country == country),

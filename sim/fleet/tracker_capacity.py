@@ -55,7 +55,7 @@ _TOTALS: dict[Product, tuple[str, Route]] = {
     "iron": ("Nominal iron capacity", Route.UNSTATED_IRON),
     "steel": ("Nominal crude steel capacity", Route.UNSTATED_STEEL),
 }
-_ROUTE_COLUMNS = [route for route in LABELS if route not in (Route.UNSTATED_IRON, Route.UNSTATED_STEEL)]
+_ROUTE_COLUMNS: list[Route] = [route for route in LABELS if route not in (Route.UNSTATED_IRON, Route.UNSTATED_STEEL)]
 _UNIT_KINDS = {
     Route.BLAST_FURNACE: r"blast|\bbfs?\b",
     Route.DIRECT_REDUCTION: r"direct|\bdri\b",

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from events.fleet_rules import FurnaceRow
 from events.scenario import Scenario
 from sim.fleet import ages
-from sim.fleet.assumed_routes import HOT_METAL
+from sim.fleet.assumed_routes import HOT_METAL, is_hydrogen_trial
 from sim.fleet.plants import Listed, check_country, check_row
 from sim.fleet.routes import ASSUMED, Route, RouteMap
 from sim.fleet.tracker_capacity import Lot, Status
@@ -17,6 +17,7 @@ _OPEN_STEEL = "Open-hearth, other or unstated steel route, taken as converters u
 _OPEN_IRON = "Unstated iron route, taken as blast furnaces unless the equipment is direct reduction alone"
 _OTHER_IRON = "Other iron route, taken as fleet.routes.other_iron"
 _NO_REDUCTANT = "Direct reduction with no reductant stated, taken as fleet.routes.direct_reduction"
+_TRIAL = "Operating direct reduction marked as using hydrogen, mostly trials, taken as fleet.routes.gas_reduction"
 _NO_HOT_METAL = "Converters with no hot metal on site, which run only if a neighbour has some"
 _NO_START = "Start year unknown, spread over one lifetime"
 _LATE_START = "Operating with a start after the first year, taken to run from the first year"
@@ -45,6 +46,8 @@ class Grouping:
         for lot in lots:
             if lot.route in guesses or lot.route in ASSUMED:
                 self._note(guesses.get(lot.route, _OPEN_STEEL), site, lot)
+            elif is_hydrogen_trial(lot):
+                self._note(_TRIAL, site, lot)
 
     def rows(self, site: Site, lots: Sequence[Lot], where: str) -> list[Listed]:
         check_country(self._scenario, site.country, where)
