@@ -17,7 +17,7 @@ from sim.fleet.plants import Listed, check_count, check_country
 from sim.fleet.routes import Route, RouteMap
 
 _KM_PER_DEGREE = 111.2
-_SIZE_SIGMA = 0.7  # of log capacity; about that of the tracker's plants of one country and kind
+_SIZE_SIGMA = 0.6  # of log capacity; about that of the tracker's plants of one country and kind
 _GOLDEN_ANGLE = math.pi * (3 - math.sqrt(5))
 
 
