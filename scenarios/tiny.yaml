@@ -169,7 +169,7 @@ fleet:
        technology: DRI, capacity_mt: 2, start_year: 2020}
     - {plant_id: gulf, owner: Delta, country: USA, lat: 30, lon: -91,
        technology: EAF, capacity_mt: 2, start_year: 2020}
-    - {plant_id: indiana, owner: Lakes, country: USA, lat: 41, lon: -86,
+    - {plant_id: midwest, owner: Lakes, country: USA, lat: 41, lon: -86,
        technology: EAF, capacity_mt: 3, start_year: 2013}
     - {plant_id: minas, owner: Serra, country: BRA, lat: -20, lon: -44,
        technology: EAF, capacity_mt: 2, start_year: 2016}
