@@ -25,7 +25,7 @@ class FurnaceRow(Record, frozen=True, kw_only=True):
     start_year: BuildYear | None = None  # spread, if unknown; after the first year, under construction
     renovated_year: BuildYear | None = None
     last_year: BuildYear | None = None
-    source: Literal["own", "tracker", "stand-in"] = "own"  # the last two lack small plants: see `add_untracked`
+    basis: Literal["own", "tracker", "stand-in"] = "own"  # the last two lack small plants: see `add_untracked`
 
 
 class PlantClass(Record, frozen=True, kw_only=True):

@@ -72,7 +72,7 @@ def _check_names(scenario: Scenario, item: Listed) -> None:
         item.refuse(f"'{row.technology}' is not a technology. {nearest(row.technology, scenario.technologies)}")
     for given in (row.plant_id, row.owner_id, row.furnace_id):
         if _RESERVED_ID.search(given):
-            item.refuse(f"the id '{given}' begins with 'indi' or holds '+' or '@', as new plants do. Rename it.")
+            item.refuse(f"the id '{given}' begins with 'indi' or holds '+' or '@', as new plants do. Change it.")
 
 
 def _check_years(scenario: Scenario, item: Listed) -> None:

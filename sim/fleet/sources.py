@@ -35,8 +35,8 @@ def survey_fleet(scenario: Scenario, files: Sequence[Path]) -> Survey:
     if files:
         _read_files(scenario, files, survey)
     elif rows := scenario.fleet.furnaces:
-        place = f"scenario '{scenario.name}', fleet.furnaces, entry"
-        _add_rows(scenario, [Listed(row, f"{place} {number}") for number, row in enumerate(rows, 1)], survey)
+        place = f"scenario '{scenario.name}', fleet.furnaces"
+        _add_rows(scenario, [Listed(row, f"{place}, {row.technology} of '{row.plant_id}'") for row in rows], survey)
     else:
         _add_rows(scenario, stand_in(scenario), survey)
     if not survey.listed and files:
@@ -48,7 +48,7 @@ def survey_fleet(scenario: Scenario, files: Sequence[Path]) -> Survey:
 
 def untracked_rows(scenario: Scenario, survey: Survey, files: Sequence[Path]) -> list[Listed]:
     rules = scenario.fleet
-    lacks_small_plants = any(item.row.source != "own" for item in survey.listed)
+    lacks_small_plants = any(item.row.basis != "own" for item in survey.listed)
     if rules.add_untracked == "never" or (rules.add_untracked == "auto" and not lacks_small_plants):
         return []
     return untracked(scenario, 1 if files or rules.furnaces else rules.stand_in_multiple)
@@ -69,14 +69,14 @@ def describe(
     scenario: Scenario, survey: Survey, files: Sequence[Path]
 ) -> tuple[Literal["tracker", "csv", "stand-in"], str]:
     """The fleet's kind, and a sentence that says where it is from."""
-    sources = {item.row.source for item in survey.listed}
+    bases = {item.row.basis for item in survey.listed}
     if survey.release:
-        added = ", and plants from a fleet table" if sources - {"tracker"} else ""
+        added = ", and plants from a fleet table" if bases - {"tracker"} else ""
         return "tracker", f"Real plants from the {survey.release} ({_CREDIT}){added}."
-    if "stand-in" in sources:
+    if "stand-in" in bases:
         return "stand-in", f"A stand-in fleet of made-up plants, built from national totals (after {_CREDIT})."
     origin = "a fleet table" if files else f"scenario '{scenario.name}'"
-    credit = f", adapted from the steel plant tracker ({_CREDIT})" if "tracker" in sources else ""
+    credit = f", adapted from the steel plant tracker ({_CREDIT})" if "tracker" in bases else ""
     return "csv", f"Plants listed in {origin}{credit}."
 
 

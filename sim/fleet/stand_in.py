@@ -71,13 +71,14 @@ def _by_country(scenario: Scenario, key: str, classes: Sequence[PlantClass], mul
     table = f"scenario '{scenario.name}', fleet.{key}"
     check_count(multiple * sum(row.plants * len(_capacities_mt(row)) for row in classes), table)
     plants: dict[str, list[_Works]] = defaultdict(list)
-    seen: dict[str, int] = {}
-    for number, row in enumerate(classes, 1):
-        where = f"{table}, entry {number} ({row.country})"
+    seen: set[str] = set()
+    for row in classes:
+        where = f"{table}, the row for {row.country} from {row.built_from} to {row.built_to}"
         _check_class(scenario, row, where)
         label = f"{key} {row.country} {' '.join(_capacities_mt(row))} {row.built_from} {row.built_to}"
-        if seen.setdefault(label, number) != number:
-            raise InputError(f"{where}: it has the country, routes and years of entry {seen[label]}. Merge the two.")
+        if label in seen:
+            raise InputError(f"{where}: another row has the same country, routes and years. Merge the two.")
+        seen.add(label)
         plants[row.country] += _split(scenario, row, multiple, label, where)
     return {country: sorted(plants[country], key=lambda works: works.lot) for country in sorted(plants)}
 
@@ -162,7 +163,7 @@ def _rows(
                 technology=routes.technology(route, spot.country),
                 capacity_mt=tonnes / 1e6,
                 start_year=works.start_year,
-                source="stand-in",
+                basis="stand-in",
             ),
             works.where,
         )

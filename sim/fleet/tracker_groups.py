@@ -92,7 +92,7 @@ class Grouping:
             start_year=start,
             renovated_year=campaign if campaign > start else None,
             last_year=last_year,
-            source="tracker",
+            basis="tracker",
         )
 
     def _start_year(self, site: Site, lot: Lot) -> int:
