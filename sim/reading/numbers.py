@@ -42,6 +42,8 @@ def parse_number(text: str, marks_in_use: Callable[[], set[str]] = set) -> float
     dressed = _DRESSED.fullmatch(plain)
     readings = {mark: spelling.fullmatch(dressed[2]) for mark, spelling in _SPELLINGS.items()} if dressed else {}
     parts = readings.get(".") or readings.get(",")
+    if text.startswith("="):
+        raise InputError(f"'{text[:60]}' is a formula with no result. Open the file in a spreadsheet and save it.")
     if not dressed or not parts:
         raise InputError(f"'{text[:60]}' is not a number. Write digits with no unit, or leave it blank.")
     sign, digits, exponent, percent = dressed.groups()

@@ -21,7 +21,8 @@ def refusal(node: Node, path: KeyPath, message: str) -> InputError:
 def mismatch(node: Node, path: KeyPath, wanted: str) -> InputError:
     if node.is_blank:
         return refusal(node, path, f"has no value. Give {wanted}; text that begins with # needs quotes.")
-    found = {dict: "a mapping", list: "a list", str: f"'{str(node.value)[:60]}'"}.get(type(node.value), "null")
+    kinds: dict[type, str] = {dict: "a mapping", list: "a list", type(None): "null"}
+    found = kinds.get(type(node.value)) or f"'{str(node.value)[:60]}'"
     return refusal(node, path, f"expected {wanted}, not {found}.")
 
 
