@@ -31,7 +31,7 @@ _SMALL_MODEL: Options = {
     "mip_heuristic_run_root_reduced_cost": False,
     "mip_allow_restart": False,
 }
-_SMALL_COLUMNS = 300000
+_SMALL_COLUMNS = 150
 _STATUS = highspy.HighsModelStatus
 
 

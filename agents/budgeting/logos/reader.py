@@ -81,10 +81,9 @@ def _projects(block: Element, sets: Sets, family: Family, notify: Notify) -> lis
         options: dict[str, list[str]] = {name: [] for name in names}
         for name, option in sets["options"]:
             options[name].append(option)
-        for name in names:
-            if name in mandatory and options[name][-1].casefold().replace("_", "") == "donothing":
-                message = f"every option of '{name}' counts as doing it, '{options[name][-1]}' too. Remove that option?"
-                notify(block.require("mandatory").say(message))
+        if idle := [name for name in names if name in mandatory and "DoNothing" in options[name]]:
+            which = f"'{idle[0]}'" + (f" and {len(idle) - 1} more" if idle[1:] else "")
+            notify(block.require("mandatory").say(f"as in LOGOS, 'DoNothing' meets the mandate for {which}."))
         return [Project(name, tuple(options[name]), name in mandatory) for name in names]
     bounds = list(zip(names, _bounds(lower, len(names), 0), _bounds(upper, len(names), 1), strict=True))
     with (lower or upper or block).blamed():
