@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import attrs
 
-from sim.fleet.routes import ASSUMED, Route
-from sim.fleet.tracker_capacity import LABELS, Lot, Status
+from sim.fleet.routes import ASSUMED, LABELS, Route
+from sim.fleet.tracker_capacity import Lot, Status
 
 HOT_METAL = (Route.BLAST_FURNACE, Route.OTHER_IRON)
 _LEAST_HOT_METAL = 0.8  # per tonne of converter steel: 70% of a 1.1 t charge, and a little to spare
@@ -14,12 +14,17 @@ _LEAST_HOT_METAL = 0.8  # per tonne of converter steel: 70% of a 1.1 t charge, a
 def settle_routes(lots: Sequence[Lot]) -> list[Lot]:
     """One plant's lots. Steel of no usable route is converter steel as far as spare hot metal goes, else electric."""
     settled = [_settled_iron(lot) for lot in lots if not _is_open_steel(lot)]
-    for lot in sorted(filter(_is_open_steel, lots), key=lambda lot: (lot.status is Status.CONSTRUCTION, -lot.kt)):
+    for lot in sorted(filter(_is_open_steel, lots), key=_turn):
         spare = 0.0 if _lists_only(lot, Route.ELECTRIC_ARC, Route.BASIC_OXYGEN) else _spare_hot_metal(settled, lot)
         blown = lot.kt if spare >= _LEAST_HOT_METAL * lot.kt else max(spare, 0.0)
         parts = {Route.BASIC_OXYGEN: blown, Route.ELECTRIC_ARC: lot.kt - blown}
         settled += [attrs.evolve(lot, route=route, kt=kt) for route, kt in parts.items() if kt]
     return settled
+
+
+def _turn(lot: Lot) -> tuple[bool, float, str, int]:
+    """What operates has the first call on hot metal; the rest of the key keeps row order out of it."""
+    return lot.status is Status.CONSTRUCTION, -lot.kt, lot.status, lot.start_year or 0
 
 
 def _is_open_steel(lot: Lot) -> bool:
@@ -48,5 +53,5 @@ def _lists_only(lot: Lot, route: Route, rival: Route) -> bool:
 
 def _spare_hot_metal(settled: Sequence[Lot], lot: Lot) -> float:
     there = [other for other in settled if other.status is not Status.CONSTRUCTION or lot.status is other.status]
-    made = sum(sorted(other.kt for other in there if other.route in HOT_METAL))
-    return made - sum(sorted(other.kt for other in there if other.route is Route.BASIC_OXYGEN))
+    made = sum(other.kt for other in there if other.route in HOT_METAL)
+    return round(made - sum(other.kt for other in there if other.route is Route.BASIC_OXYGEN), 3)

@@ -30,6 +30,20 @@ class Route(StrEnum):
         return "steel" if self in _STEEL else "iron"
 
 
+LABELS = {
+    Route.BLAST_FURNACE: "BF",
+    Route.DIRECT_REDUCTION: "DRI",
+    Route.OTHER_IRON: "other iron",
+    Route.UNSTATED_IRON: "unstated iron",
+    Route.BASIC_OXYGEN: "BOF",
+    Route.ELECTRIC_ARC: "EAF",
+    Route.INDUCTION: "IF",
+    Route.OPEN_HEARTH: "OHF",
+    Route.OTHER_STEEL: "other steel",
+    Route.UNSTATED_STEEL: "unstated steel",
+}
+"""The tracker's own abbreviations, under which its capacity is reported."""
+
 ASSUMED = frozenset({Route.UNSTATED_IRON, Route.OPEN_HEARTH, Route.OTHER_STEEL, Route.UNSTATED_STEEL})
 _STEEL = ASSUMED - {Route.UNSTATED_IRON} | {Route.BASIC_OXYGEN, Route.ELECTRIC_ARC, Route.INDUCTION}
 

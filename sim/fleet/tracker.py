@@ -10,9 +10,9 @@ import attrs
 from events.errors import InputError
 from events.scenario import Scenario
 from sim.fleet.assumed_routes import settle_routes
-from sim.fleet.routes import Route
+from sim.fleet.routes import LABELS, Route
 from sim.fleet.survey import Survey
-from sim.fleet.tracker_capacity import LABELS, LIVE, Lot, Status, Units, lots_of, read_units, split_by_units, status_of
+from sim.fleet.tracker_capacity import LIVE, Lot, Status, Units, lots_of, read_units, split_by_units, status_of
 from sim.fleet.tracker_columns import Columns
 from sim.fleet.tracker_groups import Grouping
 from sim.fleet.tracker_sites import Site, Sites, base_id, plant_id
@@ -40,7 +40,7 @@ def read_tracker(scenario: Scenario, tables: Sequence[Table], survey: Survey) ->
     grouping, by_site = Grouping(scenario), _lots_by_site(capacity_sheet, sites, survey)
     for site in sorted(by_site, key=lambda site: site.id):
         where, lots = by_site[site]
-        detailed = _with_units(site, _with_plant_dates(site, lots), units)
+        detailed = _with_units(site, _with_plant_facts(site, lots), units)
         grouping.note_routes(site, detailed)
         survey.listed += grouping.rows(site, settle_routes(detailed), where)
     survey.notes += grouping.notes()
@@ -111,16 +111,15 @@ def _lots_by_site(columns: Columns, sites: Sites, survey: Survey) -> dict[Site, 
     return by_site
 
 
-def _with_plant_dates(site: Site, lots: Sequence[Lot]) -> list[Lot]:
+def _with_plant_facts(site: Site, lots: Sequence[Lot]) -> list[Lot]:
     """The plant's dates fill gaps in what operates. Where some capacity is marked to retire, only that does."""
-    retiring = any(lot.status is Status.RETIRING for lot in lots)
+    retiring = Status.RETIRING if any(lot.status is Status.RETIRING for lot in lots) else Status.OPERATING
     return [
-        attrs.evolve(lot, retired_year=None)
-        if lot.status is Status.CONSTRUCTION
-        else attrs.evolve(
+        attrs.evolve(
             lot,
-            start_year=lot.start_year or site.start_year,
-            retired_year=None if retiring and lot.status is Status.OPERATING else lot.retired_year or site.retired_year,
+            start_year=lot.start_year or (None if lot.status is Status.CONSTRUCTION else site.start_year),
+            retired_year=(lot.retired_year or site.retired_year) if lot.status is retiring else None,
+            equipment=lot.equipment or site.equipment,
         )
         for lot in lots
     ]

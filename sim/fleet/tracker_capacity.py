@@ -10,7 +10,7 @@ import attrs
 
 from events.errors import InputError, nearest
 from events.technology import Product
-from sim.fleet.routes import Route
+from sim.fleet.routes import LABELS, Route
 from sim.fleet.tracker_columns import Columns
 from sim.fleet.tracker_sites import plant_id
 from sim.reading import Row
@@ -37,20 +37,6 @@ _STATUS_WORDS = {status.value.replace("-", " "): status for status in Status} | 
     "idled": Status.MOTHBALLED,
     "closed": Status.RETIRED,
 }
-LABELS = {
-    Route.BLAST_FURNACE: "BF",
-    Route.DIRECT_REDUCTION: "DRI",
-    Route.OTHER_IRON: "other iron",
-    Route.UNSTATED_IRON: "unstated iron",
-    Route.BASIC_OXYGEN: "BOF",
-    Route.ELECTRIC_ARC: "EAF",
-    Route.INDUCTION: "IF",
-    Route.OPEN_HEARTH: "OHF",
-    Route.OTHER_STEEL: "other steel",
-    Route.UNSTATED_STEEL: "unstated steel",
-}
-"""The tracker's own abbreviations, under which its capacity is reported."""
-
 _TOTALS: dict[Product, tuple[str, Route]] = {
     "iron": ("Nominal iron capacity", Route.UNSTATED_IRON),
     "steel": ("Nominal crude steel capacity", Route.UNSTATED_STEEL),
@@ -99,7 +85,7 @@ def lots_of(columns: Columns, row: Row, status: Status) -> list[Lot]:
     # A merged sheet's second start date is the plant's, which says nothing about what is being built there.
     start = columns.year(row, "Start date", first_only=status is Status.CONSTRUCTION)
     retired = columns.year(row, "Retired date")
-    equipment = frozenset(re.findall(r"\w+", columns.text(row, "Equipment").upper()))
+    equipment = columns.equipment(row)
     return [Lot(route, status, kt, start, None, retired, equipment) for route, kt in by_route.items() if kt]
 
 

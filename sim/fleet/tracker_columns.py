@@ -3,7 +3,7 @@
 import re
 
 from events.errors import InputError
-from sim.fleet.routes import Route
+from sim.fleet.routes import LABELS, Route
 from sim.reading import Row, Table
 
 # Patterns match the start of a heading's words, so that a merge's suffix (`_x`, `.1`) does no harm.
@@ -35,7 +35,9 @@ _PATTERNS = {
     Route.OPEN_HEARTH: r"(nominal )?ohf (steel )?capacity",
     Route.OTHER_STEEL: r"other (unspecified )?steel capacity",
 }
+_HEADING: dict[str, str] = {route: f"Nominal {label} capacity" for route, label in LABELS.items()}
 _NO_VALUE = frozenset({"", "n/a", "na", "#n/a", "nan", "unknown", ">0", "> 0", "-"})
+_MIN_KT = 0.001
 _MAX_KT = 100_000  # four times the world's largest works
 
 HEADINGS = ("Plant ID", "GEM plant ID", "Plant name (English)", "Status", "Unit status", "Start date", "Coordinates")
@@ -52,16 +54,17 @@ class Columns:
             meaning: [index for index, heading in enumerate(words) if re.match(pattern, heading)]
             for meaning, pattern in _PATTERNS.items()
         }
-        # A merge of both sheets has two start dates. The capacity's stands next to its status, and comes first here.
+        # A merge of both sheets has these twice. The capacity's own stand next to its status, and come first here.
         status = found["Status"][0] if found["Status"] else 0
-        found["Start date"].sort(key=lambda index: abs(index - status - 0.5))
+        for meaning in ("Start date", "Equipment"):
+            found[meaning].sort(key=lambda index: abs(index - status - 0.5))
         self._names = {meaning: [table.columns[index] for index in found[meaning]] for meaning in found}
 
     def has(self, meaning: str) -> bool:
         return bool(self._names[meaning])
 
     def require(self, *meanings: str) -> None:
-        if missing := [meaning for meaning in meanings if not self.has(meaning)]:
+        if missing := [_HEADING.get(meaning, meaning) for meaning in meanings if not self.has(meaning)]:
             raise InputError(
                 f"{self.table.where()}: these columns are missing: {', '.join(missing)}. "
                 "Give the tracker's workbook as downloaded, or a re-save with all of its columns."
@@ -83,12 +86,15 @@ class Columns:
             raise InputError(f"{row.where(column)}: {year} is not between 1500 and 2300. Correct it.")
         return year
 
+    def equipment(self, row: Row) -> frozenset[str]:
+        return frozenset(re.findall(r"\w+", self.text(row, "Equipment").upper()))
+
     def kt(self, row: Row, meaning: str) -> float:
         """A capacity. One that the tracker does not state counts as none, as in its own totals."""
         kt = self.number(row, meaning) or 0.0
-        if not 0 <= kt <= _MAX_KT:
+        if kt and not _MIN_KT <= kt <= _MAX_KT:
             raise InputError(
-                f"{self.where(row, meaning)}: {kt:,.0f} is not between 0 and {_MAX_KT:,}. "
+                f"{self.where(row, meaning)}: {kt:,.10g} is not between {_MIN_KT} and {_MAX_KT:,}. "
                 "Give capacity in thousand tonnes a year."
             )
         return kt

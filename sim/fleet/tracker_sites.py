@@ -2,11 +2,12 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Container
+from collections.abc import Mapping
 
 import attrs
 
-from events.errors import InputError
+from events.errors import InputError, nearest
+from events.scenario import Country
 from sim.fleet.tracker_columns import Columns
 from sim.reading import Row, country_code
 
@@ -27,6 +28,7 @@ class Site:
     owner: str  # empty if the tracker names no real one
     start_year: int | None
     retired_year: int | None
+    equipment: frozenset[str]
 
 
 def base_id(tracker_id: str) -> str:
@@ -49,7 +51,7 @@ def first_real_owner(*lists: str) -> str:
 class Sites:
     """The sheet with coordinates. A row is parsed only if it is needed, so a flaw in a retired plant stops nothing."""
 
-    def __init__(self, columns: Columns, countries: Container[str]) -> None:
+    def __init__(self, columns: Columns, countries: Mapping[str, Country]) -> None:
         self._columns = columns
         self._countries = countries
         self._rows: dict[str, list[Row]] = defaultdict(list)
@@ -87,9 +89,10 @@ class Sites:
         name = columns.text(row, "Country")
         country = country_code(name, self._countries)
         if country is None:
-            raise InputError(f"{columns.where(row, 'Country')}: '{name}' is no country. Write its name or ISO code.")
+            hint = nearest(name, (known.name for known in self._countries.values()))
+            raise InputError(f"{columns.where(row, 'Country')}: '{name}' is no country. {hint}")
         lat, lon = self._coordinates(row)
-        has_status = columns.has("Status")  # then the dates are the row's own, and are read with its capacity
+        has_status = columns.has("Status")  # then dates and equipment are the row's own, read with its capacity
         return Site(
             id=site_id,
             name=columns.text(row, "Plant name") or site_id,
@@ -99,6 +102,7 @@ class Sites:
             owner=first_real_owner(columns.text(row, "Parent"), columns.text(row, "Owner")),
             start_year=None if has_status else columns.year(row, "Start date"),
             retired_year=None if has_status else columns.year(row, "Retired date"),
+            equipment=frozenset() if has_status else columns.equipment(row),
         )
 
     def _coordinates(self, row: Row) -> tuple[float, float]:
