@@ -17,7 +17,7 @@ EVENT_TYPES: tuple[type[Event], ...] = tuple(
 )
 
 _encode = msgspec.json.Encoder().encode
-_decoder = msgspec.json.Decoder(functools.reduce(operator.or_, EVENT_TYPES))  # type: ignore[arg-type]
+_decoder = msgspec.json.Decoder(functools.reduce(operator.or_, EVENT_TYPES))
 
 
 def encode(events: Iterable[Event], first_seq: int) -> bytes:

@@ -5,8 +5,8 @@ import hashlib
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
-from io import BufferedIOBase
 from pathlib import Path
+from typing import BinaryIO
 
 import msgspec
 
@@ -94,7 +94,7 @@ class LogReader:
         return event
 
     @contextmanager
-    def _open(self) -> Iterator[BufferedIOBase]:
+    def _open(self) -> Iterator[BinaryIO | gzip.GzipFile]:
         with self.path.open("rb", buffering=2**20) as file:
             zipped = file.read(2) == b"\x1f\x8b"
             file.seek(0)

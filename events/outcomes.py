@@ -107,8 +107,8 @@ class FurnaceOperated(Event, frozen=True, kw_only=True):
     fixed_usd: int = 0
     subsidy_usd: int = 0  # on opex
     debt_usd: int = 0
-    curve_usd_t: float  # its place on the cost curve: the chain's cost, or an estimate if it stood idle
-    curve_t: int  # its width there: what it could have made
+    curve_usd_t: float | None = None  # its place on the cost curve: the chain's cost, or an estimate if it stood idle
+    curve_t: int = 0  # its width there: what it could have made
     scope1_t: int = 0
     scope2_t: int = 0
     scope3_t: int = 0

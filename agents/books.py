@@ -1,0 +1,82 @@
+"""A furnace's books for one year."""
+
+from collections.abc import Mapping
+
+from attrs import frozen
+
+from agents import finance
+from agents.assumptions import Assumptions
+from agents.outlook import Outlook
+from events.outcomes import DebtServiced, FurnaceOperated, Purchase
+from events.state import Furnace
+
+
+@frozen
+class Production:
+    """What the market had a furnace make and buy."""
+
+    outputs_t: Mapping[str, float]
+    inputs: dict[str, Purchase]
+    hot_sources_t: dict[str, int]
+    energy_usd: float
+    carbon_usd: float
+    scopes_t: tuple[float, float, float]
+    embedded_co2: float
+    curve_usd_t: float | None
+    curve_t: float
+
+
+def settle(furnace: Furnace, made: Production, outlook: Outlook) -> FurnaceOperated:
+    assumptions, year, prices = outlook.assumptions, outlook.year, outlook.state.prices
+    assert prices is not None
+    route, cell = assumptions.routes[furnace.technology], outlook.cell(furnace.country)
+    outputs = {commodity: tonnes for commodity, t in made.outputs_t.items() if (tonnes := round(t))}
+    output_t, scale = sum(outputs.values()), assumptions.scale(furnace.capacity_t)
+    revenue = sum([t * prices.selling_usd_t[assumptions.cold(c)][furnace.country] for c, t in outputs.items()])
+    captured_t = route.technology.captured_t * scale * output_t
+    storage = captured_t * float(assumptions.storage_usd_t[cell]) if captured_t else 0.0
+    fixed = float(route.fixed_usd_t[cell]) * furnace.capacity_t
+    subsidy = 0.0
+    if (relief := route.opex_relief).windows:
+        opex = sum(purchase.paid_usd for purchase in made.inputs.values()) + made.energy_usd + storage + fixed
+        subsidy = min(float(relief.share[cell] * opex + relief.amount[cell] * output_t), opex)
+    reductant = int(route.burn.reductant[cell])
+    return FurnaceOperated(
+        year=year,
+        furnace_id=furnace.id,
+        outputs_t=outputs,
+        inputs=made.inputs,
+        hot_sources_t=made.hot_sources_t,
+        reductant=route.burn.reductants[reductant],
+        energy=_energy(furnace, made, reductant, assumptions),
+        revenue_usd=round(revenue),
+        energy_usd=round(made.energy_usd),
+        carbon_usd=round(made.carbon_usd),
+        storage_usd=round(storage),
+        fixed_usd=round(fixed),
+        subsidy_usd=round(subsidy),
+        debt_usd=round(finance.debt_due(furnace.loans, year)),
+        curve_usd_t=made.curve_usd_t and round(made.curve_usd_t, 2),
+        curve_t=round(made.curve_t),
+        scope1_t=round(made.scopes_t[0]),
+        scope2_t=round(made.scopes_t[1]),
+        scope3_t=round(made.scopes_t[2]),
+        captured_t=round(captured_t),
+        embedded_co2=round(made.embedded_co2, 4),
+    )
+
+
+def service_debt(furnace: Furnace, year: int) -> DebtServiced | None:
+    due = round(finance.debt_due(furnace.loans, year))
+    return DebtServiced(year=year, furnace_id=furnace.id, debt_usd=due) if due else None
+
+
+def _energy(furnace: Furnace, made: Production, reductant: int, assumptions: Assumptions) -> dict[str, int]:
+    route, scale = assumptions.routes[furnace.technology], assumptions.scale(furnace.capacity_t)
+    used: dict[str, float] = {}
+    for (name, feed), uses in zip(route.technology.feeds.items(), route.burn.uses[reductant], strict=True):
+        if name in made.inputs:
+            output_t = made.inputs[name].t / feed.ratio
+            for carrier, units in uses.items():
+                used[carrier] = used.get(carrier, 0.0) + units * scale * output_t
+    return {carrier: round(units) for carrier, units in used.items() if units}

@@ -1,0 +1,137 @@
+"""What a furnace would cost and earn in each year ahead, at one set of prices."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from agents.assumptions import Assumptions, Route
+from agents.charge import Charge, cheapest_charge
+from agents.finance import Array
+
+
+class Plan(NamedTuple):
+    """A way to run a furnace. A tuple, because a year makes some 15,000 of them."""
+
+    technology: str
+    country: str
+    scale: float
+    utilisation: float
+    charge: Charge
+
+
+class Costing:
+    """Prices are by commodity, with a row a country and a column a year, this year first. NaN means not on offer."""
+
+    def __init__(
+        self,
+        assumptions: Assumptions,
+        year: int,
+        buying: Mapping[str, Array],
+        selling: Mapping[str, Array],
+        carbon_factor: float = 1.0,
+    ) -> None:
+        self.assumptions = assumptions
+        self.buying = buying
+        self.selling = selling
+        self._ahead = assumptions.calendar.ahead(year)
+        self._carbon_usd_t = assumptions.carbon_paid_usd_t[:, self._ahead].copy()
+        self._carbon_usd_t[:, 1:] *= carbon_factor
+        self._forbidden = set(assumptions.forbidden(year))
+        self._materials: dict[str, Array] = {}
+        self._net_costs: dict[str, list[list[float]]] = {}
+        self._charges: dict[tuple[str, str, frozenset[str]], Charge | None] = {}
+
+    def charge(self, technology: str, country: str, hot: frozenset[str]) -> Charge | None:
+        """The best charge at today's prices, where these hot commodities are in reach."""
+        route = self.assumptions.routes[technology]
+        key = technology, country, hot & route.hot_feeds
+        if key not in self._charges:
+            costs = zip(
+                route.technology.feeds, self._net_cost(route)[self.assumptions.calendar.row[country]], strict=True
+            )
+            offered = {
+                feed: cost for feed, cost in costs if cost == cost and (feed in hot or feed not in route.hot_feeds)
+            }
+            self._charges[key] = cheapest_charge(route.technology, offered)
+        return self._charges[key]
+
+    def costs(self, plans: Sequence[Plan]) -> Array:
+        """Opex after subsidies, and carbon: USD a year per tonne of capacity."""
+        costs = np.empty((len(plans), self.assumptions.calendar.horizon))
+        for route, at, rows, scale, utilisation, charge in self._batches(plans):
+            costs[at] = self._costs(route, rows, scale, utilisation, charge)
+        return costs
+
+    def margins(self, plans: Sequence[Plan]) -> Array:
+        """Revenue less `costs`."""
+        margins = np.empty((len(plans), self.assumptions.calendar.horizon))
+        for route, at, rows, scale, utilisation, charge in self._batches(plans):
+            revenue = utilisation * _mixed(charge, self._prices(route), rows)
+            margins[at] = revenue - self._costs(route, rows, scale, utilisation, charge)
+        return margins
+
+    def _costs(self, route: Route, rows: NDArray[np.intp], scale: Array, utilisation: Array, charge: Array) -> Array:
+        ahead = self._ahead
+        storage = route.technology.captured_t * self.assumptions.storage_usd_t[rows, ahead]
+        energy = _mixed(charge, route.burn.energy_usd[..., ahead], rows)
+        materials = _mixed(charge, np.nan_to_num(self._material(route)), rows)
+        opex = utilisation * (materials + scale * (energy + storage)) + route.fixed_usd_t[rows, ahead]
+        if (relief := route.opex_relief).windows:
+            opex = np.maximum(opex * (1 - relief.share[rows, ahead]) - utilisation * relief.amount[rows, ahead], 0)
+        co2_t = scale * _mixed(charge, route.burn.counted_t[..., ahead], rows)
+        if 3 in self.assumptions.boundary:
+            co2_t += (charge * route.material_co2_t).sum(axis=1, keepdims=True)
+        costs: Array = opex + utilisation * co2_t * self._carbon_usd_t[rows]
+        return costs
+
+    def _batches(
+        self, plans: Sequence[Plan]
+    ) -> Iterator[tuple[Route, list[int], NDArray[np.intp], Array, Array, Array]]:
+        places = defaultdict(list)
+        for place, plan in enumerate(plans):
+            places[plan.technology].append(place)
+        row = self.assumptions.calendar.row
+        for technology, at in places.items():
+            _, countries, scale, utilisation, charge = zip(*[plans[place] for place in at], strict=True)
+            rows = np.array([row[country] for country in countries])
+            route = self.assumptions.routes[technology]
+            yield route, at, rows, np.array(scale)[:, None], np.array(utilisation)[:, None], np.array(charge)
+
+    def _material(self, route: Route) -> Array:
+        """USD per tonne of output, by feed. A dependent that nobody supplies is skipped, as in the market."""
+        if route.name not in self._materials:
+            absent = np.full_like(self._carbon_usd_t, np.nan)
+            costs = []
+            for name, feed in route.technology.feeds.items():
+                extras = sum(t * np.nan_to_num(self.buying.get(other, absent)) for other, t in feed.dependents.items())
+                costs.append(feed.ratio * (self.buying.get(name, absent) + extras))
+            self._materials[route.name] = np.array(costs)
+        return self._materials[route.name]
+
+    def _prices(self, route: Route) -> Array:
+        return np.array([self.selling[commodity] for commodity in route.sells])
+
+    def _net_cost(self, route: Route) -> list[list[float]]:
+        """Today's cost of each feed less the worth of its output, by country."""
+        if route.name not in self._net_costs:
+            today = self._ahead.start
+            burnt = route.burn.energy_usd[..., today] + route.burn.counted_t[..., today] * self._carbon_usd_t[:, 0]
+            net = self._material(route)[..., 0] + burnt - self._prices(route)[..., 0]
+            net[[not self._connected(route, feed) for feed in route.technology.feeds]] = np.nan
+            self._net_costs[route.name] = net.T.tolist()
+        return self._net_costs[route.name]
+
+    def _connected(self, buyer: Route, feed: str) -> bool:
+        makers = [r.name for r in self.assumptions.routes.values() if self.assumptions.cold(feed) in r.sells]
+        return not makers or any((maker, buyer.name) not in self._forbidden for maker in makers)
+
+
+def _mixed(charge: Array, by_feed: Array, rows: NDArray[np.intp]) -> Array:
+    """Each plan's charge-weighted mean of a [feed, country, year] table."""
+    total = np.zeros((len(rows), by_feed.shape[2]))
+    for feed in np.flatnonzero(charge.any(axis=0)):
+        total += charge[:, feed, None] * by_feed[feed, rows]
+    return total

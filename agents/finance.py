@@ -1,0 +1,74 @@
+"""Debt, NPV and the cost of stranded assets. Arrays have a row a project and a column a year, this year first."""
+
+import math
+from collections.abc import Sequence
+from typing import TypeAlias, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from events.decisions import Loan
+
+Array: TypeAlias = NDArray[np.float64]
+Amount = TypeVar("Amount", float, Array)
+
+
+def debt_service(principal: Amount, rate: Amount, age: Amount, years: Amount) -> Amount:
+    """What a loan costs in the year in which it is `age` years old: equal parts, and interest on the mean balance."""
+    due: Amount = principal * (1 / years + rate * (1 - (age + 0.5) / years)) * ((age >= 0) & (age < years))
+    return due
+
+
+def debt_due(loans: Sequence[Loan], year: int) -> float:
+    return sum([debt_service(loan.principal_usd, loan.rate, year - loan.first_year, loan.years) for loan in loans])
+
+
+def debt_left(loans: Sequence[Loan], year: int) -> float:
+    """The principal still owed at the end of a year."""
+    return sum([loan.principal_usd * min(max(1 - (year + 1 - loan.first_year) / loan.years, 0), 1) for loan in loans])
+
+
+def debt_schedules(loans: Sequence[Sequence[Loan]], year: int, horizon: int) -> Array:
+    """The debt service of each borrower, from this year on."""
+    rows = [(i, x.principal_usd, x.rate, x.first_year, x.years) for i, owed in enumerate(loans) for x in owed]
+    borrower, principal, rate, first_year, years = np.array(rows, dtype=float).reshape(-1, 5).T[:, :, None]
+    schedules = np.zeros((len(loans), horizon))
+    service = debt_service(principal, rate, year + np.arange(horizon) - first_year, years)
+    np.add.at(schedules, borrower.ravel().astype(int), service)
+    return schedules
+
+
+def present_value(cash: Array, rate: Array, first: Array | int, last: Array | int) -> Array:
+    """Today's worth of the cash from `first` to `last` years ahead, both included."""
+    ahead = np.arange(cash.shape[1])
+    counted = (ahead >= np.reshape(first, (-1, 1))) & (ahead <= np.reshape(last, (-1, 1)))
+    discount = np.ones_like(cash)
+    discount[:, 1:] = 1 / (1 + rate[:, None])
+    value: Array = (cash * discount.cumprod(axis=1) * counted).sum(axis=1)
+    return value
+
+
+def npv(
+    margins: Array,
+    *,
+    capex: Array,
+    equity_share: float,
+    cost_of_debt: Array,
+    cost_of_equity: Array,
+    lag: Array,
+    years: Array,
+) -> Array:
+    """The owner's view: equity now, nothing for `lag` years, then each year's margin less its debt service."""
+    age = np.arange(margins.shape[1]) - lag[:, None]
+    service = debt_service((capex * (1 - equity_share))[:, None], cost_of_debt[:, None], age, years[:, None])
+    return present_value(margins - service, cost_of_equity, lag, lag + years - 1) - capex * equity_share
+
+
+def cosa(margin_forgone: float, debt_service_left: float, principal_left: float) -> float:
+    """The cost of stranded assets, from present values. It weighs on a decision and is never paid."""
+    return max(margin_forgone + debt_service_left, principal_left)
+
+
+def acceptance(equity_usd: float, npv_usd: float) -> float:
+    """The chance that an owner goes ahead: the more equity for each dollar of NPV, the smaller."""
+    return math.exp(-equity_usd / npv_usd) if npv_usd > 0 else 0.0

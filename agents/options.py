@@ -1,0 +1,196 @@
+"""The options of a furnace, or of two that feed each other, and the events that carry one out."""
+
+from collections.abc import Iterator
+from typing import Literal, NamedTuple
+
+from msgspec.structs import replace
+
+from agents import gates
+from agents.appraisal import Appraisal, Course, Worth
+from agents.outlook import Outlook
+from agents.projects import Project, Valuer
+from agents.works import Works
+from events.base import Event
+from events.decisions import ChangeTechnology, Evidence, ExtendLife, Gate, PlanRetirement, Renovate
+
+CLOSED = "closed"
+
+
+class Move(NamedTuple):
+    """What one furnace does in an option."""
+
+    worth: Worth
+    kind: Literal["stay", "switch", "leave"]
+    label: str
+    npv_usd: float
+    course: Course | None = None  # the renovation that is due, or the switch
+
+    def paid(self) -> list[Project]:
+        """What it must pay equity on now."""
+        stopgap = None if self.kind == "stay" else self.worth.stopgap
+        return [course.project for course in (stopgap, self.course) if course]
+
+
+class Option(NamedTuple):
+    moves: tuple[Move, ...]
+    npv_usd: float  # after COSA
+    gain_usd: float  # over keeping the present technologies
+
+    @property
+    def label(self) -> str:
+        return " + ".join([move.label for move in self.moves])
+
+    @property
+    def keeps(self) -> bool:
+        return all(move.kind == "stay" for move in self.moves)
+
+    def built(self) -> list[Project]:
+        return [move.course.project for move in self.moves if move.kind == "switch" and move.course]
+
+    def equity_usd(self, valuer: Valuer) -> int:
+        return sum([valuer.equity_usd(project) for move in self.moves for project in move.paid()])
+
+
+class Menu(NamedTuple):
+    works: Works
+    due: bool  # doing nothing is not open: it ends in a renovation, a switch or a closure
+    options: list[Option]
+    dropped: dict[str, Gate]
+    cosa_usd: float
+
+    def evidence(self, options: list[Option]) -> Evidence:
+        partner = self.works.anchor or (self.works.furnaces[1] if len(self.works.furnaces) > 1 else None)
+        return Evidence(
+            npv_musd={option.label: gates.musd(option.npv_usd) for option in options},
+            dropped=gates.by_gate(self.dropped),
+            cosa_usd=round(self.cosa_usd),
+            partner_id=partner.id if partner else "",
+        )
+
+
+def menu(works: Works, appraisal: Appraisal) -> Menu:
+    """Every open option. Which they are depends on the state alone, never on expected prices.
+
+    Before an expiry, an option is worth what it adds to carrying on, and keeping is shown at a renovation's NPV.
+    At an expiry, each is worth what it adds to closing, which would cost a partner its remaining margin too.
+    """
+    outlook = appraisal.valuer.outlook
+    worths = [appraisal.worth[furnace.id] for furnace in works.furnaces]
+    due = any(worth.due for worth in worths)
+    dropped = {technology: gate for worth in worths for technology, gate in worth.dropped.items()}
+    moves = [list(_moves(worth, due, outlook, dropped)) for worth in worths]
+    anchor = appraisal.anchors.get(works.anchor.id) if works.anchor and due else None
+    options = []
+    for combination in _combinations(works, moves, outlook, dropped):
+        npv = sum([move.npv_usd for move in combination]) + (anchor.npv_usd if anchor else 0.0)
+        if due:
+            options.append(Option(combination, npv, npv))
+        elif moved := [move.worth for move in combination if move.kind != "stay"]:
+            options.append(Option(combination, npv, npv - sum(map(_renovation_usd, moved))))
+        else:
+            options.append(Option(combination, sum(map(_renovation_usd, worths)), 0.0))
+    if due and options and options[0].keeps:
+        options = [option._replace(gain_usd=option.npv_usd - options[0].npv_usd) for option in options]
+    return Menu(works, due, options, dropped, sum([worth.cosa_usd for worth in worths]))
+
+
+def contenders(options: list[Option]) -> list[Option]:
+    """Of the options that leave the iron furnace the same, the best; a pair must also beat giving up iron.
+
+    Otherwise a poor furnace would ride into the draw on its partner's NPV.
+    """
+    if not options or len(options[0].moves) == 1:
+        return options
+    without_iron = {option.moves[1].label: option.npv_usd for option in options if option.moves[0].kind == "leave"}
+    best: dict[object, Option] = {}
+    for option in options:
+        iron, steel = option.moves
+        if iron.kind == "switch" and option.npv_usd < without_iron.get(steel.label, option.npv_usd):
+            continue
+        key = iron.label if iron.kind == "switch" else option.label
+        if key not in best or option.npv_usd > best[key].npv_usd:
+            best[key] = option
+    return list(best.values())
+
+
+def carry_out(option: Option, evidence: Evidence, valuer: Valuer) -> Iterator[Event]:
+    year, ready_year = valuer.outlook.year, valuer.outlook.ready_year
+    ids = [move.worth.furnace.id for move in option.moves]
+    for move in option.moves:
+        furnace, stopgap, course = move.worth.furnace, move.worth.stopgap, move.course
+        own = evidence if furnace.id == ids[0] else replace(evidence, partner_id=ids[0])
+        if stopgap and move.kind != "stay":
+            investment = valuer.investment(stopgap.project, stopgap.npv_usd)
+            yield ExtendLife(year=year, furnace_id=furnace.id, investment=investment)
+        if move.kind == "leave":
+            yield PlanRetirement(year=year, furnace_id=furnace.id, last_year=ready_year - 1, evidence=own)
+        elif course and move.kind == "stay":
+            investment = valuer.investment(course.project, course.npv_usd)
+            yield Renovate(year=year, furnace_id=furnace.id, investment=investment, evidence=own)
+        elif course:
+            investment = valuer.investment(course.project, course.npv_usd)
+            yield ChangeTechnology(
+                year=year, furnace_id=furnace.id, old_technology=furnace.technology, investment=investment, evidence=own
+            )
+
+
+def _renovation_usd(worth: Worth) -> float:
+    return worth.renovation.npv_usd if worth.renovation else 0.0
+
+
+def _moves(worth: Worth, due: bool, outlook: Outlook, dropped: dict[str, Gate]) -> Iterator[Move]:
+    """Staying first, if it can; then each switch that passes today's gates; then leaving."""
+    furnace = worth.furnace
+    if not worth.due:
+        best = max(worth.remaining_usd, worth.renovation.npv_usd) if worth.renovation else worth.remaining_usd
+        yield Move(worth, "stay", furnace.technology, best if due else 0.0)
+    elif worth.renovation:
+        yield Move(worth, "stay", furnace.technology, worth.renovation.npv_usd, worth.renovation)
+    giving_up = (worth.stopgap.npv_usd if worth.stopgap else 0.0) - worth.cosa_usd
+    if due and not worth.due:
+        giving_up += worth.remaining_usd
+    spot = outlook.reach.spot(furnace.plant_id)
+    for technology, course in worth.switches.items():
+        need_t = outlook.assumptions.capture_t(technology, furnace.capacity_t)
+        gate = gates.storage(outlook, furnace.country, need_t)
+        if gate := gate or gates.hot_metal(outlook, technology, spot, furnace.capacity_t, furnace.id):
+            dropped[technology] = gate
+        else:
+            yield Move(worth, "switch", technology, course.npv_usd + giving_up, course)
+    yield Move(worth, "leave", CLOSED, giving_up)
+
+
+def _combinations(
+    works: Works, moves: list[list[Move]], outlook: Outlook, dropped: dict[str, Gate]
+) -> Iterator[tuple[Move, ...]]:
+    """The moves that go together. Nobody is left waiting for hot metal that has gone, or making it for no one."""
+    routes = outlook.assumptions.routes
+
+    def linked(iron: str, steel: str) -> bool:
+        return bool(routes[iron].hot_outputs & routes[steel].needs)
+
+    if len(moves) == 1:
+        anchor = works.anchor and (works.anchor.switch or works.anchor).technology
+        for move in moves[0][:-1]:
+            if anchor and not linked(move.label, anchor) and not linked(anchor, move.label):
+                dropped[move.label] = "partner"
+            else:
+                yield (move,)
+        return
+    for iron in moves[0]:
+        feeds_link = iron.kind != "leave" and linked(iron.label, works.furnaces[1].technology)
+        for steel in moves[1]:
+            if steel.kind != "leave" and routes[steel.label].needs:
+                fits = iron.kind != "leave" and linked(iron.label, steel.label)
+            else:
+                fits = not feeds_link and "switch" in (iron.kind, steel.kind)
+            if fits and not _both_overfill(iron, steel, outlook):
+                yield iron, steel
+
+
+def _both_overfill(iron: Move, steel: Move, outlook: Outlook) -> bool:
+    """Two switches to capture may each fit the CO2 storage that is left, and not fit together."""
+    if iron.kind != "switch" or steel.kind != "switch":
+        return False
+    need_t = sum(outlook.assumptions.capture_t(move.label, move.worth.furnace.capacity_t) for move in (iron, steel))
+    return gates.storage(outlook, iron.worth.furnace.country, need_t) is not None

@@ -1,0 +1,44 @@
+"""What agents know of this year's market, and expect of the years ahead."""
+
+from collections.abc import Mapping
+
+from attrs import frozen
+
+from agents.assumptions import Assumptions
+from agents.costing import Costing, Plan
+from agents.draws import draw
+from agents.reach import Reach
+from events.scenario import Scenario
+from events.state import State
+from events.technology import Product
+
+
+@frozen
+class Outlook:
+    state: State  # live: it shows each decision as soon as it is made
+    assumptions: Assumptions
+    reach: Reach
+    costing: Costing  # at expected prices
+    export_costing: Costing  # the same, without each country's premium over the world's prices
+    running: Mapping[str, Plan]  # how each operating furnace ran this year, unless it stood idle with no charge
+    utilisation: Mapping[Product, float]  # the world's mean, which a new or switched furnace expects
+    import_gap_t: Mapping[tuple[str, Product], float]  # by country: what it would import when a new furnace starts
+
+    @property
+    def scenario(self) -> Scenario:
+        return self.assumptions.scenario
+
+    @property
+    def year(self) -> int:
+        return self.state.year
+
+    @property
+    def ready_year(self) -> int:
+        """The first year of operation of anything ordered now."""
+        return self.state.year + self.assumptions.scenario.finance.construction_years
+
+    def cell(self, country: str) -> tuple[int, int]:
+        return self.assumptions.calendar.cell(country, self.state.year)
+
+    def draw(self, agent_id: str, purpose: str) -> float:
+        return draw(self.assumptions.scenario.seed, self.state.year, agent_id, purpose)

@@ -1,0 +1,1 @@
+"""The year loop, and the passage of facts between the agents and the market."""

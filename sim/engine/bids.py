@@ -1,0 +1,124 @@
+"""What each furnace offers the market: its capacity, costs and emissions."""
+
+from collections.abc import Mapping
+from statistics import fmean
+from typing import Any
+
+from agents.assumptions import Assumptions, Route
+from agents.charge import cheapest_charge
+from agents.reach import Reach
+from events.errors import InputError
+from events.outcomes import FurnaceOperated
+from events.state import Furnace, State
+from markets import case
+
+
+def bids(
+    state: State,
+    assumptions: Assumptions,
+    reach: Reach,
+    last: Mapping[str, FurnaceOperated],
+    prices: Mapping[str, float],
+) -> tuple[case.Furnace, ...]:
+    """`last` is the year before; `prices` are the reference prices."""
+    year, shared, found = state.year, dict[tuple[str, str, float], dict[str, Any]](), []
+    charged = any(border.holds_in(year) for border in state.scenario.carbon_borders.values())
+    availability = assumptions.calendar.by_country(assumptions.availability, year)
+    for furnace in state.operating():
+        key = furnace.technology, furnace.country, assumptions.scale(furnace.capacity_t)
+        if key not in shared:
+            shared[key] = _costs(assumptions, year, prices, *key)
+        plant = state.plants[furnace.plant_id]
+        bid = case.Furnace(
+            id=furnace.id,
+            process=furnace.technology,
+            country=furnace.country,
+            lat=plant.lat,
+            lon=plant.lon,
+            owner=plant.group_id,
+            capacity=furnace.capacity_t * availability[furnace.country],
+            embedded=_embedded(furnace, last, assumptions, reach, year) if charged else 0.0,
+            **shared[key],
+        )
+        found.append(bid)
+    return tuple(found)
+
+
+def _costs(
+    assumptions: Assumptions, year: int, prices: Mapping[str, float], technology: str, country: str, scale: float
+) -> dict[str, Any]:
+    """The part of a bid that all furnaces of one technology, country and size class share.
+
+    A bid includes fixed opex per tonne of capacity: over a year, crews and upkeep are a reason to idle a furnace.
+    """
+    route, (row, column) = assumptions.routes[technology], assumptions.calendar.cell(country, year)
+    availability, carbon_usd_t = assumptions.availability[row, column], assumptions.carbon_paid_usd_t[row, column]
+    captured = route.technology.captured_t * scale
+    share, amount = route.opex_relief.share[row, column], route.opex_relief.amount[row, column]
+    own = float(route.fixed_usd_t[row, column] + captured * assumptions.storage_usd_t[row, column])
+    energy = (route.burn.energy_usd[:, row, column] * scale).tolist()
+    scopes = route.burn.scopes_t[:, :, row, column] * scale
+    scopes[2] += route.material_co2_t
+    carbon = (scopes[[scope - 1 for scope in set(assumptions.boundary)]].sum(axis=0) * carbon_usd_t).tolist()
+    if share or amount:
+        opex = own + fmean(energy) + _typical_materials_usd(route, assumptions, year, prices)
+        own -= min(float(share * opex + amount), opex)
+    ratios = {name: feed.ratio for name, feed in route.technology.feeds.items()}
+    return {
+        "cost": own,
+        "energy_cost": {name: usd / ratio for (name, ratio), usd in zip(ratios.items(), energy, strict=True)},
+        "carbon_cost": {name: usd / ratio for (name, ratio), usd in zip(ratios.items(), carbon, strict=True)},
+        "emissions": {
+            name: (one / ratio, two / ratio, three / ratio)
+            for (name, ratio), (one, two, three) in zip(ratios.items(), scopes.T.tolist(), strict=True)
+        },
+        "captured": captured,
+        "soft_minimum": min(float(assumptions.soft_minimum[row, column] / availability), 1.0) if availability else 0.0,
+        "reductant": route.burn.reductants[route.burn.reductant[row, column]],
+    }
+
+
+def _typical_materials_usd(route: Route, assumptions: Assumptions, year: int, prices: Mapping[str, float]) -> float:
+    """An opex subsidy is on materials too, whose price is not known before the market clears."""
+    asked = {
+        supply.commodity: fmean(offers)
+        for name, supply in assumptions.scenario.supply.items()
+        if (offers := [p for p in assumptions.calendar.by_country(assumptions.supply_usd_t[name], year).values() if p])
+    }
+    typical = asked | dict(prices)
+    feeds = route.technology.feeds
+    costs = [feeds[name].ratio * typical[cold] for name in feeds if (cold := assumptions.cold(name)) in typical]
+    if not costs:
+        raise InputError(f"An opex subsidy on {route.name} needs a `reference_price_usd_t` on one of its feeds.")
+    return fmean(costs)
+
+
+def _embedded(
+    furnace: Furnace, last: Mapping[str, FurnaceOperated], assumptions: Assumptions, reach: Reach, year: int
+) -> float:
+    """Last year's embedded emissions; the recipe's for a furnace that is new, rebuilt or was idle."""
+    before = last.get(furnace.id)
+    if before and before.outputs_t and furnace.start_year < year:
+        return before.embedded_co2
+    near = [route for _, route in reach.furnaces(reach.spot(furnace.plant_id), year)]
+    cell = assumptions.calendar.cell(furnace.country, year)
+    return assumptions.scale(furnace.capacity_t) * _recipe_co2(
+        assumptions.routes[furnace.technology], near, assumptions, cell
+    )
+
+
+def _recipe_co2(route: Route, near: list[Route], assumptions: Assumptions, cell: tuple[int, int]) -> float:
+    """On a charge of as much of the site's own hot iron as it takes, then raw materials, then bought iron."""
+    makers, order = {}, {}
+    for name in route.technology.feeds:
+        own = [other for other in near if name in other.hot_outputs]
+        makers[name] = own or [other for other in assumptions.routes.values() if assumptions.cold(name) in other.sells]
+        order[name] = 0.0 if own else 2.0 if makers[name] else 1.0
+    charge = cheapest_charge(route.technology, order) or (1 / len(order),) * len(order)
+    total = 0.0
+    for index, (name, feed) in enumerate(route.technology.feeds.items()):
+        if charge[index]:
+            own_t = route.burn.counted_t[index][cell] + (3 in assumptions.boundary) * route.material_co2_t[index]
+            iron_t = max((_recipe_co2(maker, near, assumptions, cell) for maker in makers[name]), default=0.0)
+            total += charge[index] * float(own_t + feed.ratio * iron_t)
+    return total

@@ -1,0 +1,107 @@
+"""One year's market case, from the scenario and the state."""
+
+from attrs import frozen
+
+from agents.assumptions import Assumptions
+from agents.reach import Reach
+from events.outcomes import FurnaceOperated, PricesSet
+from events.state import State
+from events.technology import Technology
+from markets import case
+from sim.engine.bids import bids
+from sim.engine.freight import FreightRates
+from sim.engine.policies import policies
+
+
+@frozen
+class LastYear:
+    """What a year's market takes from the one before. All of it is in the log."""
+
+    operations: dict[str, FurnaceOperated]
+    prices: PricesSet | None
+    warm_start: str
+
+    @classmethod
+    def of(cls, state: State) -> "LastYear":
+        return cls(state.operations, state.prices, state.market.warm_start if state.market else "")
+
+
+def build_case(
+    state: State, assumptions: Assumptions, reach: Reach, freight: FreightRates, last: LastYear
+) -> case.Case:
+    scenario, year = state.scenario, state.year
+    market, per_km = scenario.market, scenario.transport.mode == "per_km"
+    hot_to_cold = {name: commodity.cold for name, commodity in scenario.commodities.items() if commodity.cold}
+    rules = policies(assumptions, year, last.prices)
+    return case.Case(
+        processes={name: _process(technology) for name, technology in scenario.technologies.items()},
+        suppliers=_suppliers(assumptions, year),
+        furnaces=bids(state, assumptions, reach, last.operations, rules["reference_prices"]),
+        demand=_demand(assumptions, year),
+        countries=assumptions.calendar.countries,
+        transport={} if per_km else freight.matrices(year),
+        cost_per_km=freight.per_km() if per_km else {},
+        hot_commodities=tuple(hot_to_cold),
+        hot_radius_km=market.hot_radius_km,
+        hot_to_cold=hot_to_cold,
+        penalties=case.Penalties(
+            unmet_demand=market.unmet_demand_penalty_usd_t, under_use=market.under_use_penalty_usd_t
+        ),
+        cluster_by=market.cluster_by,
+        **rules,
+    )
+
+
+def _process(technology: Technology) -> case.Process:
+    return case.Process(
+        recipes=tuple(
+            case.Recipe(
+                input=name,
+                ratio=feed.ratio,
+                outputs=feed.outputs,
+                min_share=feed.min_share,
+                max_share=feed.max_share,
+                dependents=feed.dependents,
+            )
+            for name, feed in technology.feeds.items()
+        ),
+        group_shares=tuple(
+            case.GroupShare(prefix=group.prefix, min_share=group.min_share, max_share=group.max_share)
+            for group in technology.group_shares
+        ),
+    )
+
+
+def _suppliers(assumptions: Assumptions, year: int) -> tuple[case.Supplier, ...]:
+    countries, found = assumptions.scenario.countries, []
+    for name, supply in assumptions.scenario.supply.items():
+        prices = assumptions.calendar.by_country(assumptions.supply_usd_t[name], year)
+        found += [
+            case.Supplier(
+                id=f"supply@{name}@{code}",
+                commodity=supply.commodity,
+                country=code,
+                capacity=capacity,
+                cost=prices[code],
+                lat=countries[code].lat,
+                lon=countries[code].lon,
+            )
+            for code, capacity in assumptions.calendar.by_country(assumptions.supply_t[name], year).items()
+            if capacity > 0
+        ]
+    return tuple(found)
+
+
+def _demand(assumptions: Assumptions, year: int) -> tuple[case.Demand, ...]:
+    steel, countries = assumptions.scenario.steel, assumptions.scenario.countries
+    return tuple(
+        case.Demand(
+            id=f"demand@{code}",
+            commodity=steel,
+            country=code,
+            quantity=round(quantity),
+            lat=countries[code].lat,
+            lon=countries[code].lon,
+        )
+        for code, quantity in assumptions.calendar.by_country(assumptions.demand_t, year).items()
+    )
