@@ -17,6 +17,7 @@ GUARDED = re.compile(r"['\s]*[=+\-@#]")
 """Text that a spreadsheet would take for a formula, or we for a comment. In CSV it stands behind an apostrophe."""
 
 _DELIMITERS = "\t;,|"  # ties go to the first: decimal commas can split rows as evenly as the true delimiter
+_SAMPLE_CHARACTERS = 200_000
 _DECLARED = re.compile(r'"?sep=([\t;,|])"?[\t;,| ]*(?=\n)', re.IGNORECASE)
 
 
@@ -29,7 +30,9 @@ def read_delimited(text: str, path: Path, expected: Collection[str]) -> Table:
     if declared := _DECLARED.match(text):
         delimiter, text = declared[1], text[declared.end() :]
     else:
-        delimiter = max(_DELIMITERS, key=lambda candidate: _fit(text, candidate, path, expected))
+        start = text[:_SAMPLE_CHARACTERS]
+        candidates = [candidate for candidate in _DELIMITERS if candidate in start]
+        delimiter = max(candidates, key=lambda candidate: _fit(start, candidate, path, expected), default=",")
     table = Table(path.stem, str(path), list(_lines(text, delimiter, path)), expected, delimiter)
     for row in table.rows:
         if len(row.cells) > table.width and any(map(cell_text, row.cells[table.width :])):
@@ -44,7 +47,7 @@ def _fit(text: str, delimiter: str, path: Path, expected: Collection[str]) -> tu
     """How well a delimiter splits the first lines: the expected names found, then the lines of one width."""
     lines: list[Line] = []
     with suppress(InputError):
-        for line in islice(_lines(text[:200_000], delimiter, path), HEADER_SEARCH_ROWS):
+        for line in islice(_lines(text, delimiter, path), HEADER_SEARCH_ROWS):
             lines.append(line)
     widths = Counter(len(cells) for _, cells in lines if len(cells) > 1)
     return find_header(lines, expected)[1], max(widths.values(), default=0)

@@ -67,5 +67,5 @@ def _settled(digits: str, marks: set[str]) -> str:
     whole, fraction = digits[:-4], digits[-3:]
     raise InputError(
         f"'{digits}' is ambiguous: nothing shows whether '{digits[-4]}' marks decimals or thousands here. "
-        f"Write {whole}{fraction} or {digits}0."
+        f"Write {whole}{fraction} if thousands; if decimals, add a zero: {digits}0."
     )

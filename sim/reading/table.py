@@ -92,6 +92,11 @@ class Table:
         hint = f"Of its headings: {nearest(aliases[0], self.headings.values())}" if self.columns else "It is empty."
         raise InputError(f"{self.where()}: there is no column '{aliases[0]}'{others}. {hint}")
 
+    def texts(self, column: str) -> list[str]:
+        """A whole column at once, with the empty text for blanks."""
+        index = self.index(column)
+        return [cell_text(r.cells[index]) if index is not None and index < len(r.cells) else "" for r in self.rows]
+
     def check_headed(self) -> None:
         """Refuse cells under no heading. A first column without one is let be: it numbers the rows."""
         unheaded = [index for index in range(1, self.width) if not self._names[index]]
@@ -107,8 +112,10 @@ class Table:
         return f"{place}, column '{self.headings.get(column_name(column), column)}'" if column else place
 
     def index(self, column: str | None) -> int | None:
-        if column is None or column in self._indices:
-            return self._indices.get(column or "")
+        if column is None:
+            return None
+        if (index := self._indices.get(column)) is not None:
+            return index
         if column_name(column) in self._repeated:
             raise InputError(f"{self.where(column=column)}: two columns have this name. Rename or remove one.")
         return self._indices.get(column_name(column))

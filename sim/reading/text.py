@@ -45,21 +45,23 @@ def read_text(path: Path, limit: int = limits.FILE_BYTES) -> str:
 
 def decode(data: bytes, path: Path) -> str:
     text = _decoded(data, path).replace("\ufeff", "").rstrip("\x1a")  # Ctrl-Z ends a file that DOS tools joined
-    if _CONTROL.search(text):
-        raise InputError(f"{path}: this is not a text file. {_SAVE_AS_UTF8}")
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if control := _CONTROL.search(text):
+        line = text.count("\n", 0, control.start()) + 1
+        raise InputError(f"{path}:{line}: holds the control character {control[0]!r}. Remove it, if this file is text.")
     return unicodedata.normalize("NFC", text)
 
 
 def no_such_file(path: Path) -> str:
     """The message for a path that is no file, with the nearest name in its folder."""
+    kinds = {path.suffix.lower(), ".csv", ".json", ".xlsx", ".xml", ".yaml"} - {""}
     try:
         if path.is_dir():
             return f"{path}: this is a folder. Name a file in it."
-        names = [other.name for other in path.parent.iterdir() if not other.name.startswith(".")]
+        names = [other.name for other in path.parent.iterdir() if other.suffix.lower() in kinds]
     except (OSError, ValueError):
         return f"{path}: no such file. Check the folder '{path.parent}'."
-    return f"{path}: no such file. {nearest(path.name, names) if names else 'Its folder is empty.'}"
+    return f"{path}: no such file. {nearest(path.name, names) if names else 'Check its name and folder.'}"
 
 
 def _decoded(data: bytes, path: Path) -> str:

@@ -8,7 +8,7 @@ import yaml
 
 from events.errors import InputError
 from sim.reading import limits
-from sim.reading.table import Row
+from sim.reading.table import Row, cell_text
 
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _NULLS = ("null", "Null", "NULL", "~")
@@ -89,7 +89,7 @@ class _Parser:
         self.count(1, place)
         if isinstance(event, yaml.ScalarEvent):
             null = not event.style and event.value in _NULLS
-            node = Node(None if null else event.value.strip(), place, quoted=bool(event.style))
+            node = Node(None if null else cell_text(event.value), place, quoted=bool(event.style))
         elif isinstance(event, yaml.SequenceStartEvent):
             node = Node([self.node(item, depth + 1) for item in iter(self.next_inside, None)], place)
         else:

@@ -92,6 +92,10 @@ def _trade(scenario: Scenario) -> Problems:
         if unpriced := [c for c in taxed if scenario.commodities[c].reference_price_usd_t is None]:
             fix = f"Give commodities.{unpriced[0]}.reference_price_usd_t, or narrow the tariff's commodity."
             yield ("tariffs", name, "rate"), f"a rate needs a price, and there is none for {listed(unpriced)}. {fix}"
+    for index, route in enumerate(scenario.transport.distances):
+        if route.origin == route.destination:
+            message = f"is the origin too. A haul within a country is countries.{route.origin}.domestic_km."
+            yield ("transport", "distances", index, "destination"), message
     if scenario.transport.mode == "per_km" and scenario.market.engine != "reference":
         yield (
             ("transport", "mode"),

@@ -11,7 +11,7 @@ from events.values import DEFAULT, Places, is_by_year
 from sim.reading import Row
 from sim.reading.text import no_such_file
 from sim.reading.yaml_tree import Node
-from sim.scenario import tables
+from sim.scenario import settings, tables
 from sim.scenario.names import Names
 from sim.scenario.origins import Origins
 from sim.scenario.scalars import comma_hint, mismatch, read_choice, read_number, read_string, read_year_key, refusal
@@ -100,6 +100,8 @@ class Draft:
         merged = _entries(old) if node.value else {}
         name_of = self._names.defined_country if shape.keys_refer_to == "country" else str
         for key, child in self._named(node.value, name_of, merged, path):
+            if child.dotted and key not in merged and shape.keys_refer_to is None:
+                settings.check_not_misspelt(key, merged, child, path)
             merged[key] = self._merged(shape.entry, merged.get(key, ABSENT), child, (*path, key))
         return merged
 
@@ -119,8 +121,10 @@ class Draft:
         for place, child in self._named(node.value, self._names.place, merged, path):
             present = merged.get(place, ABSENT)
             if child.dotted and present is ABSENT:
-                present = self._shared_by(place, merged, child, path)
+                present = settings.series_to_edit(self._places(), place, merged, child, path)
             merged[place] = self._merged(shape.entry, present, child, (*path, place))
+            if node.dotted:
+                settings.check_reaches_a_country(self._places(), place, merged, child, path)
         if not merged:
             raise refusal(node, path, "no place is left. Give a number, or remove the whole key.")
         return merged
@@ -166,7 +170,7 @@ class Draft:
         """Sorted, so that the order of rows changes nothing."""
         rows: list[tuple[Any, Node | Row]]
         if reference := self._reference(node):
-            rows = list(self._table_rows(shape, reference, (*path, 0)))
+            rows = self._table_rows(shape, reference, (*path, 0))
         elif isinstance(node.value, list):
             rows = [(self._section(shape, ABSENT, child, (*path, 0)), child) for child in node.value]
         else:
@@ -182,18 +186,18 @@ class Draft:
         self.origins.note_items(path, [origin for _, origin in records])
         return [record for record, _ in records]
 
-    def _table_rows(self, shape: Section, reference: tables.Reference, path: KeyPath) -> Iterator[tuple[Any, Row]]:
+    def _table_rows(self, shape: Section, reference: tables.Reference, path: KeyPath) -> list[tuple[Any, Node | Row]]:
         table = reference.read(shape.fields)
-        seen: dict[str, dict[str, Any]] = {column: {} for column in tables.record_columns(table, reference, shape)}
-        for row in table.rows:
-            fields = {}
-            for column, values in seen.items():
-                if text := row.text(column):
-                    if text not in values:  # long tables repeat their cells
-                        cell = tables.cell_node(row, column, text)
-                        values[text] = self._merged(shape.fields[column].shape, ABSENT, cell, (*path, column))
+        rows: list[dict[str, Any]] = [{} for _ in table.rows]
+        for column in tables.record_columns(table, reference, shape):
+            values: dict[str, Any] = {}  # long tables repeat their cells
+            for text, fields, row in zip(table.texts(column), rows, table.rows, strict=True):
+                if text and text not in values:
+                    cell = tables.cell_node(row, column, text)
+                    values[text] = self._merged(shape.fields[column].shape, ABSENT, cell, (*path, column))
+                if text:
                     fields[column] = values[text]
-            yield fields, row
+        return list(zip(rows, table.rows, strict=True))
 
     def _named(
         self, entries: Mapping[str, Node], name_of: Callable[[str], str], merged: dict[str, Any], path: KeyPath
@@ -213,17 +217,8 @@ class Draft:
             elif merged.pop(name, ABSENT) is ABSENT:
                 raise refusal(child, (*path, key), f"there is no such entry to remove. {nearest(name, merged)}")
 
-    def _shared_by(self, place: str, value: dict[str, Any], node: Node, path: KeyPath) -> Any:
-        """The series that a place with no entry of its own has now, for a setting to edit."""
-        places = Places(self._of_countries("region"), self.data.get("blocs", {}))
-        try:
-            spread = places.spread(value)
-            series = [spread.get(country, ABSENT) for country in places.select(place)]
-        except InputError as error:
-            raise refusal(node, (*path, place), str(error)) from None
-        if any(other != series[0] for other in series):
-            raise refusal(node, (*path, place), "its countries differ. Give a whole series, as in {2025: 1, 2030: 2}.")
-        return series[0]
+    def _places(self) -> Places:
+        return Places(self._of_countries("region"), self.data.get("blocs", {}))
 
     def _reference(self, node: Node) -> tables.Reference | None:
         reference = tables.reference_in(node, self._folder)

@@ -13,10 +13,11 @@ class Origins:
         """`whole` names the scenario, for what was written nowhere."""
         self._whole = whole
         self._nodes: dict[KeyPath, Node] = {}
+        self._edits: dict[KeyPath, Node] = {}  # settings that passed through on their way to a deeper key
         self._items: dict[KeyPath, Sequence[Node | Row]] = {}
 
     def note(self, path: KeyPath, node: Node) -> None:
-        self._nodes[path] = node
+        (self._edits if node.dotted else self._nodes)[path] = node
 
     def note_items(self, path: KeyPath, items: Sequence[Node | Row]) -> None:
         """The origins of a list of records, in its final order."""
@@ -29,10 +30,12 @@ class Origins:
         for length, key in enumerate(path):
             if isinstance(key, int) and path[:length] in self._items:
                 return _in_item(self._items[path[:length]][key], dotted(path[length:]).partition(".")[0])
-        known = (self._nodes[path[:length]] for length in range(len(path), 0, -1) if path[:length] in self._nodes)
-        node = next(known, None)
-        # A setting that only passed through on its way to another key did not write this one.
-        return node.where if node and (not node.dotted or self._nodes.get(path) is node) else self._whole
+        if path in self._edits:
+            return self._edits[path].where
+        for length in range(len(path), 0, -1):
+            if node := self._nodes.get(path[:length]) or self._edits.get(path[:length]):
+                return node.where
+        return self._whole
 
 
 def _in_item(item: Node | Row, field: str) -> str:

@@ -3,6 +3,7 @@
 import graphlib
 import re
 from collections.abc import Collection
+from itertools import pairwise
 
 from events.scenario import Scenario
 from events.technology import PRODUCTS, Feed, Technology
@@ -93,6 +94,7 @@ def _cycles(scenario: Scenario) -> Problems:
     try:
         graphlib.TopologicalSorter(suppliers).prepare()
     except graphlib.CycleError as error:
-        cycle = error.args[1]
-        message = f"technologies supply each other in a circle: {' -> '.join(cycle)}. Remove one of these feeds."
-        yield ("technologies", cycle[1], "feeds", min(makes[cycle[0]] & takes[cycle[1]])), message
+        links = [(min(makes[supplier] & takes[buyer]), buyer) for supplier, buyer in pairwise(error.args[1])]
+        circle = ", ".join(f"{buyer} takes {commodity}" for commodity, buyer in links)
+        path = ("technologies", links[0][1], "feeds", links[0][0])
+        yield path, f"technologies supply each other in a circle: {circle}. Remove one of these feeds."

@@ -86,6 +86,6 @@ def _slip(shape: Number, number: float) -> str:
         return f"If it is a percentage, write {number / 100:.10g}."
     for factor in (1e3, 1e6, 1e-3):
         if not shape.whole and shape.low <= number / factor <= shape.high:
-            times = f"{max(factor, 1 / factor):,.0f} times too {'small' if factor > 1 else 'large'}"
-            return f"If its unit is {times}, write {number / factor:.10g}."
+            times = f"{max(factor, 1 / factor):,.0f} times too {'large' if factor > 1 else 'small'}"
+            return f"If a wrong unit made it {times}, write {number / factor:.10g}."
     return ""

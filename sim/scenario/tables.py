@@ -16,7 +16,7 @@ from sim.scenario.shapes import ABSENT, Keyed, Listing, Section
 
 REFERENCE = rf"^(.+\.(?:{'|'.join(s[1:] + '|' + s[1:].upper() for s in TABLE_SUFFIXES)}))(?: *# *(.+))?$"
 PLACE_COLUMNS = ("place", "iso3", "country", "region")
-_REMARKS = ("source", "sources", "note", "notes")
+_REMARKS = ("source", "sources", "note", "notes", "remark", "remarks", "comment", "comments")
 
 
 @attrs.frozen
@@ -27,6 +27,8 @@ class Reference:
     def read(self, expected: Collection[str]) -> Table:
         table = read_table(self.path, expected)
         table.check_headed()
+        if not table.rows:
+            raise InputError(f"{table.where()}: there are no rows under this header. Add some, or drop the table.")
         return table
 
 
