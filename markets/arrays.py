@@ -21,8 +21,10 @@ def keys_of(names: Iterable[str]) -> Keys:
 
 def joined(keys: Keys, other: Keys | str) -> Keys:
     """Keys for pairs, whose every bit depends on both parts."""
-    mixed = keys * ODD + (keys_of([other]) if isinstance(other, str) else other)
-    return (mixed ^ (mixed >> np.uint64(29))) * ODD
+    mixed: Keys = keys * ODD + (keys_of([other]) if isinstance(other, str) else other)
+    mixed ^= mixed >> np.uint64(29)
+    mixed *= ODD
+    return mixed
 
 
 def spans(starts: Ints, stops: Ints) -> tuple[Ints, Ints]:

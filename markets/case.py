@@ -139,3 +139,6 @@ class Case(Entry, frozen=True, kw_only=True):
     forbidden: tuple[Forbidden, ...] = ()
     penalties: Penalties = Penalties()
     cluster_by: Literal["country", "owner"] = "country"
+
+    def sites(self) -> list[Furnace | Supplier | Demand]:
+        return [*self.furnaces, *self.suppliers, *self.demand]

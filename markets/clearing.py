@@ -8,11 +8,12 @@ from markets.errors import CaseError, suggestion
 from markets.formulation import Formulation
 from markets.hubs import solve_flows
 from markets.ledger import add_up
-from markets.market import open_market
+from markets.market import Market, open_market
 from markets.prices import solve_prices
-from markets.result import Clearing
+from markets.result import Clearing, Flow
 from markets.shortfalls import find_shortfalls
-from markets.warm_start import decode, encode
+from markets.validation import PRICE
+from markets.warm_start import Basis, decode, encode
 
 ENGINES = ("hubs", "reference", "clustered")
 
@@ -24,13 +25,16 @@ def clear(case: Case, engine: str = "hubs", *, warm_start: str = "", price_ceili
     """
     if engine not in ENGINES:
         raise CaseError(f"engine: unknown engine '{engine}'. {suggestion(engine, ENGINES)}")
+    if case.cost_per_km and engine != "reference":
+        raise CaseError(f"cost_per_km: '{engine}' knows freight only by pair of countries. Use the 'reference' engine.")
+    if price_ceiling is not None and not 0 < price_ceiling <= PRICE[1]:
+        raise CaseError(f"price ceiling: {price_ceiling:g} is out of range. Give a price above 0, up to {PRICE[1]:g}.")
     market = open_market(case)
     flow_basis, price_basis = decode(warm_start)
-    model = Formulation(market)
-    flows, flow_basis = solve_flows(model, flow_basis)
+    model, flows, flow_basis = _solve(engine, market, flow_basis)
     prices = None
     if price_ceiling is not None:
-        prices, price_basis = solve_prices(model, price_ceiling, price_basis)
+        prices, price_basis = solve_prices(model or Formulation(market), price_ceiling, price_basis)
     ledger = add_up(market, flows)
     shortfalls = find_shortfalls(market, ledger)
     return Clearing(
@@ -45,3 +49,17 @@ def clear(case: Case, engine: str = "hubs", *, warm_start: str = "", price_ceili
         prices=prices,
         warm_start=encode(flow_basis, price_basis),
     )
+
+
+def _solve(engine: str, market: Market, start: Basis) -> tuple[Formulation | None, list[Flow], Basis]:
+    """Also gives the engine's hub formulation, if it has one, for the pricing solve to use again."""
+    if engine == "reference":
+        from markets.reference import solve_arcs  # Pyomo is slow to import
+
+        return None, solve_arcs(market), Basis()
+    if engine == "clustered":
+        from markets.clustered import solve_clusters
+
+        return solve_clusters(market, start)
+    model = Formulation(market)
+    return model, *solve_flows(model, start)

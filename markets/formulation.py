@@ -49,7 +49,8 @@ class Formulation:
     Sites are numbered furnaces first, then suppliers, then demand. A hub is node `len(sites) + row`.
     """
 
-    def __init__(self, market: Market) -> None:
+    def __init__(self, market: Market, hot_pairs: tuple[Ints, Ints] | None = None) -> None:
+        """`hot_pairs` numbers the furnaces that may pass hot goods; by default, those within the radius."""
         case = market.case
         self.market = market
         self.furnaces = [furnace for furnace in case.furnaces if furnace.capacity > 0]
@@ -69,7 +70,7 @@ class Formulation:
             name: add_hubs(self._draft, market, name, self._sellers(name)) for name in market.cookbook.cold
         }
         self._add_outputs()
-        self._add_feeds()
+        self._add_feeds(hot_pairs or neighbours(self.furnaces, case.hot_radius_km))
         self._add_suppliers()
         self.demand: Ints = self._add_demand()
         self.probes: Ints = self._add_probes()
@@ -136,9 +137,8 @@ class Formulation:
             rows = self._draft.rows.add(joined(self._keys[site], "supply"), -capacity, np.inf)
             self._add_sales(commodity, OPEN, site, rows, np.array([offer.cost for offer in offers], dtype=float))
 
-    def _add_feeds(self) -> None:
+    def _add_feeds(self, pairs: tuple[Ints, Ints]) -> None:
         """A cold input has one column a furnace; a hot one has a column for each neighbour that makes it."""
-        pairs = neighbours(self.furnaces, self.country[: len(self.furnaces)], self.market.case.hot_radius_km)
         for works in self.works:
             for outputs, recipes in works.method.groups.items():
                 for recipe in recipes:

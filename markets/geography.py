@@ -7,8 +7,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from markets.arrays import Ints, spans
-from markets.case import Furnace
+from markets.arrays import Floats, Ints, spans
+from markets.case import Case, Demand, Furnace, Supplier
 
 EARTH_RADIUS_KM = 6371.0
 SMALLEST_CELL = 1e-4  # in Earth radii; keeps the number of a grid cell within 64 bits
@@ -23,13 +23,14 @@ def distance_km(lat_a: float, lon_a: float, lat_b: float, lon_b: float) -> float
     return 2 * EARTH_RADIUS_KM * math.asin(min(1.0, math.sqrt(haversine)))
 
 
-def neighbours(furnaces: Sequence[Furnace], country: Ints, radius_km: float) -> tuple[Ints, Ints]:
+def neighbours(furnaces: Sequence[Furnace], radius_km: float) -> tuple[Ints, Ints]:
     """Positions of every ordered pair of furnaces in one country and within the radius.
 
     Points on the unit sphere fall into cubes as wide as the radius, and only adjacent cubes are compared.
     """
-    lat, lon = np.radians([f.lat for f in furnaces]), np.radians([f.lon for f in furnaces])
-    points = np.stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)], axis=1)
+    numbers: dict[str, int] = {}
+    country = np.array([numbers.setdefault(furnace.country, len(numbers)) for furnace in furnaces], dtype=np.int64)
+    points = _on_sphere(furnaces)
     chord = 2 * math.sin(min(radius_km / EARTH_RADIUS_KM, math.pi) / 2) + 1e-15
     width = max(chord, SMALLEST_CELL)
     side = int(2 / width) + 4
@@ -46,3 +47,22 @@ def neighbours(furnaces: Sequence[Furnace], country: Ints, radius_km: float) -> 
     a, b = np.concatenate(firsts), np.concatenate(seconds)
     close = (a != b) & (np.linalg.norm(points[a] - points[b], axis=1) <= chord)
     return a[close], b[close]
+
+
+def country_distances_km(case: Case) -> Floats:
+    """From by to, between the centres of the countries' sites. A country without a site is at the mean distance."""
+    located = [site for site in case.sites() if None not in (site.lat, site.lon)]
+    centres = np.zeros((len(case.countries), 3))
+    np.add.at(centres, [case.countries.index(site.country) for site in located], _on_sphere(located))
+    length = np.linalg.norm(centres, axis=1)
+    known = np.outer(length, length) > 0
+    cosine = (centres[:, None] * centres).sum(axis=2) / np.where(known, np.outer(length, length), 1.0)
+    km = EARTH_RADIUS_KM * np.arccos(cosine.clip(-1, 1))
+    distances: Floats = np.where(known, km, km[known].mean() if located else 0.0)
+    np.fill_diagonal(distances, 0.0)
+    return distances
+
+
+def _on_sphere(sites: Sequence[Furnace | Supplier | Demand]) -> Floats:
+    lat, lon = np.radians(np.array([[site.lat for site in sites], [site.lon for site in sites]], dtype=float))
+    return np.stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)], axis=1)

@@ -6,10 +6,8 @@ from markets.arrays import Floats, Ints
 from markets.formulation import Formulation
 from markets.lanes import Lanes
 from markets.result import Flow, Node
-from markets.solver import Optional, solve
+from markets.solver import DUST, Optional, solve
 from markets.warm_start import Basis
-
-DUST = 1e-9  # in the solver's unit
 
 
 def optional_lanes(model: Formulation) -> Optional:

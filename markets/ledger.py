@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Sequence
+from typing import TypeAlias
 
 import attrs
 import msgspec
@@ -11,12 +12,15 @@ import numpy as np
 from markets.market import Market
 from markets.result import Flow, Node
 
+Tonnes: TypeAlias = dict[Node, dict[str, float]]
+"""By node, then commodity. A node without flows has an empty entry."""
+
 
 @attrs.frozen
 class Ledger:
     flows: tuple[Flow, ...]
-    received: dict[Node, dict[str, float]]  # tonnes by commodity; empty for a node without flows
-    sent: dict[Node, dict[str, float]]
+    received: Tonnes
+    sent: Tonnes
     cap_use: tuple[float, ...]  # tonnes, in the order of the caps
     cost_usd: float
     under_use_t: float
@@ -26,14 +30,8 @@ def add_up(market: Market, flows: Sequence[Flow]) -> Ledger:
     """Also shares the duty of each tariff-rate quota among the deliveries under it, pro rata."""
     flows = list(flows)
     cap_use = _charge_caps(market, flows)
-    received: dict[Node, dict[str, float]] = defaultdict(dict)
-    sent: dict[Node, dict[str, float]] = defaultdict(dict)
-    cost = under_use = 0.0
-    for flow in flows:
-        commodity, inflow, outflow = flow.commodity, received[flow.target], sent[flow.source]
-        inflow[commodity] = inflow.get(commodity, 0.0) + flow.t
-        outflow[commodity] = outflow.get(commodity, 0.0) + flow.t
-        cost += flow.freight_usd + flow.tariff_usd + flow.border_charge_usd
+    received, sent = by_node(flows)
+    cost, under_use = sum([flow.freight_usd + flow.tariff_usd + flow.border_charge_usd for flow in flows], 0.0), 0.0
     cost += sum(supplier.cost * sum(sent[supplier.id].values()) for supplier in market.case.suppliers)
     noise = market.noise_t
     for furnace in market.case.furnaces:
@@ -44,6 +42,17 @@ def add_up(market: Market, flows: Sequence[Flow]) -> Ledger:
         if (gap := furnace.soft_minimum * furnace.capacity - output) > noise:
             under_use += gap
     return Ledger(tuple(flows), received, sent, cap_use, cost, under_use)
+
+
+def by_node(flows: Sequence[Flow]) -> tuple[Tonnes, Tonnes]:
+    """What each node receives and what it sends."""
+    received: Tonnes = defaultdict(dict)
+    sent: Tonnes = defaultdict(dict)
+    for flow in flows:
+        commodity, inflow, outflow = flow.commodity, received[flow.target], sent[flow.source]
+        inflow[commodity] = inflow.get(commodity, 0.0) + flow.t
+        outflow[commodity] = outflow.get(commodity, 0.0) + flow.t
+    return received, sent
 
 
 def _charge_caps(market: Market, flows: list[Flow]) -> tuple[float, ...]:

@@ -7,6 +7,7 @@ import attrs
 import msgspec
 
 from markets.case import Case
+from markets.geography import country_distances_km
 from markets.recipes import Cookbook, read_recipes
 from markets.tariffs import Terms, read_terms
 from markets.validation import check_case, check_recipes, freight_tables
@@ -39,4 +40,9 @@ def open_market(case: Case) -> Market:
     )
     size = math.fsum(d.quantity for d in case.demand) or math.fsum(f.capacity for f in case.furnaces) or 1.0
     unit_t = 2.0 ** min(20, round(math.log2(max(size, 1e-3) / 2000)))
-    return Market(ordered, cookbook, read_terms(case, cookbook.cold, freight_tables(case)), unit_t)
+    freight = freight_tables(case)
+    if case.cost_per_km:
+        # Prices are by country, so the pricing solve needs a matrix even where flows pay from site to site.
+        km = country_distances_km(ordered)
+        freight |= {name: rate * km for name, rate in case.cost_per_km.items()}
+    return Market(ordered, cookbook, read_terms(case, cookbook.cold, freight), unit_t)

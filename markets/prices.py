@@ -76,8 +76,8 @@ def _ex_works(model: Formulation, solution: Solution, output: Floats, commodity:
     np.divide(carbon, capacity, out=embedded, where=capacity > 0)
     bids = _bids(model, solution, output, commodity, delivered)
     netback = (bids - _route_costs(model, solution, commodity, embedded)).max(axis=1)
-    worth: Floats = np.divide(value, made, out=np.minimum(netback, delivered), where=made > 0)
-    return np.maximum(worth, 0.0)
+    worth = np.divide(value, made, out=np.minimum(netback, delivered), where=made > 0)
+    return np.asarray(np.maximum(worth, 0.0))
 
 
 def _bids(model: Formulation, solution: Solution, output: Floats, commodity: str, delivered: Floats) -> Floats:

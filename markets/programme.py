@@ -6,7 +6,7 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from markets.arrays import Floats, Ints, Keys, spans
+from markets.arrays import Floats, Ints, Keys, joined, spans
 
 TIE_BREAK_USD_T = 1e-3
 
@@ -27,7 +27,7 @@ class Programme:
 
     def tie_breaks(self) -> Floats:
         """A tiny cost that depends on each column's name alone, so that the optimum is unique."""
-        return (self.keys >> np.uint64(40)).astype(float) * (TIE_BREAK_USD_T / 2**24)
+        return np.asarray(joined(self.keys, "tie") * (TIE_BREAK_USD_T / 2**64))
 
     def matrix_of(self, columns: Ints) -> tuple[NDArray[np.int32], NDArray[np.int32], Floats]:
         """Starts, row indices and values of some columns, as HiGHS takes them."""

@@ -95,8 +95,8 @@ def propagate(case: Case, clearing: Clearing) -> Chain:
             made = outputs[flow.source]
             made[flow.commodity] = made.get(flow.commodity, 0.0) + flow.t
     loads: dict[tuple[Node, str], Load] = {(s.id, s.commodity): (s.cost, *NO_LOAD[1:]) for s in case.suppliers}
-    bills, ordered = {}, {}
-    for node in _upstream_first(clearing.flows):
+    bills, ordered = {}, dict[Node, list[Flow]]()
+    for node in upstream_first(clearing.flows):
         if node not in inflows:
             continue
         flows = inflows[node]
@@ -115,7 +115,7 @@ def propagate(case: Case, clearing: Clearing) -> Chain:
     )
 
 
-def _upstream_first(flows: Sequence[Flow]) -> list[Node]:
+def upstream_first(flows: Sequence[Flow]) -> list[Node]:
     graph = nx.DiGraph()
     graph.add_edges_from([(flow.source, flow.target) for flow in flows])
     return list(nx.topological_sort(graph))

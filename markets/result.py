@@ -26,6 +26,10 @@ class Flow(msgspec.Struct, frozen=True, gc=False):
         """Each tonne makes one delivery: from hub to hub, or straight from site to site."""
         return type(self.source) is type(self.target)
 
+    def times(self, factor: float) -> "Flow":
+        paid = self.freight_usd * factor, self.tariff_usd * factor, self.border_charge_usd * factor
+        return Flow(self.source, self.target, self.commodity, self.t * factor, self.origin, self.destination, *paid)
+
 
 class Shortfall(msgspec.Struct, frozen=True):
     country: str

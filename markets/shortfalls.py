@@ -4,8 +4,6 @@ import functools
 import math
 from collections.abc import Iterator
 
-import numpy as np
-
 from markets.audit import stored_co2
 from markets.case import Furnace
 from markets.geography import neighbours
@@ -89,9 +87,7 @@ def _out_of_reach(market: Market, ledger: Ledger, commodity: str, users: list[Fu
         for f in market.case.furnaces
         if commodity in methods[f.process].outputs and sum(ledger.sent[f.id].values()) < f.capacity * FULL
     ]
-    sites = [*needy, *sources]
-    country = np.array([market.terms.position[site.country] for site in sites], dtype=np.int64)
-    first, second = neighbours(sites, country, market.case.hot_radius_km)
+    first, second = neighbours([*needy, *sources], market.case.hot_radius_km)
     served = set(first[second >= len(needy)].tolist())
     if stranded := [furnace.id for i, furnace in enumerate(needy) if i not in served]:
         others = f" and {len(stranded) - 1} more" if len(stranded) > 1 else ""

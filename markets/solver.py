@@ -13,6 +13,7 @@ from markets.warm_start import AT_UPPER, SPARE, SWAPPED, USUAL, Basis, States
 
 OPTIONS = {"output_flag": False, "threads": 1, "random_seed": 1337, "primal_feasibility_tolerance": 1e-8}
 DUAL, PRIMAL, DEVEX = 1, 4, 1  # HiGHS's codes for simplex strategies and edge weights
+DUST = 1e-9  # a value below this is rounding
 WORTH_LOADING_USD_T = -1e-6
 LANES_A_ROUND = 3  # for each hub
 SPARE_LANES = 2
@@ -94,6 +95,15 @@ def solve(programme: Programme, lanes: Optional, start: Basis) -> Solution:
     return Solution(values, duals, reduced, basis)
 
 
+def solve_by_interior_point(programme: Programme) -> Floats:
+    """The value of each column at a vertex, found with all columns loaded."""
+    programme = attrs.evolve(programme, cost=programme.cost + programme.tie_breaks())
+    solver = _load(programme, np.arange(len(programme.keys)))
+    solver.setOptionValue("solver", "ipm")
+    solver.setOptionValue("run_crossover", "on")
+    return np.array(_run(solver).col_value)
+
+
 def _first_columns(programme: Programme, lanes: Optional, states: States) -> Ints:
     chosen = np.ones(len(programme.keys), bool)
     chosen[lanes.column] = lanes.domestic | (states[lanes.column] != USUAL)
@@ -125,7 +135,8 @@ def _start_from(solver: Any, columns: States, rows: States) -> None:
 def _run(solver: Any) -> Any:
     solver.run()
     if solver.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-        solver.clearSolver()  # a poor basis can stall the simplex method, so try once more without it
+        solver.clearSolver()  # a poor start can stall the solver, so try once more from nothing
+        solver.setOptionValue("solver", "simplex")
         solver.setOptionValue("simplex_strategy", DUAL)
         solver.run()
     status, info = solver.getModelStatus(), solver.getInfo()

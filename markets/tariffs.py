@@ -27,7 +27,7 @@ class Terms:
 
     countries: tuple[str, ...]
     position: dict[str, int]
-    freight: dict[str, Floats]  # not for commodities that pay by the kilometre
+    freight: dict[str, Floats]
     tariff: dict[str, Floats]  # without tariff-rate quotas, which are caps
     carbon_rate: dict[str, Floats]  # USD per embedded tCO2; a rebate is negative
     caps: tuple[Cap, ...]
@@ -43,7 +43,7 @@ def selected(names: Names, among: Iterable[str]) -> list[str]:
 
 
 def read_terms(case: Case, cold: Sequence[str], freight: dict[str, Floats]) -> Terms:
-    """`freight` holds the case's transport matrices as arrays, in the case's order of countries."""
+    """`freight` holds a matrix for each cold commodity, in the case's order of countries."""
     countries = tuple(sorted(case.countries))
     order = sorted(range(len(countries)), key=case.countries.__getitem__)
     tariff = dict.fromkeys(cold, np.zeros((len(countries), len(countries))))
@@ -65,7 +65,7 @@ def read_terms(case: Case, cold: Sequence[str], freight: dict[str, Floats]) -> T
     return Terms(
         countries=countries,
         position={country: i for i, country in enumerate(countries)},
-        freight={name: freight[name][order][:, order] for name in cold if name not in case.cost_per_km},
+        freight={name: freight[name][order][:, order] for name in cold},
         tariff=tariff,
         carbon_rate=_carbon_rates(case, cold, countries),
         caps=tuple(caps),

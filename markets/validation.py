@@ -1,21 +1,20 @@
 """Refuse a malformed case by name, before anything is solved."""
 
-import functools
 import graphlib
+import math
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from itertools import chain
 from operator import attrgetter
 from typing import Any, TypeAlias
 
-import highspy
 import numpy as np
 
 from markets.arrays import Floats
 from markets.case import EVERY, BorderRule, Case, Demand, Process, Supplier
 from markets.errors import CaseError, suggestion
-from markets.recipes import Cookbook, ShareRule, outputs_of
-from markets.solver import new_solver
+from markets.recipes import Cookbook, outputs_of
+from markets.shares import least_hot_charge
 from markets.tariffs import listed, selected
 
 Range: TypeAlias = tuple[float, float]
@@ -49,7 +48,8 @@ def check_case(case: Case) -> None:
     if not case.countries:
         raise CaseError("countries: the list is empty. Name at least one.")
     _unique("countries", case.countries)
-    _unique("ids of suppliers, furnaces and demand", [s.id for s in (*case.suppliers, *case.furnaces, *case.demand)])
+    _unique("hot_commodities", case.hot_commodities)
+    _unique("ids of suppliers, furnaces and demand", [site.id for site in case.sites()])
     _check_numbers(case)
     commodities = {*case.transport, *case.cost_per_km, *case.hot_commodities}
     for hot, cold in case.hot_to_cold.items():
@@ -78,7 +78,7 @@ def check_recipes(cookbook: Cookbook) -> None:
                     f"processes.{name}: the shares of {', '.join(r.input for r in recipes)} cannot sum to one: "
                     f"min_share adds up to {least:g} and max_share to {most:g}. Widen them."
                 )
-        if not _chargeable(tuple(method.feeds), method.shares):
+        if math.isinf(least_hot_charge(method, frozenset())):
             rules = ", ".join(f"{rule.name} {rule.bound:g}" for rule in method.shares)
             raise CaseError(f"processes.{name}: the shares cannot sum to one ({rules}). Widen group_shares.")
     feeders = {
@@ -191,18 +191,6 @@ def _check_process(case: Case, place: str, process: Process, commodities: set[st
         if not any(name.startswith(share.prefix) for name in inputs):
             hint = suggestion(share.prefix, inputs)
             raise CaseError(f"{place}.group_shares[{i}].prefix: no input begins with '{share.prefix}'. {hint}")
-
-
-@functools.lru_cache(maxsize=256)
-def _chargeable(inputs: tuple[str, ...], rules: tuple[ShareRule, ...]) -> bool:
-    """Whether some mix of the inputs meets all the rules at once."""
-    solver = new_solver()
-    share = {name: solver.addVariable() for name in inputs}
-    solver.addConstr(sum(share.values()) == 1)
-    for rule in rules:
-        solver.addConstr(sum(weight * share[name] for name, weight in rule.weights) >= 0)
-    solver.run()
-    return bool(solver.getModelStatus() == highspy.HighsModelStatus.kOptimal)
 
 
 def _check_furnaces(case: Case) -> None:

@@ -1,0 +1,6 @@
+import pytest
+
+
+@pytest.fixture(params=["hubs", "reference", "clustered"])
+def engine(request):
+    return request.param
