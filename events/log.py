@@ -17,6 +17,7 @@ from events.fold import apply, initial_state
 from events.state import State
 
 LOG_NAME = "events.jsonl"
+LOG_NAMES = (LOG_NAME, f"{LOG_NAME}.gz")
 _COMMIT = b',"type":"YearCommitted",'
 _FORK = b',"type":"RunForked",'
 _TYPE_ENDS_BY = 60  # a line's type stands within this many bytes of its start
@@ -24,7 +25,7 @@ _TYPE_ENDS_BY = 60  # a line's type stands within this many bytes of its start
 
 def find_log(run: Path) -> Path:
     """The log of a run's folder, or the log itself."""
-    for path in (run, run / LOG_NAME, run / f"{LOG_NAME}.gz"):
+    for path in (run, *(run / name for name in LOG_NAMES)):
         if path.is_file():
             return path
     raise InputError(f"{run}: no log here. Give a run's folder, or its {LOG_NAME}.")
@@ -75,14 +76,28 @@ class LogReader:
                     lines.append(line)
         self.uncommitted = lines
 
+    def applied(self, until: int | None = None) -> Iterator[list[Event]]:
+        """Each committed year's events, once `state` has reached that year's end."""
+        for events in self.years():
+            with self.making_sense():
+                for event in events:
+                    apply(self.state, event)
+            yield events
+            if self.state.year == until:
+                return
+
     def replay(self, until: int | None = None) -> State:
         """The state at the end of a year; by default, of the last one committed."""
-        for events in self.years():
-            for event in events:
-                apply(self.state, event)
-            if self.state.year == until:
-                break
+        for _ in self.applied(until):
+            pass
         return self.state
+
+    @contextmanager
+    def making_sense(self) -> Iterator[None]:
+        try:
+            yield
+        except (LookupError, AssertionError) as error:
+            raise self._damaged(self.state.year, f"its events contradict each other ({error})") from None
 
     def pending_fork(self) -> RunForked | None:
         """A fork's new inputs count before their year commits: resuming without them would follow the parent."""

@@ -1,0 +1,25 @@
+"""Diagnostics, through structlog and always to stderr. They are no part of the event log."""
+
+import logging
+import sys
+from typing import Any
+
+import structlog
+
+_LEVELS = (logging.WARNING, logging.INFO, logging.DEBUG)
+
+
+def configure(verbosity: int = 0, *, as_json: bool = False) -> None:
+    """Warnings only; with a verbosity of 1, each year; with 2, each step."""
+    renderer: Any = structlog.processors.JSONRenderer() if as_json else structlog.dev.ConsoleRenderer(colors=False)
+    structlog.configure(
+        processors=[structlog.processors.add_log_level, structlog.processors.TimeStamper("iso"), renderer],
+        wrapper_class=structlog.make_filtering_bound_logger(_LEVELS[min(verbosity, len(_LEVELS) - 1)]),
+        logger_factory=lambda *_: structlog.PrintLogger(sys.stderr),  # looked up late: a progress bar replaces it
+    )
+
+
+def quiet_unless_configured() -> None:
+    """Left alone, structlog prints everything to stdout. A program's own settings are kept."""
+    if not structlog.is_configured():
+        configure()

@@ -1,0 +1,23 @@
+"""Tables as pandas DataFrames, whose types do not depend on which cells are blank."""
+
+from typing import get_type_hints
+
+import pandas as pd
+
+from events.errors import InputError, nearest
+from sim.tables import ROW_TYPES, Tables
+
+_DTYPES: dict[object, str] = {int: "int64", int | None: "Int64", float: "float64", float | None: "float64"}
+
+
+def frame(tables: Tables, name: str) -> pd.DataFrame:
+    if name not in ROW_TYPES:
+        raise InputError(f"There is no table '{name}'. {nearest(name, ROW_TYPES)}")
+    kinds = get_type_hints(ROW_TYPES[name])
+    columns = list(zip(*getattr(tables, name), strict=True)) or [()] * len(kinds)
+    return pd.DataFrame(
+        {
+            field: pd.Series(cells, dtype=_DTYPES.get(kind, "str"))
+            for (field, kind), cells in zip(kinds.items(), columns, strict=True)
+        }
+    )

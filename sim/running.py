@@ -1,0 +1,150 @@
+"""Starting a run, and carrying it to its end."""
+
+import itertools
+import re
+from collections.abc import Callable, Iterator, Sequence
+from importlib.metadata import version
+from pathlib import Path
+
+from events.base import FORMAT, Event, RunStarted
+from events.errors import InputError
+from events.fleet import Fleet
+from events.journal import Journal
+from events.log import LOG_NAME, LOG_NAMES
+from events.scenario import Scenario
+from sim.collector import collector_paused
+from sim.diagnostics import quiet_unless_configured
+from sim.runs import Run, open_run
+from sim.tables import Tables, read_tables
+
+REPORT_NAME = "report.html"
+RUNS = Path("runs")
+_LIBRARIES = ("heatlog", "highspy", "numpy")
+
+
+def run(
+    scenario: str | Path | Scenario,
+    *,
+    out: str | Path | None = None,
+    seed: int | None = None,
+    until: int | None = None,
+    settings: Sequence[str] = (),
+    fleet: Sequence[str | Path] = (),
+    report: bool = True,
+) -> Run:
+    """Simulate a scenario: a file, a bundled name or a loaded one. `settings` are `KEY=VALUE`, as for `--set`."""
+    return finish(start(*prepare(scenario, out, seed, until, settings, fleet)), report=report)
+
+
+def resume(run: str | Path | Run, *, report: bool = True) -> Run:
+    """Carry on after the last committed year, and write the tables anew."""
+    return finish(Journal.reopen(open_run(run).log), report=report)
+
+
+def prepare(
+    source: str | Path | Scenario,
+    out: str | Path | None,
+    seed: int | None,
+    until: int | None,
+    settings: Sequence[str],
+    files: Sequence[str | Path],
+) -> tuple[Scenario, Fleet, Path]:
+    """What `start` takes. All bad input is refused before any folder is made."""
+    from sim.fleet import load_fleet
+
+    if out is not None:
+        check_free(Path(out))
+    scenario = resolve(source, seed=seed, until=until, settings=settings)
+    fleet = load_fleet(scenario, [Path(file) for file in ([files] if isinstance(files, str | Path) else files)])
+    return scenario, fleet, free_folder(RUNS / _folder_name(scenario.name)) if out is None else Path(out)
+
+
+def resolve(
+    source: str | Path | Scenario, *, seed: int | None = None, until: int | None = None, settings: Sequence[str] = ()
+) -> Scenario:
+    """The scenario as the log will hold it: `until` becomes its `end_year`."""
+    from msgspec.structs import replace
+
+    from sim.scenario import amend, load_scenario
+
+    changes = [*([settings] if isinstance(settings, str) else settings), *([] if seed is None else [f"seed={seed}"])]
+    scenario = amend(source, changes) if isinstance(source, Scenario) else load_scenario(source, changes)
+    if until is None:
+        return scenario
+    if not scenario.start_year <= until <= scenario.end_year:
+        years = f"{scenario.start_year} to {scenario.end_year}"
+        raise InputError(f"--until {until}: '{scenario.name}' runs from {years}. Give one of those, or --set end_year.")
+    return replace(scenario, end_year=int(until))
+
+
+def check_free(folder: Path) -> None:
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"{folder}: this is a file. Name a folder for the run.")
+    if any((folder / name).exists() for name in LOG_NAMES):
+        raise InputError(f"{folder}: holds a log, which is never overwritten. Choose another folder, or `resume` it.")
+
+
+def free_folder(base: Path) -> Path:
+    """Make `base`, or if that is taken `base-2`, `base-3`... Making it is the claim, so two runs never share one."""
+    base.parent.mkdir(parents=True, exist_ok=True)
+    for number in itertools.count(1):
+        folder = base if number == 1 else base.with_name(f"{base.name}-{number}")
+        try:
+            folder.mkdir()
+        except FileExistsError:
+            continue
+        break
+    return folder
+
+
+def versions() -> dict[str, str]:
+    return {name: version(name) for name in _LIBRARIES}
+
+
+def start(scenario: Scenario, fleet: Fleet, folder: Path) -> Journal:
+    """Open a new log in a folder, which is made if need be."""
+    check_free(folder)
+    header = RunStarted(year=scenario.start_year, format=FORMAT, versions=versions(), scenario=scenario, fleet=fleet)
+    folder.mkdir(parents=True, exist_ok=True)
+    return Journal.start(folder / LOG_NAME, header)
+
+
+def finish(journal: Journal, on_year: Callable[[Tables], None] | None = None, report: bool = True) -> Run:
+    """Step to the last year, write the CSV files and the report beside the log, and close the journal.
+
+    `on_year` is given the tables after each commit. A `markets.errors.SolveError` leaves the log intact.
+    """
+    with journal, collector_paused():
+        tables = read_tables(journal.path)
+        for events in step_to_end(journal):
+            tables.add_year(journal.state, events)
+            tables.digest = journal.chain.sha256
+            if on_year:
+                on_year(tables)
+        tables.write(journal.path.parent)
+        if report:
+            from sim.report import write_report
+
+            write_report(tables, journal.path.parent / REPORT_NAME)
+    return Run(journal.path, tables)
+
+
+def step_to_end(journal: Journal) -> Iterator[list[Event]]:
+    """Each further year's events, once it is committed."""
+    if journal.state.year >= journal.state.scenario.end_year:
+        return
+    from markets.errors import CaseError
+    from sim.engine.model import World
+
+    quiet_unless_configured()
+    world = World(journal)
+    while world.running:
+        try:
+            world.step()
+        except CaseError as error:
+            raise InputError(f"The market of {journal.state.year} cannot be built from these inputs: {error}") from None
+        yield world.events
+
+
+def _folder_name(name: str) -> str:
+    return re.sub(r"[^\w-]+", "-", name).strip("-")[:60] or "run"
