@@ -1,0 +1,6 @@
+"""Self-contained HTML pages: a run's report, and the frame for other pages of `sim.views.figures`."""
+
+from sim.report.page import render_page
+from sim.views.figures import Band, Column, FanChart, Headline, Row, Section, Table
+
+__all__ = ["Band", "Column", "FanChart", "Headline", "Row", "Section", "Table", "render_page"]
