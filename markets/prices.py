@@ -4,7 +4,7 @@ import attrs
 import numpy as np
 
 from markets.arrays import Floats
-from markets.formulation import Formulation
+from markets.formulation import Formulation, Works
 from markets.hubs import optional_lanes
 from markets.lanes import OPEN
 from markets.programme import Programme
@@ -60,24 +60,34 @@ def _real_output(model: Formulation, solution: Solution) -> Floats:
 def _ex_works(model: Formulation, solution: Solution, output: Floats, commodity: str, delivered: Floats) -> Floats:
     """The producers' mean marginal value where there are producers, else the best netback.
 
-    A producer counts for no more than the cold form costs delivered to it. Any more is the rent of a neighbour
-    that cannot run without hot metal, which a tonne made elsewhere in the country would not earn.
+    Hot output counts for no more than the cold form is worth there, bought or sold. Any more is the rent of a
+    neighbour that cannot run without it, which a tonne made elsewhere in the country would not earn.
     """
-    made, value, capacity, carbon = np.zeros((4, len(delivered)))
-    for works in model.works:
-        for outputs, rows in works.output_rows.items():
-            if commodity in outputs:
-                at, size = model.country[works.site], model.programme.row_upper[works.capacity_row]
-                np.add.at(made, at, output[rows])
-                np.add.at(value, at, output[rows] * np.minimum(solution.duals[rows], delivered[at]))
-                np.add.at(capacity, at, size)
-                np.add.at(carbon, at, size * model.embedded[works.site])
-    embedded = np.full(len(delivered), carbon.sum() / (capacity.sum() or 1.0))
-    np.divide(carbon, capacity, out=embedded, where=capacity > 0)
-    bids = _bids(model, solution, output, commodity, delivered)
+    groups = [
+        (w, rows, outputs) for w in model.works for outputs, rows in w.output_rows.items() if commodity in outputs
+    ]
+    bids = np.minimum(_bids(model, solution, output, commodity, delivered), delivered)
+    embedded = _typical_embedded(model, [works for works, _, _ in groups])
     netback = (bids - _route_costs(model, solution, commodity, embedded)).max(axis=1)
-    worth = np.divide(value, made, out=np.minimum(netback, delivered), where=made > 0)
-    return np.asarray(np.maximum(worth, 0.0))
+    made, value = np.zeros((2, len(delivered)))
+    for works, rows, outputs in groups:
+        at, worth = model.country[works.site], solution.duals[rows]
+        if not model.hubs.keys() >= set(outputs):
+            worth = np.minimum(worth, np.maximum(delivered, netback)[at])
+        np.add.at(made, at, output[rows])
+        np.add.at(value, at, output[rows] * worth)
+    return np.asarray(np.maximum(np.divide(value, made, out=netback, where=made > 0), 0.0))
+
+
+def _typical_embedded(model: Formulation, makers: list[Works]) -> Floats:
+    """By country: the makers' embedded tCO2 a tonne, weighted by capacity; the world's where it has none."""
+    capacity, carbon = np.zeros((2, len(model.market.terms.countries)))
+    for works in makers:
+        size = model.programme.row_upper[works.capacity_row]
+        np.add.at(capacity, model.country[works.site], size)
+        np.add.at(carbon, model.country[works.site], size * model.embedded[works.site])
+    world = np.full(len(carbon), carbon.sum() / (capacity.sum() or 1.0))
+    return np.asarray(np.divide(carbon, capacity, out=world, where=capacity > 0))
 
 
 def _bids(model: Formulation, solution: Solution, output: Floats, commodity: str, delivered: Floats) -> Floats:

@@ -95,6 +95,7 @@ def propagate(case: Case, clearing: Clearing) -> Chain:
             made = outputs[flow.source]
             made[flow.commodity] = made.get(flow.commodity, 0.0) + flow.t
     loads: dict[tuple[Node, str], Load] = {(s.id, s.commodity): (s.cost, *NO_LOAD[1:]) for s in case.suppliers}
+    bought = frozenset[str]().union(*(method.inputs for method in methods.values()))
     bills, ordered = {}, dict[Node, list[Flow]]()
     for node in upstream_first(clearing.flows):
         if node not in inflows:
@@ -103,7 +104,8 @@ def propagate(case: Case, clearing: Clearing) -> Chain:
         if isinstance(node, int):
             t, cost, freight, duty, one, two, three = _arrivals(flows, loads)[flows[0].commodity]
             loads[node, flows[0].commodity] = (cost / t, freight / t, duty / t, one / t, two / t, three / t)
-            ordered[node] = flows
+            if flows[0].commodity in bought:
+                ordered[node] = flows
         elif node in outputs:
             bills[node] = _bill(furnaces[node], methods[furnaces[node].process], flows, outputs[node], loads, hot)
             ordered[node] = flows
