@@ -61,7 +61,8 @@ def value_node(reference: Reference, field: str, place_of: Callable[[str], str])
     table = reference.read((*PLACE_COLUMNS, "year", "value", reference.column or field))
     place_column, year_column = table.find(*PLACE_COLUMNS), table.find("year")
     columns = _figure_columns(table, reference.column, field)
-    if not place_column and not year_column and None in columns.values():
+    years = table.texts(year_column) if year_column else []
+    if not place_column and not (year_column and len(set(years)) == len(years)):  # else it is one series
         table.require(*PLACE_COLUMNS)
     points: dict[str, dict[int | None, Node]] = {}
     for row in table.rows:

@@ -68,6 +68,7 @@ def test_the_order_of_rows_changes_nothing(load):
         ("demand_mt", "place,2025\nDEU,40000", r"t.csv:2, column '2025': demand_mt.DEU.2025: 40000 is outside"),
         ("demand_mt", "place,2025,2O30\nDEU,1,2", r"t.csv:1, column '2O30': expected the columns"),
         ("demand_mt", "place,2025,,2035\nDEU,1,2,3", "column 3 has no heading"),
+        ("demand_mt", "2025,2030\n1,2", "there is no column 'place'"),
         ("demand_mt", "place,value\n,1", "t.csv:2, column 'place': this cell is blank"),
         ("countries", "iso3,lat\nDEU,1\nDE,2", r"t.csv:3: countries.DE: DEU is repeated from t.csv:2"),
         ("countries", "iso3,name,lat,lon\nFRA,France,1,2", r"t.csv:2: countries.FRA.region: is missing"),

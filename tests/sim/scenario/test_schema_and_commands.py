@@ -8,6 +8,7 @@ import jsonschema
 import pytest
 import yaml
 
+from sim.fleet.plants import MAX_FURNACES
 from sim.reading import limits
 from sim.scenario import bundled, load_scenario
 from sim.scenario.reference import HEADING, key_reference
@@ -47,6 +48,7 @@ def test_the_key_reference_is_current():
 
 
 def test_the_manual_states_each_limit():
+    assert f"| Furnace groups in a fleet | {MAX_FURNACES:,} |" in page("files.md")
     for name, limit in vars(limits).items():
         if name.isupper() and name != "MB":
             assert (f"| {limit // limits.MB} MB |" if name.endswith("BYTES") else f"| {limit:,} |") in page("files.md")
