@@ -1,0 +1,142 @@
+"""The story of a furnace, plant or company: what it made, paid and earned, what it weighed, and what stopped it."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from events.errors import InputError
+from events.state import State
+from sim.audit import wording
+from sim.audit.dossier import Dossier
+from sim.audit.finding import find
+from sim.audit.story import Story
+from sim.audit.wording import counted, mass, money
+from sim.runs import Run, open_run
+from sim.tables import Tables
+from sim.tables.rows import DecisionRow, FurnaceRow
+
+
+def story(run: str | Path | Run | Tables, id: str, year: int | None = None) -> Story:
+    """`id` is an id or part of a name. The story runs up to `year`, and dwells on it."""
+    tables = run if isinstance(run, Tables) else open_run(run).tables
+    if not tables.summary:
+        raise InputError("This run has no committed year, so there is nothing to explain. Resume it first.")
+    first, last = tables.summary[0].year, tables.summary[-1].year
+    if year is not None and not first <= year <= last:
+        raise InputError(f"--year {year}: this run holds {first} to {last}. Give one of those.")
+    dossier = Dossier(tables, find(tables.state, id), year)
+    title, *paragraphs = {"furnace": _furnace, "plant": _plant, "company": _company}[dossier.subject.kind](dossier)
+    parts = (dossier.furnaces(), *dossier.weighed(), dossier.course(), dossier.inputs(), dossier.history())
+    return Story(title, tuple(filter(None, paragraphs)), tuple(part for part in parts if part.rows))
+
+
+def _furnace(dossier: Dossier) -> Iterator[str]:
+    state, year = dossier.tables.state, dossier.year
+    furnace = state.furnaces[dossier.subject.id]
+    plant = state.plants[furnace.plant_id]
+    # The state is the last year's, so what the furnace was in an earlier year comes from its rows.
+    first = next((row for row in dossier.tables.furnaces if row.furnace_id == furnace.id), furnace)
+    then = dossier.books[-1] if dossier.books else first
+    label = getattr(state.scenario.technologies.get(then.technology), "label", "") or then.technology
+    yield f"{furnace.id}: {label} at {plant.name}, {_country(state, plant.country)}, in {year}"
+    owned = (
+        f"It belongs to {state.groups[plant.group_id].name} and has a capacity of {mass(furnace.capacity_t)} a year."
+    )
+    if not dossier.books:
+        yield f"{owned} It does not run yet: its first year is {first.start_year}."
+    elif not dossier.running:
+        yield f"{owned} It no longer runs: its last year was {dossier.books[-1].year}."
+    else:
+        yield f"{owned} It has run as {then.technology} since {then.start_year}."
+        yield f"{_year_of_work(dossier)} {_standing(dossier, dossier.running[0])}"
+    yield " ".join(_decision(row, dossier) for row in dossier.decided or dossier.decisions[-1:])
+    if dossier.running and all(row.decision == "Decline" for row in dossier.decided):
+        yield _staying_power(dossier, dossier.running[0])
+
+
+def _plant(dossier: Dossier) -> Iterator[str]:
+    state = dossier.tables.state
+    plant = state.plants[dossier.subject.id]
+    yield f"{plant.name} ({plant.id}), {_country(state, plant.country)}, in {dossier.year}"
+    yield f"It belongs to {state.groups[plant.group_id].name} ({plant.group_id}). {_year_of_work(dossier)}"
+    yield from (_decision(row, dossier) for row in dossier.decided or dossier.decisions[-1:])
+
+
+def _company(dossier: Dossier) -> Iterator[str]:
+    yield f"{dossier.subject.name} ({dossier.subject.id}) in {dossier.year}"
+    plants, countries = {row.plant_id for row in dossier.running}, sorted({row.iso3 for row in dossier.running})
+    runs = f"It runs {counted(len(plants), 'plant')} in {', '.join(countries)}. " if plants else ""
+    treasury = dossier.treasuries().get(dossier.year)
+    ends = "" if treasury is None else f" Its treasury ends the year at {money(treasury)}."
+    yield f"{runs}{_year_of_work(dossier)}{ends}"
+    yield from (_decision(row, dossier) for row in dossier.decided)
+
+
+def _country(state: State, iso3: str) -> str:
+    return state.scenario.countries[iso3].name
+
+
+def _year_of_work(dossier: Dossier) -> str:
+    rows = dossier.running
+    if not rows:
+        return f"It has no furnace at work in {dossier.year}."
+    made = []
+    for product in sorted({row.product for row in rows}):
+        output = sum(row.output_t for row in rows if row.product == product)
+        capacity = sum(row.capacity_t for row in rows if row.product == product)
+        made.append(f"{mass(output)} of {product} ({output / capacity:.0%} of capacity)")
+    result = sum(row.result_usd for row in rows)
+    return (
+        f"In {dossier.year} it made {' and '.join(made)}, emitted {mass(sum(row.co2_direct_t for row in rows))} "
+        f"of CO2 directly, and {'lost' if result < 0 else 'earned'} {money(abs(result))}."
+    )
+
+
+def _standing(dossier: Dossier, row: FurnaceRow) -> str:
+    """Its selling price, and its place on the world's cost curve."""
+    sold = f"It sold at {row.revenue_usd / row.output_t:,.0f} USD/t. " if row.output_t else ""
+    peers = [
+        (x.curve_usd_t, x.curve_t) for x in dossier.tables.furnaces if x.year == row.year and x.product == row.product
+    ]
+    total = sum(t for cost, t in peers if cost is not None)
+    if row.curve_usd_t is None or not total:
+        return sold.strip()
+    cheaper = sum(t for cost, t in peers if cost is not None and cost < row.curve_usd_t)
+    return (
+        f"{sold}Its place on the cost curve is {row.curve_usd_t:,.0f} USD/t; "
+        f"{cheaper / total:.0%} of the world's {row.product} capacity is cheaper."
+    )
+
+
+def _decision(row: DecisionRow, dossier: Dossier) -> str:
+    subject, who = dossier.subject, row.agent_id
+    if subject.kind == "company" and row.decision == "AddFurnaceGroup":
+        who = f"it (as {row.agent_id})"
+    elif subject.kind == "furnace" or row.agent_id == subject.id:
+        who = "it"
+    other = row.agent_id if who == "it" and row.agent_id != subject.id else row.partner_id
+    text = f"In {row.year} {who}{f', weighed with {other},' if other else ''} {wording.action(row)}"
+    text += f": {why}" if (why := wording.reason(row)) else ""
+    text += f" (it {luck})." if (luck := wording.luck(row)) else "."
+    if row.capex_usd is not None and row.equity_usd is not None:
+        text += f" That costs {money(row.capex_usd)}, of which {money(row.equity_usd)} is equity."
+        text += f" Subsidies: {', '.join(wording.subsidies(row))}." if row.subsidies else ""
+    return text
+
+
+def _staying_power(dossier: Dossier, row: FurnaceRow) -> str:
+    """Why a furnace that decided nothing is still there."""
+    done = {decision.decision: decision for decision in dossier.decisions if decision.agent_id == row.furnace_id}
+    gates = {decision.gate for decision in dossier.decided}
+    if "switching" in gates and (switch := done.get("ChangeTechnology")):
+        return f"It runs until the {switch.new_technology} ordered in {switch.year} starts, in {switch.start_year}."
+    if "retiring" in gates:
+        return f"It runs through {dossier.tables.state.furnaces[row.furnace_id].last_year}, as planned."
+    renovation = done.get("Renovate")
+    paid = (
+        f"Its renovation of {renovation.year}" if renovation and renovation.year >= row.start_year else "Its campaign"
+    )
+    return (
+        f"{paid} is paid for through {row.expiry_year}, when it must renovate, switch or close. Until then it stops "
+        "only for a switch, with a furnace that it is tied to, or when its losses exceed what it would cost to build. "
+        f"Its results in this run add up to {money(row.balance_usd)}."
+    )

@@ -1,0 +1,80 @@
+"""Amounts and decisions in words."""
+
+from collections.abc import Iterable
+from itertools import groupby
+from typing import cast
+
+import msgspec
+
+from events.decisions import GATES, Gate
+from sim.tables.rows import MILLION, DecisionRow
+
+_ACTIONS = {
+    "Renovate": "renovates, to run through {0.last_year}",
+    "ExtendLife": "extends its life through {0.last_year}",
+    "ChangeTechnology": "switches to {0.new_technology} from {0.start_year}",
+    "AddFurnaceGroup": "orders {0.new_technology} for {0.start_year}",
+    "PlanRetirement": "plans to retire after {0.last_year}",
+    "Close": "closes",
+    "ConsiderPlant": "is considered as a new {0.technology} plant",
+    "AnnouncePlant": "is announced",
+    "DiscardPlant": "is discarded",
+}
+_REFUSALS = {"strategy": "carries on", "expansion": "does not expand", "new_plant": "waits"}
+
+
+def money(usd: float) -> str:
+    return f"{usd / MILLION:,.1f} million USD"
+
+
+def mass(t: float) -> str:
+    return f"{t / MILLION:,.2f} Mt" if t >= MILLION / 10 else f"{t:,.0f} t"
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
+def spans(years: Iterable[int]) -> str:
+    """As in `2025-2027, 2031`."""
+    runs = [[year for _, year in run] for _, run in groupby(enumerate(sorted(set(years))), lambda x: x[1] - x[0])]
+    return ", ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
+
+
+def meaning(gate: str) -> str:
+    return GATES[cast(Gate, gate)]
+
+
+def action(row: DecisionRow) -> str:
+    """What was decided, with the agent as its subject."""
+    return _REFUSALS[row.matter] if row.decision == "Decline" else _ACTIONS[row.decision].format(row)
+
+
+def reason(row: DecisionRow) -> str:
+    """The gate that decided it, or nothing where an action passed them all."""
+    parts = [f"{row.chosen} was refused, as {meaning(row.refused)}"] if row.refused else []
+    if row.gate and row.gate != row.refused:
+        wanted = row.decision == "Decline" and row.gate in ("unaffordable", "hesitated", "build_limit") and row.chosen
+        parts.append(f"it chose {row.chosen}, but {meaning(row.gate)}" if wanted else meaning(row.gate))
+    return "; ".join(parts)
+
+
+def luck(row: DecisionRow) -> str:
+    if row.draw is None or row.probability is None:
+        return ""
+    return f"drew {row.draw:.3f} against a probability of {row.probability:.3f}"
+
+
+def options(row: DecisionRow) -> dict[str, float]:
+    """Each option's NPV in million USD, the best first."""
+    npvs = msgspec.json.decode(row.options_npv_musd or "{}", type=dict[str, float])
+    return dict(sorted(npvs.items(), key=lambda option: -option[1]))
+
+
+def dropped(row: DecisionRow) -> dict[str, list[str]]:
+    """The technologies that never reached an NPV, by gate."""
+    return msgspec.json.decode(row.dropped or "{}", type=dict[str, list[str]])
+
+
+def subsidies(row: DecisionRow) -> list[str]:
+    return msgspec.json.decode(row.subsidies or "[]", type=list[str])
