@@ -60,8 +60,8 @@ def has_option(name: str) -> bool:
     return hasattr(highspy.HighsOptions, name)
 
 
-def run(model: Any, options: Options, *, warm: bool = False) -> Run:
-    """Solve `model`. With `warm`, start from the values that its variables hold."""
+def run(model: Any, options: Options) -> Run:
+    """Solve `model` with a fresh solver, so that no call depends on an earlier one."""
     try:
         form = LinearStandardFormCompiler().write(model, format=StandardFormFormat.MIXED_STANDARD_FORM, set_sense=None)
     except InfeasibleConstraintException:
@@ -70,9 +70,6 @@ def run(model: Any, options: Options, *, warm: bool = False) -> Run:
         return Run(found=True, objective=0.0, bound=0.0)
     highs = _configured({**_DEFAULTS, **(_SMALL_MODEL if len(form.columns) <= _SMALL_COLUMNS else {}), **options})
     _pass_model(highs, form)
-    if warm:
-        start = np.array([variable.value or 0.0 for variable in form.columns])
-        highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
     _run(highs)
     status, info = highs.getModelStatus(), highs.getInfo()
     if status in (_STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasible):  # every decision is bounded

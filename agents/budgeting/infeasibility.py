@@ -25,8 +25,6 @@ def explain(problem: Problem, run: Runner) -> str:
         if run(model.pyomo).infeasible:
             return _describe(model, run, "")
     model = _without_goal(plain)
-    if problem.orders_options:
-        model.forbid_cycles()
     tie = "one portfolio" if problem.shared_decision else "one ranking (the consistency constraints)"
     return _describe(model, run, f" while all scenarios share {tie}")
 

@@ -39,7 +39,6 @@ class Model:
             else [self._add_portfolio(index) for index in range(count)]
         )
         self._add_budgets()
-        self._above: dict[tuple[int, int], Any] = {}
         if problem.ranked and count > 1:
             self._add_ranking()
         sizes = [abs(npv) for scenario in problem.scenarios for npv in scenario.npvs if npv] or [1.0]
@@ -98,28 +97,24 @@ class Model:
                 self._require(f"the budget '{name}' of {available:,.12g}{where}", [relation], (index, position))
 
     def _add_ranking(self) -> None:
-        """A binary for each pair of projects says which ranks higher. `forbid_cycles` makes them a total order."""
-        problem = self.problem
+        """A binary for each pair of projects says which ranks higher, unless the nesting is known beforehand."""
+        problem, projects = self.problem, range(len(self.problem.projects))
         if order := growing_order(problem):
             for poorer, richer in pairwise(order):
                 for span in problem.spans:
                     self.add(_total(self.decisions[poorer], span) <= _total(self.decisions[richer], span))
             return
-        pairs = list(combinations(range(len(problem.projects)), 2))
-        self.pyomo.above = pyo.Var(pairs, domain=pyo.Binary)
-        for first, second in pairs:
-            self._above[first, second] = self.pyomo.above[first, second]
-            self._above[second, first] = 1 - self.pyomo.above[first, second]
-        for high, low in permutations(range(len(problem.projects)), 2):
+        self.pyomo.above = pyo.Var(list(combinations(projects, 2)), domain=pyo.Binary)
+        above = {}
+        for (first, second), variable in self.pyomo.above.items():
+            above[first, second], above[second, first] = variable, 1 - variable
+        for high, low in permutations(projects, 2):
             for lesser, greater in precedences(problem, high, low):
                 for x in self.decisions:
-                    self.add(_total(x, lesser) + self._above[high, low] - _total(x, greater) <= 1)
-
-    def forbid_cycles(self) -> None:
-        """Add the three-project rows. Only the rule on options can need them."""
-        above = self._above
-        for first, second, third in combinations(range(len(self.problem.projects)), 3) if above else ():
-            self.add((1, above[first, second] + above[second, third] + above[third, first], 2))
+                    self.add(_total(x, lesser) + above[high, low] - _total(x, greater) <= 1)
+        if problem.orders_options:  # without that rule, nested portfolios always admit an order with no cycle
+            for first, second, third in combinations(projects, 3):
+                self.add((1, above[first, second] + above[second, third] + above[third, first], 2))
 
     def _add_risk(self, values: list[Any]) -> Any:
         match self.problem.measure:

@@ -16,6 +16,7 @@ from agents.budgeting.solution import InfeasibleError, Outcome, Solution, Status
 from events.errors import InputError
 
 _TOLERANCE = 1e-9  # relative: for overspending, and for calling two scores equal
+_TIGHTEST = 1e-10  # the least feasibility tolerance that HiGHS takes
 
 
 def solve(problem: Problem, *, time_limit_s: float | None = None, mend: bool = True) -> Solution:
@@ -45,14 +46,14 @@ class _Search:
         self.model = Model(problem)
         self.options = dict(problem.solver_options)
         self.deadline = time.monotonic() + time_limit_s
-        self.cycles_forbidden = False
-        if problem.orders_options and not problem.shared_decision and (time_limit_s < math.inf or EAGER):
-            self._forbid_cycles()  # there may be no time for a second try
 
     def optimise(self) -> Solution:
         result, solution = self._attempt()
         if result.infeasible:
-            raise InfeasibleError(explain(self.problem, self._run))
+            cause = explain(self.problem, self._run)
+            if time.monotonic() >= self.deadline:  # a solve that was cut short may have misled the search
+                cause = "infeasible, but the time limit passed before the cause was found. Allow more time."
+            raise InfeasibleError(cause)
         if solution is None:
             raise UnsolvedError("the time limit passed before any portfolio was found. Allow more time.")
         return solution
@@ -62,22 +63,18 @@ class _Search:
         margin = _TOLERANCE * max(abs(best.objective), model.npv_unit)
         model.add(model.score >= (best.objective - margin) / model.npv_unit)
         model.pyomo.goal.set_value(model.mean)
-        _, mended = self._attempt(warm=True)
+        _, mended = self._attempt()  # cold: given `best` as a start, HiGHS 1.16 can wrongly call it optimal
         if mended is None or mended.objective < best.objective - margin or mended.expected_npv <= best.expected_npv:
             return best
         return evolve(mended, status=best.status, bound=mended.objective if best.status == "optimal" else best.bound)
 
-    def _run(self, pyomo: Any, warm: bool = False) -> highs.Run:
-        return highs.run(pyomo, {**self.options, "time_limit": max(self.deadline - time.monotonic(), 0.0)}, warm=warm)
+    def _run(self, pyomo: Any) -> highs.Run:
+        return highs.run(pyomo, {**self.options, "time_limit": max(self.deadline - time.monotonic(), 0.0)})
 
-    def _forbid_cycles(self) -> None:
-        self.model.forbid_cycles()
-        self.cycles_forbidden = True
-
-    def _attempt(self, warm: bool = False) -> tuple[highs.Run, Solution | None]:
-        """Solve and check the answer; the dear safeguards are added only once an answer shows the need."""
+    def _attempt(self) -> tuple[highs.Run, Solution | None]:
+        """Solve and check the answer. Tight tolerances are slow, so they wait until an answer shows the need."""
         problem = self.problem
-        result = self._run(self.model.pyomo, warm)
+        result = self._run(self.model.pyomo)
         if not result.found:
             return result, None
         outcomes = tuple(
@@ -87,12 +84,9 @@ class _Search:
         ranking = find_ranking(problem, outcomes) if problem.ranked else ()
         if ranking is not None and not _overspends(problem, outcomes):
             return result, self._solution(result, outcomes, ranking)
-        if ranking is None and not self.cycles_forbidden:
-            self._forbid_cycles()
-        elif self.options.get("mip_feasibility_tolerance") != _TOLERANCE / 10:
-            self.options["mip_feasibility_tolerance"] = _TOLERANCE / 10
-        else:
+        if self.options.get("mip_feasibility_tolerance") == _TIGHTEST:
             raise UnsolvedError("HiGHS's portfolio breaks a constraint. Look for a cost far larger than the rest.")
+        self.options["mip_feasibility_tolerance"] = _TIGHTEST
         return self._attempt()
 
     def _solution(self, result: highs.Run, outcomes: tuple[Outcome, ...], ranking: tuple[str, ...]) -> Solution:
@@ -102,9 +96,6 @@ class _Search:
         status: Status = "time_limit" if result.timed_out else "within_gap"
         bound = result.bound * self.model.npv_unit if math.isfinite(result.bound) else None
         return Solution(status, objective, bound, outcomes, ranking)
-
-
-EAGER = False
 
 
 def _overspends(problem: Problem, outcomes: tuple[Outcome, ...]) -> bool:
