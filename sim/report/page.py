@@ -8,7 +8,7 @@ from typing import Any
 import jinja2
 
 from sim.report.svg import draw
-from sim.views.figures import Headline, Section, Table
+from sim.views.figures import Headline, Section, Table, without_gaps
 
 TEMPLATES = Path(__file__).with_name("templates")
 
@@ -44,6 +44,6 @@ def _environment() -> jinja2.Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters["draw"] = draw
+    environment.filters.update(draw=draw, without_gaps=without_gaps)
     environment.tests["table"] = lambda figure: isinstance(figure, Table)
     return environment

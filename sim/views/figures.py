@@ -1,8 +1,10 @@
 """What a chart, map or table shows, as plain data that says nothing of how it is drawn."""
 
+from collections.abc import Sequence
+from itertools import groupby
 from typing import Literal, NamedTuple, TypeAlias
 
-from attrs import frozen
+from attrs import evolve, frozen
 
 from sim.views import palette
 from sim.views.formats import number
@@ -137,6 +139,7 @@ class CostCurve(Figure):
     price_usd_t: float | None
     price_label: str
     width_label: str = "Available capacity, Mt a year"
+    reach: tuple[Point, ...] = ()  # more for the axes to take in, so that two curves can share them
 
     @property
     def has_data(self) -> bool:
@@ -151,11 +154,13 @@ class CostCurve(Figure):
     def axis(self) -> list[float]:
         """Leaves out the dearest hundredth of capacity, which would flatten the rest."""
         bulk = [step.cost_usd_t for step in self.steps if step.start_mt < 0.99 * self.steps[-1].end_mt]
-        return ticks([0.0, 1.02 * (self.price_usd_t or 0.0), *bulk], 6)
+        return ticks([0.0, 1.02 * (self.price_usd_t or 0.0), *bulk, *(cost for _, cost in self.reach)], 6)
 
     @property
     def width_axis(self) -> list[float]:
-        return ticks([0.0, self.demand_mt, self.steps[-1].end_mt], 10 if self.wide else 6)
+        return ticks(
+            [0.0, self.demand_mt, self.steps[-1].end_mt, *(mt for mt, _ in self.reach)], 10 if self.wide else 6
+        )
 
 
 @frozen
@@ -201,7 +206,7 @@ class WorldMap(Figure):
 
 class Column(NamedTuple):
     heading: str
-    kind: Literal["text", "number", "code"] = "text"
+    kind: Literal["text", "label", "number", "code"] = "text"
 
 
 @frozen
@@ -232,5 +237,14 @@ class Headline:
 @frozen
 class Section:
     title: str
-    figures: tuple[Figure, ...]
+    figures: Sequence[Figure]
     lead: str = ""
+
+
+def without_gaps(figures: Sequence[Figure]) -> tuple[Figure, ...]:
+    """Figures stand two abreast; one that would have an empty half beside it is widened."""
+    laid: list[Figure] = []
+    for wide, run in groupby(figures, key=lambda figure: figure.wide):
+        *rest, last = run
+        laid += [*rest, last if wide or len(rest) % 2 else evolve(last, wide=True)]
+    return tuple(laid)

@@ -1,0 +1,29 @@
+"""`heatlog report`: one HTML file about a run, or about two."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+
+def command(
+    run: Annotated[Path, typer.Argument(help="A run's folder, or its log.")],
+    other: Annotated[Path | None, typer.Argument(help="A second run, to compare with the first.")] = None,
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="By default report.html, or comparison.html, in the last run's folder."),
+    ] = None,
+) -> None:
+    """Write a run's report, or compare two runs, as one self-contained HTML file."""
+    from events.errors import InputError
+    from events.log import find_log
+    from sim.report import write_report
+    from sim.running import REPORT_NAME
+    from sim.tables import read_tables
+
+    if out and out.suffix.casefold() not in (".html", ".htm"):
+        raise InputError(f"{out}: --out names the file to write. Give it a name that ends in .html.")
+    first, second = find_log(run), find_log(other) if other else None
+    path = out or (second.with_name("comparison.html") if second else first.with_name(REPORT_NAME))
+    write_report(read_tables(first), path, read_tables(second) if second else None)
+    print(path)

@@ -1,0 +1,63 @@
+"""The report of one run, or of two side by side."""
+
+from pathlib import Path
+
+from sim.report.page import render_page
+from sim.tables import Tables
+from sim.views import trends
+from sim.views.atlas import Layers, atlas
+from sim.views.curves import cost_curves
+from sim.views.decisions import decisions
+from sim.views.figures import Section
+from sim.views.formats import span
+from sim.views.inputs import inputs, notices
+from sim.views.selection import Extract, Selection, check_comparable
+from sim.writing import replacing
+
+FOOTER = (
+    "Made by Heatlog from the log alone. These are a model's results under the inputs above, not a forecast. "
+    "Mt is million tonnes. Hover over a chart for its figures."
+)
+
+
+def write_report(tables: Tables, path: Path, other: Tables | None = None) -> None:
+    """With `other`, a comparison: `tables` is A, `other` is B, and differences are B less A."""
+    if other is not None:
+        check_comparable(tables, other)
+    selection = Selection(tables, other)
+    years = selection.years
+    kind = "comparison" if selection.compares else "report"
+    page = render_page(
+        " against ".join(run.scenario.name for run in reversed(selection.runs)),
+        "\n".join(_introduction(run) for run in selection.runs),
+        [*(_results(selection) if years else ()), Section("Inputs", inputs(selection))],
+        headlines=trends.headlines(selection, years[-1]) if years else (),
+        kicker=f"Heatlog {kind} \N{MIDDLE DOT} {span(years[0], years[-1])}" if years else f"Heatlog {kind}",
+        notices=[*filter(None, map(_unfinished, selection.runs)), *notices(selection)],
+        footer=FOOTER,
+    )
+    with replacing(path) as draft:
+        draft.write_text(page, encoding="utf-8", newline="\n")
+
+
+def _results(selection: Selection) -> list[Section]:
+    first, last = selection.years[0], selection.years[-1]
+    return [
+        Section("Production", trends.production(selection)),
+        Section("Emissions", trends.emissions(selection)),
+        Section("Plants and trade", atlas(selection, last, Layers())),
+        Section("Prices", trends.prices(selection)),
+        Section("Cost curves", cost_curves(selection, last)),
+        Section("Decisions", decisions(selection, first, last)),
+    ]
+
+
+def _introduction(run: Extract) -> str:
+    return f"{run.name}. {run.scenario.description}" if run.letter else run.scenario.description
+
+
+def _unfinished(run: Extract) -> str:
+    if run.scenario.end_year in run.summary:
+        return ""
+    reached = f"stops at {max(run.summary)}" if run.summary else "has no committed year"
+    return f"{run.name} {reached}; its scenario runs to {run.scenario.end_year}."
