@@ -11,12 +11,20 @@ from markets.errors import SolveError
 from markets.programme import Programme
 from markets.warm_start import AT_UPPER, SPARE, SWAPPED, USUAL, Basis, States
 
-OPTIONS = {"output_flag": False, "threads": 1, "random_seed": 1337, "primal_feasibility_tolerance": 1e-8}
-DUAL, PRIMAL, DEVEX = 1, 4, 1  # HiGHS's codes for simplex strategies and edge weights
+DUAL, PRIMAL, STEEPEST_EDGE = 1, 4, 2  # HiGHS's codes
+OPTIONS = {
+    "output_flag": False,
+    "threads": 1,
+    "random_seed": 1337,
+    "primal_feasibility_tolerance": 1e-8,
+    "simplex_dual_edge_weight_strategy": STEEPEST_EDGE,  # a quarter of the pivots that Devex needs from a warm start
+    "dual_simplex_cost_perturbation_multiplier": 0.0,  # it would drown the tie-breaking costs
+}
 DUST = 1e-9  # a value below this is rounding
 WORTH_LOADING_USD_T = -1e-6
 LANES_A_ROUND = 3  # for each hub
 SPARE_LANES = 2
+SPARE_USD_T = 20.0
 COLD_LANES = 6
 
 _Status = highspy.HighsBasisStatus
@@ -90,7 +98,7 @@ def solve(programme: Programme, lanes: Optional, start: Basis) -> Solution:
         loaded = np.concatenate([loaded, new])
     values = np.zeros(len(programme.keys))
     values[loaded] = result.col_value
-    spare = lanes.column[lanes.best(np.flatnonzero(gain < 20), gain, SPARE_LANES)]
+    spare = lanes.column[lanes.best(np.flatnonzero(gain < SPARE_USD_T), gain, SPARE_LANES)]
     basis = _basis(programme, solver.getBasicVariables()[1], loaded, spare, values, np.array(result.row_value))
     return Solution(values, duals, reduced, basis)
 
@@ -121,7 +129,6 @@ def _load(programme: Programme, columns: Ints) -> Any:
         programme.cost[columns], np.zeros(count), programme.upper[columns], programme.row_lower, programme.row_upper,
         starts, index, value, np.zeros(count, np.int32),
     )  # fmt: skip
-    solver.setOptionValue("simplex_dual_edge_weight_strategy", DEVEX)
     return solver
 
 
