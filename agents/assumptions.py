@@ -32,6 +32,7 @@ class Route:
     need_t: float  # the least of them in a tonne of output
     capex_usd_t: Array  # before learning and subsidies
     fixed_usd_t: Array
+    upkeep_usd_t: Array  # the yearly cost of renovation where bids cover it, else zero
     may_order: NDArray[np.bool_]
     may_renovate: NDArray[np.bool_]
     may_grow: Array
@@ -103,6 +104,7 @@ class Assumptions:
             c: Fuel(reliefs[c].on(fuels[c].price_usd), fuels[c].indirect_co2_t, fuels[c].upstream_co2_t)
             for c in carriers
         }
+        capex_usd_t = grid(technology.capex_usd_t) * grid(scenario.finance.capex_factor)
         needs, need_t = _hot_need(technology, hot)
         return Route(
             name=name,
@@ -114,7 +116,8 @@ class Assumptions:
             hot_feeds=frozenset(technology.feeds) & hot,
             needs=needs,
             need_t=need_t,
-            capex_usd_t=grid(technology.capex_usd_t) * grid(scenario.finance.capex_factor),
+            capex_usd_t=capex_usd_t,
+            upkeep_usd_t=self._upkeep(capex_usd_t * technology.renovation_share),
             fixed_usd_t=grid(technology.fixed_opex_usd_t) * grid(scenario.finance.fixed_opex_factor),
             may_order=(grid(technology.first_year) <= calendar.years) & (calendar.years <= grid(technology.last_year)),
             may_renovate=calendar.years <= grid(technology.last_renovation_year),
@@ -124,6 +127,15 @@ class Assumptions:
             opex_relief=relief(scenario, calendar, name, "opex"),
             energy_reliefs=tuple(reliefs.values()),
         )
+
+    def _upkeep(self, renovation_usd_t: Array) -> Array:
+        """A level payment over one life, at the weighted cost of capital."""
+        if not self.scenario.market.sustaining_capital:
+            return np.zeros_like(renovation_usd_t)
+        finance = self.scenario.finance
+        rate = finance.equity_share * self.cost_of_equity + (1 - finance.equity_share) * self.cost_of_debt
+        annuity = sum((1 + rate) ** -year for year in range(1, finance.lifetime_years + 1))
+        return renovation_usd_t / annuity
 
     def _may_grow(self, technology: str) -> Array:
         allowed = np.ones_like(self.demand_t)

@@ -58,15 +58,16 @@ class Costing:
             self._charges[key] = cheapest_charge(route.technology, offered)
         return self._charges[key]
 
-    def costs(self, plans: Sequence[Plan]) -> Array:
-        """Opex after subsidies, and carbon: USD a year per tonne of capacity."""
+    def unit_costs(self, plans: Sequence[Plan]) -> Array:
+        """What the cost curve counts, per tonne of output: opex after subsidies, carbon and upkeep."""
         costs = np.empty((len(plans), self.assumptions.calendar.horizon))
         for route, at, rows, scale, utilisation, charge in self._batches(plans):
-            costs[at] = self._costs(route, rows, scale, utilisation, charge)
+            running = self._costs(route, rows, scale, utilisation, charge)
+            costs[at] = (running + route.upkeep_usd_t[rows, self._ahead]) / utilisation
         return costs
 
     def margins(self, plans: Sequence[Plan]) -> Array:
-        """Revenue less `costs`."""
+        """Revenue less opex after subsidies, and carbon: USD a year per tonne of capacity."""
         margins = np.empty((len(plans), self.assumptions.calendar.horizon))
         for route, at, rows, scale, utilisation, charge in self._batches(plans):
             revenue = utilisation * _mixed(charge, self._prices(route), rows)

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from msgspec.structs import replace
 
 from agents import gates
-from agents.growth import Ground, Growth
+from agents.growth import Ground, Growth, Offer
 from agents.projects import Project
 from agents.reach import Spot
 from events.base import Event
@@ -74,7 +74,7 @@ def advance(prospect: Prospect, growth: Growth) -> Iterator[Event]:
 def _site_options(site: Site, technologies: list[str], growth: Growth) -> tuple[dict[str, float], Evidence]:
     ground, spot = site_ground(site, growth)
     offers = {technology: growth.offer(technology, ground, spot) for technology in technologies}
-    npvs = {technology: offer[1] for technology, offer in offers.items() if not isinstance(offer, str)}
+    npvs = {technology: offer.npv_usd for technology, offer in offers.items() if not isinstance(offer, str)}
     dropped = gates.by_gate({technology: offer for technology, offer in offers.items() if isinstance(offer, str)})
     return npvs, Evidence(npv_musd={technology: gates.musd(npv) for technology, npv in npvs.items()}, dropped=dropped)
 
@@ -110,7 +110,7 @@ def _consider(site_id: str, evidence: Evidence, growth: Growth) -> Iterator[Even
     )
 
 
-def _offer(prospect: Prospect, growth: Growth) -> tuple[Project, float] | Gate:
+def _offer(prospect: Prospect, growth: Growth) -> Offer | Gate:
     scenario = growth.outlook.scenario
     site = scenario.new_plants.sites.get(prospect.site_id)
     if site is None:  # a fork has withdrawn it

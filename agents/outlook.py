@@ -19,9 +19,9 @@ class Outlook:
     assumptions: Assumptions
     reach: Reach
     costing: Costing  # at expected prices
-    export_costing: Costing  # the same, without each country's premium over the world's prices
+    export_costing: Costing  # the same, for output that its home market cannot take
     running: Mapping[str, Plan]  # how each operating furnace ran this year, unless it stood idle with no charge
-    utilisation: Mapping[Product, float]  # the world's mean, which a new or switched furnace expects
+    utilisation: Mapping[tuple[str, str], float]  # by country and technology: what a new or switched furnace expects
     import_gap_t: Mapping[tuple[str, Product], float]  # by country: what it would import when a new furnace starts
 
     @property

@@ -61,14 +61,13 @@ class Valuer:
     def construction(
         self, technology: str, country: str, capacity_t: int, hot: frozenset[str], capex_share: float
     ) -> Project | None:
-        """A furnace ordered now, on its best charge at the world's mean utilisation; none if it cannot be fed."""
+        """A furnace ordered now, on its best charge; none if it cannot be fed."""
         outlook = self.outlook
         if (charge := outlook.costing.charge(technology, country, hot)) is None:
             return None
-        assumptions = outlook.assumptions
-        mean = outlook.utilisation[assumptions.routes[technology].technology.product]
-        utilisation = min(mean, float(assumptions.availability[assumptions.calendar.cell(country, outlook.ready_year)]))
-        plan = Plan(technology, country, assumptions.scale(capacity_t), utilisation, charge)
+        plan = Plan(
+            technology, country, outlook.assumptions.scale(capacity_t), outlook.utilisation[country, technology], charge
+        )
         terms = self.terms(technology, country, capex_share)
         return Project(plan, terms, capacity_t, outlook.ready_year, self._finance.lifetime_years)
 

@@ -88,12 +88,18 @@ class Market(Record, frozen=True, kw_only=True):
     hot_radius_km: Annotated[float, within(0, 500, "Kilometres.")] = 5.0
     availability: Annotated[Value, within(0, 1, "The most that a furnace makes, as a share of capacity.")] = 0.95
     soft_minimum: Annotated[Value, within(0, 1, "The least that it should make, as a share of capacity.")] = 0.6
+    normal_utilisation: Annotated[float, within(0.2, 1, "The output that a bid spreads fixed costs over.")] = 1.0
+    sustaining_capital: bool = False  # whether bids, and so prices, cover the yearly cost of renovation
+    scarcity_rents: bool = False  # whether a scarce raw material sells at its marginal price, above the one asked
     unmet_demand_penalty_usd_t: Annotated[float, within(1e3, 1e8, "USD per tonne.")] = 1e7
     under_use_penalty_usd_t: Annotated[float, within(0, 1e7, "USD per tonne.")] = 1e5
     price_ceiling_usd_t: Annotated[float, within(100, 1e5, "Value of unmet demand in the pricing solve.")] = 1500.0
     clearing_share: Annotated[float, within(0.5, 1, "Share of capacity beyond which there is a shortage.")] = 0.95
     shortage_premium_usd_t: Annotated[float, within(0, 2000, "USD per tonne.")] = 200.0
     shortage_ramp: Annotated[float, within(0, 0.5, "Share of capacity over which the premium builds up.")] = 0.05
+    lasting_premium_usd_t: Annotated[
+        float | None, within(0, 2000, "The most shortage premium that investors expect once rivals could have built.")
+    ] = None
     forbidden: dict[str, Connector] = {}
 
 

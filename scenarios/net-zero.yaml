@@ -9,6 +9,7 @@ carbon:
   price_usd_t: world/net_zero_carbon_price.csv
   free_allocation:  # the EEA and Switzerland keep their own, faster path
     default: {2025: 1.0, 2035: 0.0}
+    East Asia: {2025: 1.0, 2035: 0.0}
     GBR: {2025: 0.9, 2035: 0.0}
     CAN: {2025: 0.9, 2035: 0.0}
 

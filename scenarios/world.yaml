@@ -39,7 +39,7 @@ commodities:
   hbi_high: {product: iron, freight: metal, reference_price_usd_t: 350}
   liquid_iron: {product: iron, cold: electrolytic_iron}
   electrolytic_iron: {product: iron, freight: metal, reference_price_usd_t: 600}
-  steel: {product: steel, freight: metal, reference_price_usd_t: 520}
+  steel: {product: steel, freight: steel, reference_price_usd_t: 520}
 
 supply:
   ore_low:
@@ -130,7 +130,7 @@ technologies:
     renovation_share: 0.22
     fixed_opex_usd_t: 80
     first_year: {default: 2300, BRA: 1800, ARG: 2030, MOZ: 2030}  # where plantations can feed it
-  SR:
+  SR:  # needs no coke, but low-ash injection coal, priced here as a blend of the two coals
     label: Smelting reduction
     colour: "#b5651d"
     product: iron
@@ -138,12 +138,12 @@ technologies:
       ore_low: {ratio: 1.65, outputs: [hot_metal], dependents: {flux: 0.11}}
       ore_mid: {ratio: 1.55, outputs: [hot_metal], dependents: {flux: 0.10}}
       ore_high: {ratio: 1.48, outputs: [hot_metal], dependents: {flux: 0.09}}
-    energy: {coal_t: 0.65, gas_gj: 0.1, electricity_mwh: 0.35}
+    energy: {coking_coal_t: 0.35, coal_t: 0.30, gas_gj: 0.1, electricity_mwh: 0.35}
     co2_t: 1.45
-    capex_usd_t: 800
+    capex_usd_t: 900
     renovation_share: 0.27
-    fixed_opex_usd_t: 70
-    learning_rate: 0.06
+    fixed_opex_usd_t: 80
+    learning_rate: 0.03
     first_year: 2030
     switch_to: {SR-CCS: 0.42}
   SR-CCS:
@@ -154,15 +154,15 @@ technologies:
       ore_low: {ratio: 1.65, outputs: [hot_metal], dependents: {flux: 0.11}}
       ore_mid: {ratio: 1.55, outputs: [hot_metal], dependents: {flux: 0.10}}
       ore_high: {ratio: 1.48, outputs: [hot_metal], dependents: {flux: 0.09}}
-    energy: {coal_t: 0.65, gas_gj: 0.1, electricity_mwh: 1.00}
+    energy: {coking_coal_t: 0.35, coal_t: 0.30, gas_gj: 0.1, electricity_mwh: 1.00}
     co2_t: 0.17
     captured_t: 1.28
-    capex_usd_t: 1000
+    capex_usd_t: 1100
     renovation_share: 0.27
-    fixed_opex_usd_t: 80
-    learning_rate: 0.06
+    fixed_opex_usd_t: 90
+    learning_rate: 0.03
     first_year: 2030
-  DRI-coal:
+  DRI-coal:  # small kilns, with the pellets or sized lump that they need
     label: Direct reduction in coal kilns
     colour: "#6b3410"
     product: iron
@@ -170,11 +170,11 @@ technologies:
     feeds:
       ore_mid: {ratio: 1.55, outputs: [dri_mid], dependents: {flux: 0.03}}
       ore_high: {ratio: 1.45, outputs: [dri_high], dependents: {flux: 0.03}}
-    energy: {coal_t: 0.75, electricity_mwh: 0.10}
-    co2_t: 1.80
-    capex_usd_t: 300
+    energy: {coal_t: 0.85, electricity_mwh: 0.10}
+    co2_t: 2.00
+    capex_usd_t: 450
     renovation_share: 0.27
-    fixed_opex_usd_t: 45
+    fixed_opex_usd_t: 115
     first_year: {default: 2300, IND: 1800, ZAF: 1800, UGA: 1800}
     switch_to: {DRI: 1.0, DRI-H2: 1.0, DRI-CCS: 1.0}
 
@@ -319,19 +319,26 @@ transport:
   freight:
     bulk: {handling_usd_t: 5, sea_usd_t_1000km: 0.8, land_usd_t_1000km: 15}
     metal: {handling_usd_t: 25, sea_usd_t_1000km: 2.0, land_usd_t_1000km: 40}
+    # Handling is fitted to the share of steel that is traded: it stands for all that favours a mill at home.
+    steel: {handling_usd_t: 55, sea_usd_t_1000km: 2.5, land_usd_t_1000km: 40}
   distances: world/distances.csv
 
 # Steel-IQ's defaults, except where war or shortages of power and gas keep furnaces from running.
 market:
+  normal_utilisation: 0.8
+  sustaining_capital: true
+  scarcity_rents: true
+  lasting_premium_usd_t: 50
   availability:
     default: 0.95
+    USA: 0.8
     IRN: {2025: 0.70, 2040: 0.85}
     UKR: {2025: 0.42, 2035: 0.85}
     LBY: 0.65
     PRK: 0.15
     SYR: {2025: 0.10, 2040: 0.60}
     VEN: {2025: 0.15, 2040: 0.60}
-  soft_minimum: {default: 0.6, IRN: 0.45, UKR: 0.25, LBY: 0.4, PRK: 0.05, SYR: 0.05, VEN: 0.05}
+  soft_minimum: {default: 0.65, IRN: 0.45, UKR: 0.25, LBY: 0.4, PRK: 0.05, SYR: 0.05, VEN: 0.05}
 
 # Measures are taken to last, unless they end by their own terms. Ordinary customs duties are left out.
 tariffs:
@@ -377,6 +384,7 @@ carbon:
       {2025: 1.0, 2026: 0.975, 2027: 0.95, 2028: 0.9, 2029: 0.775, 2030: 0.515, 2031: 0.39, 2032: 0.265, 2033: 0.14,
        2034: 0.0}
     CHE: *eu_phase_out
+    East Asia: {2025: 1.0, 2030: 0.95, 2050: 0.85}  # exporters with no border charge keep most of it
     GBR: {2025: 0.9, 2030: 0.8, 2050: 0.3}
     CAN: {2025: 0.9, 2030: 0.85, 2050: 0.6}
 
@@ -386,6 +394,7 @@ co2_storage:
 
 # The equity share, lifetime and construction time are Steel-IQ's defaults.
 finance:
+  legacy_debt_share: 0.5
   cost_of_debt: world/cost_of_capital.csv#cost_of_debt
   cost_of_equity: world/cost_of_capital.csv#cost_of_equity
   capex_factor: {default: 0.85, China: 0.6, South Asia: 0.7, Southeast Asia: 0.7, Eurasia: 0.8, East Asia: 0.95,

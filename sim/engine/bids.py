@@ -49,13 +49,14 @@ def _costs(
 ) -> dict[str, Any]:
     """The part of a bid that all furnaces of one technology, country and size class share.
 
-    A bid includes fixed opex per tonne of capacity: over a year, crews and upkeep are a reason to idle a furnace.
+    A bid includes fixed opex at normal utilisation: over a year, crews and upkeep are a reason to idle a furnace.
     """
     route, (row, column) = assumptions.routes[technology], assumptions.calendar.cell(country, year)
     availability, carbon_usd_t = assumptions.availability[row, column], assumptions.carbon_paid_usd_t[row, column]
     captured = route.technology.captured_t * scale
     share, amount = route.opex_relief.share[row, column], route.opex_relief.amount[row, column]
-    own = float(route.fixed_usd_t[row, column] + captured * assumptions.storage_usd_t[row, column])
+    normal = assumptions.scenario.market.normal_utilisation
+    own = float(route.fixed_usd_t[row, column] / normal + captured * assumptions.storage_usd_t[row, column])
     energy = (route.burn.energy_usd[:, row, column] * scale).tolist()
     scopes = route.burn.scopes_t[:, :, row, column] * scale
     scopes[2] += route.material_co2_t
@@ -65,7 +66,7 @@ def _costs(
         own -= min(float(share * opex + amount), opex)
     ratios = {name: feed.ratio for name, feed in route.technology.feeds.items()}
     return {
-        "cost": own,
+        "cost": own + float(route.upkeep_usd_t[row, column]) / normal,
         "energy_cost": {name: usd / ratio for (name, ratio), usd in zip(ratios.items(), energy, strict=True)},
         "carbon_cost": {name: usd / ratio for (name, ratio), usd in zip(ratios.items(), carbon, strict=True)},
         "emissions": {

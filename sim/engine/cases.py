@@ -1,6 +1,7 @@
 """One year's market case, from the scenario and the state."""
 
 from attrs import frozen
+from msgspec.structs import replace
 
 from agents.assumptions import Assumptions
 from agents.reach import Reach
@@ -8,6 +9,7 @@ from events.outcomes import FurnaceOperated, PricesSet
 from events.state import State
 from events.technology import Technology
 from markets import case
+from markets.result import MarginalPrices
 from sim.engine.bids import bids
 from sim.engine.freight import FreightRates
 from sim.engine.policies import policies
@@ -50,6 +52,18 @@ def build_case(
         cluster_by=market.cluster_by,
         **rules,
     )
+
+
+def with_rents(year_case: case.Case, marginal: MarginalPrices) -> case.Case:
+    """The case as it is paid for: no supplier sells below the marginal price in its country, less home freight."""
+    row = {country: row for row, country in enumerate(year_case.countries)}
+
+    def repriced(supplier: case.Supplier) -> case.Supplier:
+        home, rates = row[supplier.country], year_case.transport.get(supplier.commodity)
+        delivered = marginal.delivered[supplier.commodity].get(supplier.country, 0.0)
+        return replace(supplier, cost=max(supplier.cost, delivered - (rates[home][home] if rates else 0.0)))
+
+    return replace(year_case, suppliers=tuple(map(repriced, year_case.suppliers)))
 
 
 def _process(technology: Technology) -> case.Process:

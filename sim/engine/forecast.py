@@ -49,7 +49,7 @@ def _curves(survey: Survey, product: Product, costing: Costing, demand_t: Array,
     assumptions, market, stints = survey.assumptions, survey.state.scenario.market, survey.stints[product]
     ahead = np.arange(assumptions.calendar.horizon)
     rows = [assumptions.calendar.row[stint.furnace.country] for stint in stints]
-    costs = costing.costs([stint.plan for stint in stints])
+    costs = costing.unit_costs([stint.plan for stint in stints])
     actual = np.array([stint.cost_usd_t for stint in stints], dtype=float)
     costs += np.nan_to_num(actual - costs[:, 0])[:, None]
     if iron_premium_usd_t:
@@ -63,6 +63,10 @@ def _curves(survey: Survey, product: Product, costing: Costing, demand_t: Array,
         curve = CostCurve(costs[:, year], capacities[:, year])
         price[year] = curve.price(demand_t[year], ramp=market.shortage_ramp, **rule)
         premium[year] = curve.premium(demand_t[year], ramp=market.shortage_ramp, **rule)
+    if market.lasting_premium_usd_t is not None:
+        excess = np.maximum(premium - market.lasting_premium_usd_t, 0.0)
+        excess[: survey.state.scenario.finance.construction_years + 1] = 0.0
+        price, premium = price - excess, premium - excess
     return Curves(stints, rows, costs, capacities, price, premium)
 
 

@@ -21,7 +21,7 @@ from events.base import Event
 from events.journal import Journal
 from markets.clearing import clear
 from markets.propagation import propagate
-from sim.engine.cases import LastYear, build_case
+from sim.engine.cases import LastYear, build_case, with_rents
 from sim.engine.forecast import forecast
 from sim.engine.freight import FreightRates
 from sim.engine.outlooks import outlook, prices_set
@@ -66,9 +66,9 @@ class World(mesa.Model):  # type: ignore[misc]
         case = build_case(state, self._assumptions, self._reach, self._freight, last)
         clearing = clear(case, rules.engine, warm_start=last.warm_start, price_ceiling=rules.price_ceiling_usd_t)
         log.debug("market cleared", year=state.year, furnaces=len(case.furnaces), unmet_t=round(clearing.unmet_t))
-        chain = propagate(case, clearing)
-        self.journal.record(market_events(state.year, case, clearing, chain, self._assumptions.boundary))
         assert clearing.prices is not None
+        chain = propagate(with_rents(case, clearing.prices) if rules.scarcity_rents else case, clearing)
+        self.journal.record(market_events(state.year, case, clearing, chain, self._assumptions.boundary))
         return Survey(state, self._assumptions, self._reach, chain, clearing.prices)
 
     def _settle_books(self, survey: Survey) -> Outlook:
@@ -105,7 +105,9 @@ class World(mesa.Model):  # type: ignore[misc]
         growth, state = Growth(valuer), self.state
         plants = [plant for group in state.groups.values() for plant in hosts(group, state)]
         sites = [site_ground(site, growth)[0] for site in state.scenario.new_plants.sites.values()]
-        growth.prepare([*(growth.ground(self._reach.spot(plant.id)) for plant in plants), *sites])
+        grounds = list(dict.fromkeys(growth.ground(self._reach.spot(plant.id)) for plant in plants))
+        makers = [maker for makers in growth.makers.values() for maker in makers]
+        growth.prepare([*grounds, *(growth.beside(ground, maker) for ground in grounds for maker in makers), *sites])
         return growth
 
     def _in_turn(self, kind: type[A], ids: Iterable[str], expected: Outlook) -> list[A]:

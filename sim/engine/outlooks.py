@@ -1,5 +1,6 @@
 """From world prices to each country's, and to the outlook that agents decide on."""
 
+from collections import defaultdict
 from collections.abc import Mapping
 
 import numpy as np
@@ -23,16 +24,15 @@ def outlook(
         path[1:] *= price_factor
     selling = _selling(survey, world)
     buying = _buying(survey, world, selling)
-    exporting = {name: np.minimum(prices, _abroad(survey, name, prices)) for name, prices in selling.items()}
     utilisation = {product: _utilisation(survey, product) for product in survey.products}
     return Outlook(
         state=survey.state,
         assumptions=assumptions,
         reach=survey.reach,
         costing=Costing(assumptions, year, buying, selling, carbon_factor),
-        export_costing=Costing(assumptions, year, buying, exporting, carbon_factor),
+        export_costing=Costing(assumptions, year, *_for_export(survey, buying, selling), carbon_factor),
         running=survey.running,
-        utilisation=utilisation,
+        utilisation=_expected_utilisation(survey, utilisation),
         import_gap_t=_import_gaps_t(survey, utilisation),
     )
 
@@ -79,11 +79,30 @@ def _buying(survey: Survey, world: Mapping[Product, Array], selling: Mapping[str
     return prices
 
 
-def _abroad(survey: Survey, commodity: str, prices: Array) -> Array:
-    """A commodity's mean price over the countries that make its product."""
-    product = survey.state.scenario.commodities[commodity].product
-    weights = survey.made_t(product or "steel")
-    return np.array(np.average(prices, axis=0, weights=weights if weights.any() else None))
+def _for_export(
+    survey: Survey, buying: Mapping[str, Array], selling: Mapping[str, Array]
+) -> tuple[dict[str, Array], dict[str, Array]]:
+    """Beyond its home market, a furnace gets no more than exporters get, and pays for scrap what importers pay."""
+    row = survey.assumptions.calendar.row
+    exports, imports = (defaultdict[str, Array](lambda: np.zeros(len(row))) for _ in range(2))
+    for shipment in survey.chain.trade:
+        if shipment.origin != shipment.destination:
+            exports[shipment.commodity][row[shipment.origin]] += shipment.t
+            imports[shipment.commodity][row[shipment.destination]] += shipment.t
+
+    def mean(prices: Array, tonnes: Array) -> Array:
+        """Where nothing is traded, the cheapest country would be the exporter."""
+        return np.array(
+            np.average(prices[tonnes > 0], axis=0, weights=tonnes[tonnes > 0])
+            if tonnes.any()
+            else np.nanmin(prices, axis=0)
+        )
+
+    scrap = [name for name in melted(survey) if survey.state.scenario.commodities[name].product is None]
+    return (
+        {**buying, **{name: np.maximum(buying[name], mean(buying[name], imports[name])) for name in scrap}},
+        {name: np.minimum(prices, mean(prices, exports[name])) for name, prices in selling.items()},
+    )
 
 
 def _utilisation(survey: Survey, product: Product) -> float:
@@ -91,6 +110,23 @@ def _utilisation(survey: Survey, product: Product) -> float:
     capacity_t = sum([stint.capacity_t for stint in survey.stints[product] if stint.first == 0])
     made_t = float(survey.made_t(product).sum())
     return made_t / capacity_t if made_t and capacity_t else 1.0
+
+
+def _expected_utilisation(survey: Survey, world: Mapping[Product, float]) -> dict[tuple[str, str], float]:
+    """A technology's mean in its country; where it is new there, the world's mean for its product."""
+    assumptions, state = survey.assumptions, survey.state
+    made, capacity = defaultdict[tuple[str, str], float](float), defaultdict[tuple[str, str], float](float)
+    for furnace_id, plan in survey.running.items():
+        made[plan.country, plan.technology] += survey.chain.bills[furnace_id].output_t
+        capacity[plan.country, plan.technology] += state.furnaces[furnace_id].capacity_t
+    most = assumptions.calendar.by_country(
+        assumptions.availability, state.year + state.scenario.finance.construction_years
+    )
+    return {
+        (country, name): min(made[key] / capacity[key] if made.get(key := (country, name)) else world[t.product], limit)
+        for country, limit in most.items()
+        for name, t in state.scenario.technologies.items()
+    }
 
 
 def _import_gaps_t(survey: Survey, utilisation: Mapping[Product, float]) -> dict[tuple[str, Product], float]:

@@ -20,7 +20,7 @@ class Stint(NamedTuple):
     """A furnace on one technology, over a span of the years ahead."""
 
     furnace: Furnace
-    plan: Plan  # at full capacity
+    plan: Plan  # at normal utilisation
     first: int  # years from now
     last: int
     capacity_t: float  # as far as its hot metal lets it run
@@ -109,6 +109,6 @@ class Survey:
                 technology, furnace.country, scale, bill.output_t / furnace.capacity_t, charge
             )
         capacity_t = furnace.capacity_t * (min(self.reach.cover(spot, year, route), 1.0) if route.needs else 1.0)
-        plan = Plan(technology, furnace.country, scale, 1.0, charge)
+        plan = Plan(technology, furnace.country, scale, self.state.scenario.market.normal_utilisation, charge)
         cost = bill.unit_cost_usd_t if bill and bill.output_t else None
         self.stints[furnace.product].append(Stint(furnace, plan, first, last, capacity_t, cost))
