@@ -34,7 +34,8 @@ def clear(case: Case, engine: str = "hubs", *, warm_start: str = "", price_ceili
     model, flows, flow_basis = _solve(engine, market, flow_basis)
     prices = None
     if price_ceiling is not None:
-        prices, price_basis = solve_prices(model or Formulation(market), price_ceiling, price_basis)
+        start = price_basis if len(price_basis.tags) else flow_basis
+        prices, price_basis = solve_prices(model or Formulation(market), price_ceiling, start)
     ledger = add_up(market, flows)
     shortfalls = find_shortfalls(market, ledger)
     return Clearing(

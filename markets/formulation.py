@@ -4,7 +4,7 @@ Every hub and every output group has a row "in - out = 0", whose dual is the val
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import attrs
 import numpy as np
@@ -16,6 +16,7 @@ from markets.lanes import OPEN, Hubs, add_hubs
 from markets.market import Market
 from markets.programme import Blocks, Draft, Programme
 from markets.recipes import Method
+from markets.shares import independent_rules
 
 
 @attrs.frozen(eq=False)
@@ -28,7 +29,6 @@ class Works:
     site: Ints
     cost: Floats
     capacity_row: Ints
-    share_rows: list[Ints]  # in the order of the method's share rules
     output_rows: dict[tuple[str, ...], Ints]
 
 
@@ -70,7 +70,11 @@ class Formulation:
             name: add_hubs(self._draft, market, name, self._sellers(name)) for name in market.cookbook.cold
         }
         self._add_outputs()
-        self._add_feeds(hot_pairs or neighbours(self.furnaces, case.hot_radius_km))
+        hot_pairs = hot_pairs or neighbours(self.furnaces, case.hot_radius_km)
+        for works in self.works:
+            feeds = list(self._add_feeds(works, hot_pairs))
+            self._add_shares(works.method, feeds)
+            self.feeds += feeds
         self._add_suppliers()
         self.demand: Ints = self._add_demand()
         self.probes: Ints = self._add_probes()
@@ -96,10 +100,9 @@ class Formulation:
         slack = draft.columns.add(joined(keys, "under-use"), self.market.case.penalties.under_use, np.inf)
         draft.entries.add(slack, capacity_row, 1)
         self.under_use.add(slack)
-        share_rows = [draft.rows.add(joined(keys, rule.name), 0, np.inf) for rule in method.shares]
         output_rows = {outputs: draft.rows.add(joined(keys, f"make {outputs}"), 0, 0) for outputs in method.groups}
         cost = np.array([furnace.cost for furnace in furnaces], dtype=float)
-        return Works(process, method, furnaces, site, cost, capacity_row, share_rows, output_rows)
+        return Works(process, method, furnaces, site, cost, capacity_row, output_rows)
 
     def _suppliers_of(self, commodity: str) -> Ints:
         suppliers = enumerate(self.market.case.suppliers, len(self.furnaces))
@@ -137,24 +140,34 @@ class Formulation:
             rows = self._draft.rows.add(joined(self._keys[site], "supply"), -capacity, np.inf)
             self._add_sales(commodity, OPEN, site, rows, np.array([offer.cost for offer in offers], dtype=float))
 
-    def _add_feeds(self, pairs: tuple[Ints, Ints]) -> None:
+    def _add_feeds(self, works: Works, pairs: tuple[Ints, Ints]) -> Iterator[Feed]:
         """A cold input has one column a furnace; a hot one has a column for each neighbour that makes it."""
-        for works in self.works:
-            for outputs, recipes in works.method.groups.items():
-                for recipe in recipes:
-                    if recipe.input in self.hubs:
-                        buyer, rows = np.arange(len(works.site)), self._entry(recipe.input, works.process, works.site)
-                        keys, source = joined(self._keys[works.site], recipe.input), len(self.sites) + rows
-                    else:
-                        buyer, source, rows = self._hot_offers(works, recipe.input, *pairs)
-                        keys = joined(joined(self._keys[works.site[buyer]], recipe.input), self._keys[source])
-                    if len(buyer):
-                        column = self._add_charge(works, recipe, buyer, keys)
-                        self._draft.entries.add(column, works.output_rows[outputs][buyer], 1 / recipe.ratio)
-                        self._draw(column, recipe.input, rows, source, works.site[buyer], 1)
-                        self.feeds.append(
-                            Feed(recipe, column, works.site[buyer], works.output_rows[outputs][buyer], rows)
-                        )
+        for outputs, recipes in works.method.groups.items():
+            for recipe in recipes:
+                if recipe.input in self.hubs:
+                    buyer, rows = np.arange(len(works.site)), self._entry(recipe.input, works.process, works.site)
+                    keys, source = joined(self._keys[works.site], recipe.input), len(self.sites) + rows
+                else:
+                    buyer, source, rows = self._hot_offers(works, recipe.input, *pairs)
+                    keys = joined(joined(self._keys[works.site[buyer]], recipe.input), self._keys[source])
+                if len(buyer):
+                    column, output_row = self._add_charge(works, recipe, buyer, keys), works.output_rows[outputs][buyer]
+                    self._draft.entries.add(column, output_row, 1 / recipe.ratio)
+                    self._draw(column, recipe.input, rows, source, works.site[buyer], 1)
+                    yield Feed(recipe, column, works.site[buyer], output_row, rows)
+
+    def _add_shares(self, method: Method, feeds: list[Feed]) -> None:
+        """A furnace has a row for a rule only if it can get an input that could break it."""
+        for rule in independent_rules(method):
+            weight, at_risk = dict(rule.weights), np.zeros(len(self.furnaces), bool)
+            for feed in feeds:
+                at_risk[feed.site] |= weight.get(feed.recipe.input, 0.0) < 0
+            row = np.zeros(len(at_risk), np.int64)
+            row[at_risk] = self._draft.rows.add(joined(self._keys[np.flatnonzero(at_risk)], rule.name), 0, np.inf)
+            for feed in feeds:
+                if value := weight.get(feed.recipe.input):
+                    bound = at_risk[feed.site]
+                    self._draft.entries.add(feed.column[bound], row[feed.site[bound]], value)
 
     def _hot_offers(self, works: Works, commodity: str, sellers: Ints, buyers: Ints) -> tuple[Ints, Ints, Ints]:
         """For each hot arc into these works: the buyer's place among them, the seller's site and its output row."""
@@ -168,14 +181,11 @@ class Formulation:
         return place[buyers[usable]], sellers[usable], row[sellers[usable]]
 
     def _add_charge(self, works: Works, recipe: Recipe, buyer: Ints, keys: Keys) -> Ints:
-        """Columns in tonnes of input, with their place in the capacity, the shares and the dependents' hubs."""
+        """Columns in tonnes of input, with their place in the capacity and the dependents' hubs."""
         name, site = recipe.input, works.site[buyer]
         running = np.array([f.energy_cost.get(name, 0.0) + f.carbon_cost.get(name, 0.0) for f in works.furnaces])
         column = self._draft.columns.add(keys, (running + works.cost / recipe.ratio)[buyer], np.inf)
         self._draft.entries.add(column, works.capacity_row[buyer], 1 / recipe.ratio)
-        for rule, rows in zip(works.method.shares, works.share_rows, strict=True):
-            if weight := dict(rule.weights).get(name):
-                self._draft.entries.add(column, rows[buyer], weight)
         for item, tonnes in works.method.needs[name].items():
             if item != name:
                 rows = self._entry(item, works.process, site)

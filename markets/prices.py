@@ -20,7 +20,7 @@ A hub through which nothing flows has a whole range of duals. With a trickle, it
 
 
 def solve_prices(model: Formulation, ceiling: float, start: Basis) -> tuple[MarginalPrices, Basis]:
-    solution = solve(_pricing_programme(model, ceiling), optional_lanes(model), start)
+    solution = solve(_pricing_programme(model, ceiling), optional_lanes(model, probed=True), start)
     cookbook, countries = model.market.cookbook, model.market.terms.countries
     delivered = {name: np.minimum(solution.duals[hubs.entries[OPEN]], ceiling) for name, hubs in model.hubs.items()}
     output = _real_output(model, solution)

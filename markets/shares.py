@@ -2,23 +2,41 @@
 
 import functools
 import math
+from typing import TypeAlias
 
 import highspy
 
 from markets.recipes import Method, ShareRule
 from markets.solver import new_solver
 
+ByInput: TypeAlias = tuple[tuple[str, float], ...]
+
 
 def least_hot_charge(method: Method, hot: frozenset[str]) -> float:
     """The fewest tonnes of hot inputs that make a tonne of output; infinite if no charge meets the shares."""
-    return _least(tuple((name, recipe.ratio, name in hot) for name, recipe in method.feeds.items()), method.shares)
+    return _least(_ratios(method), tuple((name, 1.0) for name in method.feeds if name in hot), method.shares)
 
 
-@functools.lru_cache(maxsize=256)
-def _least(feeds: tuple[tuple[str, float, bool], ...], rules: tuple[ShareRule, ...]) -> float:
+def independent_rules(method: Method) -> list[ShareRule]:
+    """The share rules without those that the others imply, as "at least 70% hot metal" implies "at most 30% scrap"."""
+    kept = list(method.shares)
+    for rule in method.shares:
+        others = tuple(other for other in kept if other is not rule)
+        if _least(_ratios(method), rule.weights, others) >= 0:
+            kept = list(others)
+    return kept
+
+
+def _ratios(method: Method) -> ByInput:
+    return tuple((name, recipe.ratio) for name, recipe in method.feeds.items())
+
+
+@functools.lru_cache(maxsize=1024)
+def _least(ratios: ByInput, weights: ByInput, rules: tuple[ShareRule, ...]) -> float:
+    """The least weighted sum of the inputs to one tonne of output."""
     solver = new_solver()
-    charge = {name: solver.addVariable(obj=float(is_hot)) for name, _, is_hot in feeds}
-    solver.addConstr(sum(charge[name] * (1 / ratio) for name, ratio, _ in feeds) == 1)
+    charge = {name: solver.addVariable(obj=dict(weights).get(name, 0.0)) for name, _ in ratios}
+    solver.addConstr(sum(charge[name] * (1 / ratio) for name, ratio in ratios) == 1)
     for rule in rules:
         solver.addConstr(sum(weight * charge[name] for name, weight in rule.weights) >= 0)
     solver.run()

@@ -17,14 +17,17 @@ OPTIONS = {
     "threads": 1,
     "random_seed": 1337,
     "primal_feasibility_tolerance": 1e-8,
+    "simplex_scale_strategy": 0,  # the matrix is near unit scale as it is
+    "simplex_price_strategy": 1,  # by row, which suits a sparse inverse
+    "primal_simplex_bound_perturbation_multiplier": 0.0,
     "simplex_dual_edge_weight_strategy": STEEPEST_EDGE,  # a quarter of the pivots that Devex needs from a warm start
     "dual_simplex_cost_perturbation_multiplier": 0.0,  # it would drown the tie-breaking costs
 }
 DUST = 1e-9  # a value below this is rounding
 WORTH_LOADING_USD_T = -1e-6
 LANES_A_ROUND = 3  # for each hub
-SPARE_LANES = 2
-SPARE_USD_T = 20.0
+SPARE_LANES = 4
+SPARE_USD_T = 30.0
 COLD_LANES = 6
 
 _Status = highspy.HighsBasisStatus
@@ -40,10 +43,11 @@ class Optional:
     source: Ints
     target: Ints
     domestic: Mask
+    useful: Mask  # false where the import hub has no outlet
 
     def best(self, among: Ints, score: Floats, count: int) -> Ints:
         """Of some of these lanes, the `count` with the lowest score at each hub."""
-        ranked = among[np.argsort(score[among], kind="stable")]
+        ranked = among[np.argsort(score[among])]
         chosen = np.zeros(len(ranked), bool)
         for hub in (self.source[ranked], self.target[ranked]):
             order = np.argsort(hub, kind="stable")
@@ -80,7 +84,8 @@ def solve(programme: Programme, lanes: Optional, start: Basis) -> Solution:
     solver = _load(programme, loaded)
     if states.any():
         _start_from(solver, states[loaded], start.states_of(programme.row_keys))
-    waiting = np.ones(len(programme.keys), bool)
+    waiting = np.zeros(len(programme.keys), bool)
+    waiting[lanes.column] = lanes.useful
     while True:
         waiting[loaded] = False
         result = _run(solver)
@@ -98,7 +103,7 @@ def solve(programme: Programme, lanes: Optional, start: Basis) -> Solution:
         loaded = np.concatenate([loaded, new])
     values = np.zeros(len(programme.keys))
     values[loaded] = result.col_value
-    spare = lanes.column[lanes.best(np.flatnonzero(gain < SPARE_USD_T), gain, SPARE_LANES)]
+    spare = lanes.column[lanes.best(np.flatnonzero((gain < SPARE_USD_T) & lanes.useful), gain, SPARE_LANES)]
     basis = _basis(programme, solver.getBasicVariables()[1], loaded, spare, values, np.array(result.row_value))
     return Solution(values, duals, reduced, basis)
 
@@ -114,9 +119,9 @@ def solve_by_interior_point(programme: Programme) -> Floats:
 
 def _first_columns(programme: Programme, lanes: Optional, states: States) -> Ints:
     chosen = np.ones(len(programme.keys), bool)
-    chosen[lanes.column] = lanes.domestic | (states[lanes.column] != USUAL)
+    chosen[lanes.column] = (lanes.domestic | (states[lanes.column] != USUAL)) & lanes.useful
     if not states.any():
-        cheapest = lanes.best(np.arange(len(lanes.column)), programme.cost[lanes.column], COLD_LANES)
+        cheapest = lanes.best(np.flatnonzero(lanes.useful), programme.cost[lanes.column], COLD_LANES)
         chosen[lanes.column[cheapest]] = True
     return np.flatnonzero(chosen)
 
