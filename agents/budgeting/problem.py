@@ -14,7 +14,7 @@ from agents.budgeting.risk import Expected, Risk, Robust
 from events.errors import InputError
 
 MAX_SCENARIOS = 1_000
-MAX_MODEL_SIZE = 5_000_000  # rows and coefficients; LOGOS's largest test case counts about 75,000
+MAX_MODEL_SIZE = 5_000_000  # rows and coefficients; some forty times LOGOS's largest test case
 MAX_MAGNITUDE = 1e30
 MAX_COUNT = 1_000_000_000
 

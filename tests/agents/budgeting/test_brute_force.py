@@ -118,7 +118,7 @@ def test_the_solver_agrees_with_enumeration(family, risk):
         problem, money = random_problem(f"{family}{risk}{seed}", family, risk)
         vectors = best_vectors(problem)
         if not vectors:
-            with pytest.raises(InfeasibleError, match="the (budget|mandatory|lower|choice)"):
+            with pytest.raises(InfeasibleError, match=r"the (budget|mandatory|lower|choice)"):
                 solve(problem)
             continue
         solution, solved = solve(problem), solved + 1
