@@ -3,11 +3,12 @@
 import functools
 import operator
 from collections.abc import Iterable
+from typing import Any
 
 import msgspec
 
-from events import base, decisions, outcomes
-from events.base import Event
+from events import base, decisions, outcomes, upcasting
+from events.base import FORMAT, Event
 
 EVENT_TYPES: tuple[type[Event], ...] = tuple(
     kind
@@ -16,8 +17,11 @@ EVENT_TYPES: tuple[type[Event], ...] = tuple(
     if isinstance(kind, type) and issubclass(kind, Event) and kind is not Event
 )
 
+_ANY_EVENT: Any = functools.reduce(operator.or_, EVENT_TYPES)
 _encode = msgspec.json.Encoder().encode
-_decoder = msgspec.json.Decoder(functools.reduce(operator.or_, EVENT_TYPES))
+_decoder = msgspec.json.Decoder(_ANY_EVENT)
+
+UNREADABLE = (msgspec.MsgspecError, UnicodeDecodeError, RecursionError)  # what decoding bad bytes raises
 
 
 def encode(events: Iterable[Event], first_seq: int) -> bytes:
@@ -25,5 +29,9 @@ def encode(events: Iterable[Event], first_seq: int) -> bytes:
     return b"".join([b'{"seq":%d,%b\n' % (seq, _encode(event)[1:]) for seq, event in enumerate(events, first_seq)])
 
 
-def decode(lines: bytes) -> list[Event]:
-    return _decoder.decode_lines(lines)
+def decode(lines: bytes, written_in: int = FORMAT) -> list[Event]:
+    """Lines of an older format come out as today's events."""
+    if not upcasting.is_needed(written_in):
+        return _decoder.decode_lines(lines)
+    stored = msgspec.json.Decoder(dict[str, Any]).decode_lines(lines)
+    return [msgspec.convert(upcasting.upcast(event, written_in), _ANY_EVENT) for event in stored]

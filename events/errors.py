@@ -16,6 +16,10 @@ class LogError(InputError):
         self.year = year
 
 
+class DamagedLogError(LogError):
+    """A log that is not as it was written. To `verify` this is a failed check, not bad input."""
+
+
 def nearest(name: str, valid: Iterable[str]) -> str:
     """A sentence that offers the valid name closest to `name`, or else the choices."""
     by_folded = {choice.casefold(): choice for choice in sorted(valid)}

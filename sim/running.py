@@ -6,6 +6,8 @@ from collections.abc import Callable, Iterator, Sequence
 from importlib.metadata import version
 from pathlib import Path
 
+import structlog
+
 from events.base import FORMAT, Event, RunStarted
 from events.errors import InputError
 from events.fleet import Fleet
@@ -33,30 +35,48 @@ def run(
     report: bool = True,
 ) -> Run:
     """Simulate a scenario: a file, a bundled name or a loaded one. `settings` are `KEY=VALUE`, as for `--set`."""
-    return finish(start(*prepare(scenario, out, seed, until, settings, fleet)), report=report)
+    journal = begin(scenario, out=out, seed=seed, until=until, settings=settings, fleet=fleet)
+    return finish(journal, report=report)
 
 
 def resume(run: str | Path | Run, *, report: bool = True) -> Run:
     """Carry on after the last committed year, and write the tables anew."""
-    return finish(Journal.reopen(open_run(run).log), report=report)
+    return finish(reopen(run), report=report)
 
 
-def prepare(
+def begin(
     source: str | Path | Scenario,
+    *,
     out: str | Path | None,
     seed: int | None,
     until: int | None,
     settings: Sequence[str],
-    files: Sequence[str | Path],
-) -> tuple[Scenario, Fleet, Path]:
-    """What `start` takes. All bad input is refused before any folder is made."""
+    fleet: Sequence[str | Path],
+) -> Journal:
+    """Read and check all the inputs, and only then start a log."""
     from sim.fleet import load_fleet
 
     if out is not None:
         check_free(Path(out))
     scenario = resolve(source, seed=seed, until=until, settings=settings)
-    fleet = load_fleet(scenario, [Path(file) for file in ([files] if isinstance(files, str | Path) else files)])
-    return scenario, fleet, free_folder(RUNS / _folder_name(scenario.name)) if out is None else Path(out)
+    plants = load_fleet(scenario, [Path(file) for file in ([fleet] if isinstance(fleet, str | Path) else fleet)])
+    if out is not None:
+        return start(scenario, plants, Path(out))
+    name = re.sub(r"[^\w-]+", "-", scenario.name).strip("-")[:60] or "run"
+    claimed = [] if RUNS.exists() else [RUNS]
+    journal = start(scenario, plants, free_folder(RUNS / name))
+    journal.made += [journal.path.parent, *claimed]
+    return journal
+
+
+def reopen(run: str | Path | Run) -> Journal:
+    log = open_run(run).log
+    check_own(log.parent, log)
+    with collector_paused():
+        journal = Journal.reopen(log)
+    if not journal.finished:
+        check_versions(journal.header)
+    return journal
 
 
 def resolve(
@@ -84,6 +104,13 @@ def check_free(folder: Path) -> None:
         raise InputError(f"{folder}: holds a log, which is never overwritten. Choose another folder, or `resume` it.")
 
 
+def check_own(folder: Path, log: Path) -> None:
+    """Tables beside a log are that log's."""
+    beside = [folder / name for name in LOG_NAMES if (folder / name).exists()]
+    if beside and not any(other.samefile(log) for other in beside):
+        raise InputError(f"{folder}: holds the log and tables of another run than {log}. Use a folder for each.")
+
+
 def free_folder(base: Path) -> Path:
     """Make `base`, or if that is taken `base-2`, `base-3`... Making it is the claim, so two runs never share one."""
     base.parent.mkdir(parents=True, exist_ok=True)
@@ -101,11 +128,26 @@ def versions() -> dict[str, str]:
     return {name: version(name) for name in _LIBRARIES}
 
 
+def other_versions(header: RunStarted) -> str:
+    """The libraries that are not the ones that wrote a log, in words; empty if all are."""
+    written = header.versions
+    return ", ".join(
+        f"{name} {written.get(name, 'unknown')} then and {now} now"
+        for name, now in versions().items()
+        if written.get(name) != now
+    )
+
+
+def check_versions(header: RunStarted) -> None:
+    if changed := other_versions(header):
+        quiet_unless_configured()
+        structlog.get_logger().warning("other versions wrote this log, so later years may differ", versions=changed)
+
+
 def start(scenario: Scenario, fleet: Fleet, folder: Path) -> Journal:
     """Open a new log in a folder, which is made if need be."""
     check_free(folder)
     header = RunStarted(year=scenario.start_year, format=FORMAT, versions=versions(), scenario=scenario, fleet=fleet)
-    folder.mkdir(parents=True, exist_ok=True)
     return Journal.start(folder / LOG_NAME, header)
 
 
@@ -116,7 +158,7 @@ def finish(journal: Journal, on_year: Callable[[Tables], None] | None = None, re
     """
     with journal, collector_paused():
         tables = read_tables(journal.path)
-        for events in step_to_end(journal):
+        for events in _further_years(journal):
             tables.add_year(journal.state, events)
             tables.digest = journal.chain.sha256
             if on_year:
@@ -129,10 +171,8 @@ def finish(journal: Journal, on_year: Callable[[Tables], None] | None = None, re
     return Run(journal.path, tables)
 
 
-def step_to_end(journal: Journal) -> Iterator[list[Event]]:
-    """Each further year's events, once it is committed."""
-    if journal.state.year >= journal.state.scenario.end_year:
-        return
+def years_of(journal: Journal) -> Iterator[list[Event]]:
+    """Simulate on under the inputs now in force, giving each year's events once it is committed."""
     from markets.errors import CaseError
     from sim.engine.model import World
 
@@ -146,5 +186,10 @@ def step_to_end(journal: Journal) -> Iterator[list[Event]]:
         yield world.events
 
 
-def _folder_name(name: str) -> str:
-    return re.sub(r"[^\w-]+", "-", name).strip("-")[:60] or "run"
+def _further_years(journal: Journal) -> Iterator[list[Event]]:
+    """Some faults of the inputs show only when the first market is built."""
+    try:
+        yield from () if journal.finished else years_of(journal)
+    except InputError:
+        journal.withdraw()
+        raise

@@ -149,8 +149,9 @@ def _accounts(books: Sequence[FurnaceRow]) -> list[float]:
 def _fate(row: DecisionRow, label: str) -> str:
     if label != row.chosen:
         return ""
-    gate = row.refused or row.gate
-    return "; ".join(filter(None, ["chosen", gate and wording.meaning(gate), wording.luck(row)]))
+    gate = row.refused or ("" if row.gate == "kept_by_draw" else row.gate)
+    how = "chosen" if row.selection_draw is None else "chosen by the NPV-weighted draw"
+    return "; ".join(filter(None, [how, gate and wording.meaning(gate), wording.luck(row)]))
 
 
 def _npv_note(row: DecisionRow) -> str:

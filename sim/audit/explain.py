@@ -114,7 +114,7 @@ def _decision(row: DecisionRow, dossier: Dossier) -> str:
     elif subject.kind == "furnace" or row.agent_id == subject.id:
         who = "it"
     other = row.agent_id if who == "it" and row.agent_id != subject.id else row.partner_id
-    text = f"In {row.year} {who}{f', weighed with {other},' if other else ''} {wording.action(row)}"
+    text = f"In {row.year}{f', weighed with {other},' if other else ''} {who} {wording.action(row)}"
     text += f": {why}" if (why := wording.reason(row)) else ""
     text += f" (it {luck})." if (luck := wording.luck(row)) else "."
     if row.capex_usd is not None and row.equity_usd is not None:

@@ -1,10 +1,12 @@
 """Findings as plain values, for the terminal and the dashboard to lay out. No text in them is markup."""
 
-from typing import TypeAlias
+from collections.abc import Sequence
+from typing import TypeAlias, TypeVar
 
 import msgspec
 
 Cell: TypeAlias = str | int | float | None
+Row = TypeVar("Row")
 
 
 class Table(msgspec.Struct, frozen=True):
@@ -20,3 +22,10 @@ class Story(msgspec.Struct, frozen=True):
     title: str
     paragraphs: tuple[str, ...]
     tables: tuple[Table, ...]
+
+
+def spaced(rows: Sequence[Row], most: int) -> list[Row]:
+    """At most so many rows at even steps, the last always among them, and the first if there is room."""
+    if len(rows) <= most or most == 1:
+        return list(rows[-most:])
+    return [rows[round(step * (len(rows) - 1) / (most - 1))] for step in range(most)]

@@ -56,6 +56,8 @@ def reason(row: DecisionRow) -> str:
     if row.gate and row.gate != row.refused:
         wanted = row.decision == "Decline" and row.gate in ("unaffordable", "hesitated", "build_limit") and row.chosen
         parts.append(f"it chose {row.chosen}, but {meaning(row.gate)}" if wanted else meaning(row.gate))
+    elif row.decision == "Close" and row.refused:
+        parts.append("no renovation was both worthwhile and affordable")
     return "; ".join(parts)
 
 

@@ -3,6 +3,7 @@
 Command modules import only Typer at the top and the rest inside `command`, so that `--help` is quick.
 """
 
+import difflib
 import importlib
 import io
 import sys
@@ -18,7 +19,7 @@ COMMANDS = (
 )  # fmt: skip
 
 
-def build_app() -> typer.Typer:
+def build_app(names: tuple[str, ...] = COMMANDS) -> typer.Typer:
     app = typer.Typer(
         help="Simulate world iron and steel. 'heatlog SCENARIO' is short for 'heatlog run SCENARIO'.",
         no_args_is_help=True,
@@ -27,7 +28,7 @@ def build_app() -> typer.Typer:
         context_settings={"help_option_names": ["-h", "--help"]},
     )
     app.callback()(lambda: None)
-    for name in COMMANDS:
+    for name in names:
         if (Path(__file__).parent / f"{name}.py").exists():
             app.command(name)(importlib.import_module(f"sim.cli.{name}").command)
     return app
@@ -36,13 +37,11 @@ def build_app() -> typer.Typer:
 def main(arguments: list[str] | None = None) -> None:
     """Run one command and exit: 0 on success, 1 when a check fails, 2 on bad input."""
     words = sys.argv[1:] if arguments is None else arguments
-    if words and words[0] not in (*COMMANDS, "-h", "--help"):
-        words = ["run", *words]
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a narrow console encoding must not end a run
     try:
-        build_app()(words, prog_name="heatlog")
+        _dispatch(words)
     except InputError as error:
         print(f"error: {error}", file=sys.stderr)
         sys.exit(2)
@@ -50,3 +49,25 @@ def main(arguments: list[str] | None = None) -> None:
         place = f"{error.filename}: " if error.filename else ""
         print(f"error: {place}{error.strerror or error}. Check the path, its rights and free space.", file=sys.stderr)
         sys.exit(2)
+
+
+def _dispatch(words: list[str]) -> None:
+    if words == ["--version"]:
+        from importlib.metadata import version
+
+        print(f"heatlog {version('heatlog')}")
+        sys.exit(0)
+    if not words or words[0] in ("-h", "--help"):
+        build_app()(words, prog_name="heatlog")
+    elif words[0] in COMMANDS:
+        build_app((words[0],))(words, prog_name="heatlog")
+    else:
+        _check_not_misspelt(words[0])
+        build_app(("run",))(["run", *words], prog_name="heatlog")
+
+
+def _check_not_misspelt(word: str) -> None:
+    """Any other first word is a scenario, which would make a puzzle of a slip in a command."""
+    close = difflib.get_close_matches(word.casefold(), COMMANDS, n=1, cutoff=0.78)
+    if close and word.isalpha() and not Path(word).exists() and not Path(f"{word}.yaml").exists():
+        raise InputError(f"'{word}' is neither a command nor a scenario. Did you mean '{close[0]}'?")

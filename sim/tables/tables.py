@@ -87,7 +87,11 @@ class Tables:
 
 def read_tables(run: str | Path, until: int | None = None) -> Tables:
     """The tables of a run's committed years, or of those up to `until`."""
-    reader, tables = LogReader(Path(run)), Tables()
+    return tables_of(LogReader(Path(run)), until)
+
+
+def tables_of(reader: LogReader, until: int | None = None) -> Tables:
+    tables = Tables()
     tables.header, tables.state = reader.header, reader.state
     with collector_paused():
         for events in reader.applied(until):

@@ -1,0 +1,92 @@
+"""Forking a run: its history before a year, then changed inputs."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+import structlog
+
+from events import codec
+from events.base import RunForked
+from events.errors import InputError
+from events.journal import Journal, check_appendable
+from events.log import LOG_NAME, LogReader
+from events.scenario import Scenario
+from events.state import State
+from sim.collector import collector_paused
+from sim.diagnostics import quiet_unless_configured
+from sim.running import check_free, check_versions, finish, resolve
+from sim.runs import Run, open_run
+
+log = structlog.get_logger()
+
+
+def fork(run: str | Path | Run, at: int, *, out: str | Path, settings: Sequence[str] = (), report: bool = True) -> Run:
+    """Keep the years before `at`, and simulate on under the inputs of that year with `KEY=VALUE` settings."""
+    return finish(branch(run, at, settings, Path(out)), report=report)
+
+
+def branch(run: str | Path | Run, at: int, settings: Sequence[str], out: Path) -> Journal:
+    """The fork's log, ready for its first own year."""
+    quiet_unless_configured()
+    check_free(out)
+    parent = LogReader(open_run(run).log)
+    check_appendable(parent)
+    with collector_paused():
+        history, forks = _history(parent, at)
+        before = LogReader(parent.path)
+        state = before.replay(at - 1) if at > parent.header.year else before.state
+    inputs = next((event.scenario for event in reversed(forks) if event.year <= at), parent.header.scenario)
+    scenario = resolve(inputs, settings=settings)
+    for fault in _cannot_apply(scenario, state):
+        raise InputError(f"--set: a fork cannot {fault}. Start a new run for that.")
+    if scenario.end_year < at:
+        raise InputError(f"--at {at}: the scenario ends with {scenario.end_year}. Add --set end_year=YEAR to go on.")
+    if later := [event.year for event in forks if event.year > at]:
+        log.warning("the parent's inputs changed again after this year; the fork leaves those changes out", years=later)
+    check_versions(parent.header)
+    event = RunForked(year=at, parent_sha256=parent.chain.sha256, scenario=scenario)
+    return Journal.branch(out / LOG_NAME, b"".join([*history, codec.encode([event], len(history))]))
+
+
+def _history(parent: LogReader, at: int) -> tuple[list[bytes], list[RunForked]]:
+    """The parent's lines before a year, and all its own forks. It is read to its end, which gives its digest."""
+    first = following = parent.header.year
+    lines, forks = [parent.lines[0].rstrip(b"\n") + b"\n"], []
+    for events in parent.years(refusals=False):
+        forks += [event for event in events if isinstance(event, RunForked)]
+        lines += parent.lines if following < at else []
+        following += 1
+    if not first <= at <= following:
+        raise InputError(f"--at {at}: {parent.path} can be forked at {first} to {following}. Give one of those years.")
+    return lines, [*forks, *filter(None, [parent.pending_fork()])]
+
+
+def _cannot_apply(new: Scenario, state: State) -> Iterator[str]:
+    """The changes that would give the history kept another meaning."""
+    old, plants = state.scenario, state.fleet.plants
+    if new.start_year != old.start_year:
+        yield "change start_year"
+    if new.fleet != old.fleet:
+        yield "change `fleet`, as the opening fleet is history"
+    countries = {plant.country for plant in plants} | {plant.country for plant in state.plants.values()}
+    for iso3 in sorted(countries - new.countries.keys()):
+        yield f"remove {iso3}, which has plants"
+    for name in sorted(_technologies_in_use(state) & old.technologies.keys()):
+        was, now = old.technologies[name], new.technologies.get(name)
+        if now is None:
+            yield f"remove {name}, which is in use (technologies.{name}.last_year bans it)"
+        elif (now.product, now.tags, now.captured_t) != (was.product, was.tags, was.captured_t):
+            yield f"change the product, tags or captured_t of {name}, which is in use"
+    for name, commodity in old.commodities.items():
+        other = new.commodities.get(name)
+        if other is None or (other.product, other.cold) != (commodity.product, commodity.cold):
+            yield f"remove the commodity {name}, or change its product or cold form"
+
+
+def _technologies_in_use(state: State) -> set[str]:
+    return {
+        *(furnace.technology for plant in state.fleet.plants for furnace in plant.furnaces),
+        *(furnace.technology for furnace in state.furnaces.values()),
+        *(furnace.switch.technology for furnace in state.furnaces.values() if furnace.switch),
+        *(prospect.technology for prospect in state.prospects.values()),
+    }

@@ -1,0 +1,17 @@
+"""The arguments and options that several commands take."""
+
+from pathlib import Path
+from typing import Annotated, TypeAlias
+
+import typer
+
+RunPath: TypeAlias = Annotated[Path, typer.Argument(metavar="RUN", help="A run's folder, or its log.")]
+AsJson: TypeAlias = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]
+Settings: TypeAlias = Annotated[
+    list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Change one value. May be repeated.")
+]
+Report: TypeAlias = Annotated[bool, typer.Option(help="Write report.html.")]
+Verbosity: TypeAlias = Annotated[
+    int, typer.Option("-v", "--verbose", count=True, show_default=False, help="Diagnostics on stderr; -vv for more.")
+]
+LogJson: TypeAlias = Annotated[bool, typer.Option("--log-json", help="Diagnostics as JSON lines. Implies -v.")]
