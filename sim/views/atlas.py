@@ -69,7 +69,7 @@ def world_map(selection: Selection, year: int, layers: Layers) -> WorldMap:
             "Plants": selection.technology_keys(_leading(rows).technology for rows in sites),
             f"Trade in {words(layers.goods).lower()}": [Key(largest, palette.FLOW, "line")] if layers.goods else [],
         },
-        note=f"A plant's area follows its capacity; one that makes iron has its ironmaking's colour.{of_second} {CREDIT}",
+        note=f"A dot's area follows capacity. A plant that makes iron is coloured by how it does.{of_second} {CREDIT}",
         wide=True,
     )
 
@@ -93,7 +93,7 @@ def _shading(selection: Selection, year: int, measure: Measure) -> tuple[list[Sh
     elif measure.adds_up:
         bounds, colours = tiers(every[-1], 5), palette.RISING
     else:
-        bounds = ticks([every[len(every) // 20], every[-1 - len(every) // 20]])[1:-1][:5] or [round(every[0])]
+        bounds = ticks([every[len(every) // 20], every[-1 - len(every) // 20]], 5)[1:-1][:5] or [round(every[0])]
         colours = palette.RISING[-len(bounds) - 1 :]
     between = [f"{exact(low)} to {exact(high)}" for low, high in pairwise(bounds)]
     names = [f"under {exact(bounds[0])}", *between, f"{exact(bounds[-1])} or more"]
@@ -102,7 +102,7 @@ def _shading(selection: Selection, year: int, measure: Measure) -> tuple[list[Sh
         Shade(code, f"{run.country(code)}\n{measure.label}: {text(v)} {measure.unit}", colours[bisect_right(bounds, v)])
         for code, v in values[year].items()
     ]
-    return shades, list(map(Key, names, colours))
+    return shades, [*map(Key, names, colours), Key("no figure", palette.LAND)]
 
 
 def _sites(run: Extract, year: int, products: Sequence[str]) -> list[list[FurnaceRow]]:
@@ -126,14 +126,14 @@ def _leading(rows: Sequence[FurnaceRow]) -> FurnaceRow:
 
 def _dots(selection: Selection, sites: Sequence[Sequence[FurnaceRow]]) -> Iterator[Dot]:
     run = selection.last
-    scale = 1.3 if len(run.plants) > 400 else 2.2 if len(run.plants) > 40 else 4.0  # pixels of radius at 1 Mt
+    scale = 1.6 if len(run.plants) > 400 else 2.2 if len(run.plants) > 40 else 4.0  # pixels of radius at 1 Mt
     for rows in sites:
         plant, capacities = run.plants[rows[0].plant_id], Counter[str]()
         for row in rows:
             capacities[row.technology] += row.capacity_t
         lines = [f"{selection.labels[name]}: {number(t / MILLION)} Mt a year" for name, t in sorted(capacities.items())]
         tip = "\n".join([f"{plant.plant}, {run.country(plant.iso3)}", *lines])
-        radius = round(max(1.3, scale * math.sqrt(_size_mt(rows))), 1)
+        radius = round(max(1.6, scale * math.sqrt(_size_mt(rows))), 1)
         yield Dot(
             plant.plant_id, tip, selection.colours[_leading(rows).technology], project(plant.lon, plant.lat), radius
         )
@@ -181,7 +181,11 @@ def _ranking(title: str, unit: str, heading: str, amounts: Sequence[tuple[str, S
     ]
     return Table(
         title=title,
-        unit=f"The largest differences, {unit}" if compares else "The largest",
+        unit=f"The largest differences, {unit}"
+        if compares
+        else f"The {len(rows)} largest"
+        if len(rows) == LISTED
+        else "",
         columns=(
             Column(heading),
             *(Column(name, "number") for name in (("A", "B", DIFFERENCE) if compares else [unit])),

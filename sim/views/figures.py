@@ -56,7 +56,7 @@ class YearChart(Figure):
     years: tuple[int, ...]
     series: tuple[Series, ...]
     stacked: bool = False
-    reach: tuple[float, ...] = ()  # more values for the axis to take in, so that two charts can share it
+    reach: tuple[float, ...] = (0.0,)  # more values for the axis to take in, so that two charts can share it
 
     @property
     def has_data(self) -> bool:
@@ -72,10 +72,12 @@ class YearChart(Figure):
 
     @property
     def axis(self) -> list[float]:
-        columns = [[value or 0.0 for value in column] for column in zip(*(s.values for s in self.series), strict=True)]
+        columns = [
+            [v for v in column if v is not None] for column in zip(*(s.values for s in self.series), strict=True)
+        ]
         if self.stacked:
             columns = [[sum(v for v in column if v > 0), sum(v for v in column if v < 0)] for column in columns]
-        return ticks([0.0, *self.reach, *(value for column in columns for value in column)])
+        return ticks([*self.reach, *(value for column in columns for value in column)])
 
     def readings(self, index: int) -> list[tuple[Key, str]]:
         """One year's figures, for a tooltip."""

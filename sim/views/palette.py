@@ -19,7 +19,7 @@ CATEGORIES = (
 )  # fmt: skip
 RUNS = ("#332288", VERMILION)  # the first and the second of two runs
 # Light enough for plants to stand out on them.
-RISING = ("#fdf6e7", "#fae8c4", "#f6d59b", "#f0bd74", "#e8a058", "#db8245")
+RISING = ("#fffbf0", "#fdf1d3", "#fbe3ae", "#f8d18c", "#f4bb72", "#eea262")
 DIVERGING = ("#8e86c4", "#b7b2db", "#dedcef", "#faf8f4", "#fae3b8", "#f0bd74", "#db8245")
 
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Sequence
 
 
-def ticks(values: Iterable[float], most: int = 5) -> list[float]:
+def ticks(values: Iterable[float], most: int = 7) -> list[float]:
     """Evenly spaced round numbers that take in all the values, in about `most` steps at most."""
     found = list(values)
     low, high = min(found, default=0.0), max(found, default=0.0)

@@ -30,7 +30,7 @@ def headlines(selection: Selection, year: int) -> list[Headline]:
         tiles.append(Headline(measure.label, number(value), measure.unit, remark))
     years = range(start, year + 1)
     base, value = (sum(run.read(m.INVESTMENT, y) or 0.0 for y in years) for run in (first, last))
-    remark = _against_first(value, base) if selection.compares else "capex decided, after subsidy"
+    remark = _against_first(value, base) if selection.compares else "capex after subsidy"
     return [*tiles, Headline(f"Investment {span(start, year)}", number(value), m.INVESTMENT.unit, remark)]
 
 
@@ -96,7 +96,9 @@ def measure_chart(selection: Selection, measure: Measure, unit: str, note: str =
 
 def _of_measures(selection: Selection, *shown: Measure) -> Callable[[Extract], list[Series]]:
     coloured = list(zip(shown, palette.CATEGORIES, strict=False))
-    return lambda run: [Series(one.label, colour, selection.values(run, one)) for one, colour in coloured]
+    return lambda run: [
+        Series(one.label, colour, selection.values(run, one), one is m.DEMAND) for one, colour in coloured
+    ]
 
 
 def _of_technologies(selection: Selection, column: str, *products: str) -> Callable[[Extract], Sequence[Series]]:
@@ -127,7 +129,7 @@ def production(selection: Selection) -> list[Figure]:
 def emissions(selection: Selection) -> list[Figure]:
     unit, by_technology = f"Mt {CO2} a year", _of_technologies(selection, "co2_direct_mt", *STEEL_FIRST)
     scopes = _of_measures(selection, m.DIRECT, m.INDIRECT, m.UPSTREAM, m.CAPTURED)
-    where = "All the iron and steel furnaces of the place, over its steel. Traded iron counts where it is made."
+    where = "Ironmaking included. Traded iron counts where it is made."
     return [
         *stacks(selection, f"{m.DIRECT.label} by technology", unit, by_technology),
         *_by_part(selection, m.DIRECT, unit),
@@ -138,7 +140,7 @@ def emissions(selection: Selection) -> list[Figure]:
             scopes,
             f"Scopes 1, 2 and 3. Direct {CO2} is what is left after capture.",
         ),
-        measure_chart(selection, m.INTENSITY, f"t {CO2} per t", where),
+        measure_chart(selection, m.INTENSITY, f"t {CO2} per t of crude steel", where),
     ]
 
 
@@ -160,14 +162,14 @@ def prices(selection: Selection) -> list[Figure]:
         ]
 
     def local(run: Extract) -> Sequence[Series]:
-        return selection.by_part(run, m.PRICE)[:PRICED_PARTS]
+        return selection.by_part(run, m.PRICE)[: PRICED_PARTS // len(selection.runs)]
 
     curve = "The cost of the marginal furnace, plus a premium when capacity is short."
     weighted = "The largest makers. A group's price is its countries' mean, weighted by demand."
     paid = "The mean that furnaces paid, with freight and duties."
     return [
         lines(selection, "World prices", "USD per t", world, curve),
-        lines(selection, "Steel price by place", "USD per t", local, weighted),
+        evolve(lines(selection, "Steel price by place", "USD per t", local, weighted), reach=()),
         lines(selection, "Raw materials, delivered", "USD per t", lambda run: _raw_materials(selection, run), paid),
         measure_chart(selection, m.CARBON_PAID, "Billion USD a year", "After free allocation; without border charges."),
     ]

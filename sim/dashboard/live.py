@@ -1,0 +1,108 @@
+"""The model that Mesa's controls drive: each step solves a year in the background and saves it."""
+
+import copy
+import threading
+from collections.abc import Callable, Generator
+
+import attrs
+import mesa
+import structlog
+
+from events.errors import InputError
+from markets.errors import SolveError
+from sim import running
+from sim.dashboard.plan import Plan
+from sim.report import write_report
+from sim.runs import Run
+from sim.tables import Tables, read_tables
+
+log = structlog.get_logger()
+
+
+@attrs.frozen
+class Progress:
+    run: Run | None = None  # up to the last committed year; later years never change it
+    solving: bool = False
+    error: str = ""
+
+
+class LiveWorld(mesa.Model):  # type: ignore[misc]
+    """`step` returns at once, as Mesa calls it from the thread that serves the page.
+
+    A step asked for while a year is being solved is dropped. No folder is made before the first step.
+    """
+
+    def __init__(self, plan: Plan, on_progress: Callable[["LiveWorld"], None]) -> None:
+        super().__init__(rng=0)  # it draws nothing: the world that it steps is seeded by the scenario
+        self.plan, self.progress, self.running, self.started = plan, Progress(), True, False
+        self._on_progress = on_progress
+        self._turn = threading.Lock()
+        self._years = self._run_years()
+        self._closed = False
+
+    def step(self) -> None:
+        if not self.running or not self._turn.acquire(blocking=False):
+            return
+        run, self.started = self.progress.run, True
+        if run and run.tables.state.year + 1 == run.scenario.end_year:
+            self.running = False  # Mesa looks only on return from `step`
+        threading.Thread(target=self._solve_year, daemon=True).start()
+
+    def close(self) -> None:
+        """Give the run up once the year in hand is done. It keeps its log and tables, and can be resumed."""
+        self.running, self._closed = False, True
+        threading.Thread(target=self._stop).start()
+
+    def _stop(self) -> None:
+        with self._turn:
+            self._years.close()
+
+    def _solve_year(self) -> None:
+        try:
+            self._tell(attrs.evolve(self.progress, solving=True))
+            run = next(self._years)
+            if run.tables.state.year == run.scenario.end_year:
+                self.running = False
+                self._years.close()
+            self._tell(attrs.evolve(self.progress, run=run))
+        except Exception as error:  # the page must hear of it, or it would wait for ever
+            if not isinstance(error, InputError | SolveError | OSError):
+                log.exception("the year failed")
+            self.running = False
+            self._tell(attrs.evolve(self.progress, error=str(error) or repr(error)))
+        finally:
+            self.progress = attrs.evolve(self.progress, solving=False)
+            self._turn.release()
+            self._announce()
+
+    def _tell(self, progress: Progress) -> None:
+        self.progress = progress
+        self._announce()
+
+    def _announce(self) -> None:
+        if not self._closed:
+            self._on_progress(self)
+
+    def _run_years(self) -> Generator[Run, None, None]:
+        plan = self.plan
+        with running.start(*running.prepare(plan.source, None, None, None, plan.settings, plan.fleet)) as journal:
+            tables = read_tables(journal.path)
+            try:
+                for events in running.step_to_end(journal):
+                    tables.add_year(journal.state, events)
+                    tables.digest = journal.chain.sha256
+                    yield Run(journal.path, _snapshot(tables))
+            except GeneratorExit:
+                tables.write(journal.path.parent)
+                write_report(tables, journal.path.with_name(running.REPORT_NAME))
+
+
+def _snapshot(tables: Tables) -> Tables:
+    """Rows and records are frozen, so copying their lists and the state's tables is enough."""
+    kept = copy.copy(tables)
+    vars(kept).update({name: list(rows) for name, rows in vars(tables).items() if isinstance(rows, list)})
+    fields = attrs.asdict(tables.state, recurse=False)
+    kept.state = attrs.evolve(
+        tables.state, **{n: copy.copy(v) for n, v in fields.items() if isinstance(v, dict | list)}
+    )
+    return kept

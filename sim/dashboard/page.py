@@ -1,0 +1,153 @@
+"""The page that Solara serves: a live model with Mesa's controls, or a saved run."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import solara
+import solara.lab
+from mesa.visualization.solara_viz import ModelController
+from msgspec.structs import replace
+
+from events.errors import InputError
+from events.scenario import Scenario
+from sim.dashboard import saved
+from sim.dashboard.explorer import Explorer
+from sim.dashboard.live import LiveWorld, Progress
+from sim.dashboard.plan import Controls, Plan
+from sim.dashboard.sidebar import ScenarioChoice, Settings
+from sim.dashboard.widgets import Box, Text
+from sim.report.page import TEMPLATES
+from sim.scenario import amend, load_scenario
+
+PLAY_INTERVAL_MS = 250
+STYLE = "".join(
+    path.read_text(encoding="utf-8") for path in (TEMPLATES / "pieces.css", Path(__file__).with_name("page.css"))
+)
+
+
+@solara.component
+def Layout(children: list[Any]) -> None:
+    """In place of Solara's app bar."""
+    solara.lab.theme.themes.light.primary = "#b84a00"
+    solara.v.Html(tag="div", class_="heatlog dashboard", children=[solara.Style(STYLE), *children])
+
+
+@solara.component
+def Page() -> None:
+    launch = solara.use_memo(saved.Launch.current, [])
+    if launch.plan:
+        _Live(launch, launch.plan)
+    else:
+        _Saved(launch)
+
+
+@solara.component
+def _Saved(launch: saved.Launch) -> None:
+    with Box("content", "main"):
+        try:
+            run = solara.use_memo(lambda: saved.load(launch.log), [])
+        except (InputError, OSError) as error:
+            Text("p", str(error), "notice")
+            return
+        _heading(run.scenario)
+        Explorer(run, launch)
+
+
+@solara.component
+def _Live(launch: saved.Launch, given: Plan) -> None:
+    source, controls = solara.use_reactive(given.source), solara.use_reactive(Controls())
+    base, base_problem = solara.use_memo(
+        lambda: _attempt(lambda: load_scenario(source.value, given.settings)), [source.value]
+    )
+    changes = tuple(controls.value.settings(base)) if base else ()
+    problem = solara.use_memo(
+        lambda: _attempt(lambda: amend(base, changes))[1] if base and changes else base_problem, [source.value, changes]
+    )
+    plan = replace(given, source=source.value, settings=(*given.settings, *changes))
+    model, parameters = _use_model(plan)
+    world, progress = model.value, model.value.progress
+
+    with Box("live"):
+        with Box("sidebar solving" if progress.solving else "sidebar", "aside"):
+            with Box("controller"):
+                # A new key makes Mesa forget that a model which has since been replaced had stopped.
+                ModelController(model, model_parameters=parameters, **_use_pace()).key(str(id(world)))
+            solara.ProgressLinear(progress.solving)
+            Text("p", _status(progress), "status")
+            ScenarioChoice(given.source, source, controls)
+            if base:
+                Settings(base, controls)
+            with Box("remarks"):
+                if problem or world.plan != plan:
+                    Text("p", problem or "Press Reset to start again with these settings.", "notice")
+            Text("p", "The same run from the command line", "hint")
+            Text("code", plan.command_line(), "command")
+        with Box("content", "main"):
+            _show(progress, progress.run.scenario if progress.run else base, launch)
+
+
+def _use_model(plan: Plan) -> tuple[solara.Reactive[LiveWorld], dict[str, Any]]:
+    """The model, and what Mesa's Reset makes the next one from. Until its first step, it follows the plan."""
+    _, redraw = solara.use_state(Progress())
+    parameters: dict[str, Any] = {
+        "plan": plan,
+        "on_progress": solara.use_memo(lambda: lambda world: redraw(world.progress), []),
+    }
+    model = solara.use_reactive(solara.use_memo(lambda: LiveWorld(**parameters), []))
+    world = model.value
+
+    def follow_plan() -> None:
+        if world.plan != plan and (not world.started or (world.progress.error and not world.progress.run)):
+            model.set(LiveWorld(**parameters))
+
+    solara.use_effect(follow_plan, [plan])
+    solara.use_effect(lambda: world.close, [world])
+    return model, parameters
+
+
+def _use_pace() -> dict[str, Any]:
+    """Mesa reads each of these as a reactive."""
+    pace = {"play_interval": PLAY_INTERVAL_MS, "render_interval": 1, "use_threads": False}
+    return solara.use_memo(lambda: {name: solara.Reactive(value) for name, value in pace.items()}, [])
+
+
+def _attempt(load: Callable[[], Scenario]) -> tuple[Scenario | None, str]:
+    try:
+        return load(), ""
+    except (InputError, OSError) as error:
+        return None, str(error)
+
+
+def _status(progress: Progress) -> str:
+    run = progress.run
+    if run is None:
+        return "Solving the first year\N{HORIZONTAL ELLIPSIS}" if progress.solving else "Not started."
+    year = run.tables.state.year
+    if progress.solving and year < run.scenario.end_year:
+        return f"Solving {year + 1}\N{HORIZONTAL ELLIPSIS}"
+    return f"{'Finished' if year == run.scenario.end_year else 'At the end of'} {year}. Saved in {run.folder}"
+
+
+def _show(progress: Progress, scenario: Scenario | None, launch: saved.Launch) -> None:
+    if scenario:
+        _heading(scenario)
+    with Box("remarks").key("error"):
+        if progress.error:
+            Text("p", f"The run stopped. {progress.error}", "notice")
+    if progress.run:
+        Explorer(progress.run, launch).key("explorer")
+    else:
+        Text(
+            "p",
+            "No year has been solved yet. Press Step for one year, or \N{BLACK RIGHT-POINTING TRIANGLE} to play.",
+            "waiting",
+        )
+
+
+def _heading(scenario: Scenario) -> None:
+    solara.Title(f"{scenario.name} \N{MIDDLE DOT} Heatlog")
+    with Box("masthead", "header"):
+        Text("span", "Heatlog", "kicker")
+        Text("h1", scenario.name)
+        Text("span", scenario.description, "hint")
