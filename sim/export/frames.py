@@ -13,11 +13,5 @@ _DTYPES: dict[object, str] = {int: "int64", int | None: "Int64", float: "float64
 def frame(tables: Tables, name: str) -> pd.DataFrame:
     if name not in ROW_TYPES:
         raise InputError(f"There is no table '{name}'. {nearest(name, ROW_TYPES)}")
-    kinds = get_type_hints(ROW_TYPES[name])
-    columns = list(zip(*getattr(tables, name), strict=True)) or [()] * len(kinds)
-    return pd.DataFrame(
-        {
-            field: pd.Series(cells, dtype=_DTYPES.get(kind, "str"))
-            for (field, kind), cells in zip(kinds.items(), columns, strict=True)
-        }
-    )
+    kinds, columns = get_type_hints(ROW_TYPES[name]), tables.columns(name)
+    return pd.DataFrame({field: pd.Series(columns[field], dtype=_DTYPES.get(kinds[field], "str")) for field in kinds})

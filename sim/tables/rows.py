@@ -235,3 +235,41 @@ class NoticeRow(NamedTuple):
     iso3: str
     unmet_t: int | None
     text: str
+
+
+class MetricsRow(NamedTuple):
+    year: int
+    switch_opportunities: int
+    switches_chosen: int
+    switches_made: int
+    acceptance_rate: float | None
+    mean_switch_npv_musd: float | None
+    furnaces: int
+    furnaces_switched: int
+    furnaces_renovated: int
+    renovations_per_switch: float | None
+    furnaces_closed: int
+    closure_rate: float | None
+    furnaces_added: int
+    new_plants: int
+    owners: int
+    owners_below_zero: int
+
+
+class RefusalRow(NamedTuple):
+    year: int
+    matter: str
+    gate: str
+    meaning: str
+    refusals: int
+
+
+class AdoptionRow(NamedTuple):
+    year: int
+    decision: str
+    matter: str
+    old_technology: str
+    new_technology: str
+    furnaces: int
+    capacity_mt: float
+    capex_musd: float

@@ -9,7 +9,7 @@ from events.log import LogReader
 from events.outcomes import DebtServiced
 from events.state import State
 from sim.collector import collector_paused
-from sim.tables import furnaces, market, rows
+from sim.tables import furnaces, market, metrics, rows
 from sim.tables.decisions import DecisionRows
 from sim.tables.totals import Totals, build_limit_rows
 from sim.writing import write_csv
@@ -27,6 +27,9 @@ ROW_TYPES: dict[str, Any] = {
     "hot_flows": rows.HotFlowRow,
     "energy": rows.EnergyRow,
     "prices": rows.PriceRow,
+    "decision_metrics": rows.MetricsRow,
+    "refusals": rows.RefusalRow,
+    "adoption": rows.AdoptionRow,
     "build_limits": rows.BuildLimitRow,
     "notices": rows.NoticeRow,
 }
@@ -54,6 +57,9 @@ class Tables:
         self.hot_flows: list[rows.HotFlowRow] = []
         self.energy: list[rows.EnergyRow] = []
         self.prices: list[rows.PriceRow] = []
+        self.decision_metrics: list[rows.MetricsRow] = []
+        self.refusals: list[rows.RefusalRow] = []
+        self.adoption: list[rows.AdoptionRow] = []
         self.build_limits: list[rows.BuildLimitRow] = []
         self.notices: list[rows.NoticeRow] = []
         self._decisions = DecisionRows()
@@ -63,6 +69,7 @@ class Tables:
         operated, decided = list(furnaces.furnace_rows(state)), list(self._decisions.of(state, events))
         serviced = [event for event in events if type(event) is DebtServiced]
         totals = Totals(state, operated, serviced, decided)
+        owners = list(furnaces.owner_rows(state, operated, serviced, decided))
         self.state = state
         self.forks += [event for event in events if type(event) is RunForked]
         self.countries += totals.countries()
@@ -71,17 +78,24 @@ class Tables:
         self.decisions += decided
         self.technologies += totals.technologies
         self.plants += furnaces.plant_rows(state, events)
-        self.owners += furnaces.owner_rows(state, operated, serviced, decided)
+        self.owners += owners
         self.purchases += furnaces.purchase_rows(state)
         self.hot_flows += furnaces.hot_flow_rows(state)
         self.energy += totals.energy
         self.prices += market.price_rows(totals.prices)
+        self.decision_metrics.append(metrics.metrics_row(state.year, decided, operated, owners))
+        self.refusals += metrics.refusal_rows(state.year, decided)
+        self.adoption += metrics.adoption_rows(state.year, decided)
         self.build_limits += build_limit_rows(state)
         self.notices += market.notice_rows(totals.market)
         self.summary.append(totals.summary())  # last, so that a year in the summary is in every table
 
-    def write(self, folder: Path) -> None:
-        for name in FILES:
+    def columns(self, name: str) -> dict[str, Sequence[Any]]:
+        fields = ROW_TYPES[name]._fields
+        return dict(zip(fields, list(zip(*getattr(self, name), strict=True)) or [()] * len(fields), strict=True))
+
+    def write(self, folder: Path, names: Sequence[str] = FILES) -> None:
+        for name in names:
             write_csv(folder / f"{name}.csv", ROW_TYPES[name]._fields, getattr(self, name))
 
 

@@ -1,0 +1,49 @@
+"""Simulating a run again from its log's own inputs, to find the first event that differs."""
+
+from collections.abc import Iterator
+from itertools import zip_longest
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from events import codec
+from events.base import Event, RunForked
+from events.errors import InputError
+from events.journal import Journal
+from events.log import LOG_NAME, LogReader
+from markets.errors import SolveError
+from sim.audit.leaves import brief, differing
+from sim.running import years_of
+
+_IDS = ("furnace_id", "agent_id", "plant_id", "group_id", "commodity", "origin", "destination")
+
+
+def first_difference(log: Path) -> tuple[int, str] | None:
+    """Its year, and what it is. The second log is written to a temporary folder."""
+    reader = LogReader(log)
+    with TemporaryDirectory() as folder, Journal.start(Path(folder) / LOG_NAME, reader.header) as journal:
+        years: Iterator[list[Event]] = years_of(journal)
+        for *logged, commit in reader.years():
+            if isinstance(logged[0], RunForked):
+                journal.record(logged[:1])
+                years = years_of(journal)
+            try:
+                *again, _ = codec.decode(codec.encode(next(years), 0))
+            except (InputError, SolveError) as error:
+                return commit.year, f"the log's inputs cannot be simulated: {error}"
+            for seq, (old, new) in enumerate(zip_longest(logged, again), reader.chain.lines - len(reader.lines)):
+                if old != new:
+                    return commit.year, f"the first event that differs is seq {seq}: {_contrast(old, new)}"
+    return None
+
+
+def _contrast(old: Event | None, new: Event | None) -> str:
+    if _named(old) != _named(new):
+        return f"the log has {_named(old)}, and the rerun has {_named(new)}."
+    key, logged, again = next(differing(old, new))
+    return f"{_named(old)} has {key} = {brief(logged)} in the log, and {brief(again)} in the rerun."
+
+
+def _named(event: Event | None) -> str:
+    if event is None:
+        return "the year's commit"
+    return " ".join([type(event).__name__, *(getattr(event, name) for name in _IDS if hasattr(event, name))])

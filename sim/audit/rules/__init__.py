@@ -1,0 +1,27 @@
+"""The conservation rules that a log can show, worked out afresh from its events and its scenario.
+
+They share no code with the market or the agents. The log holds whole tonnes and dollars, so a sum may be off by
+half a unit for each of its terms, and each rule allows just that.
+"""
+
+from collections.abc import Callable, Iterator
+
+from sim.audit.rules import capacity, flows, money, recipes
+from sim.audit.rules.year import Year
+
+RULES: dict[str, Callable[[Year], Iterator[str]]] = {
+    "demand": flows.deliveries_and_unmet_demand_equal_demand,
+    "supply": flows.what_leaves_a_country_was_made_or_on_offer,
+    "hot_flows": flows.hot_flows_balance_within_the_radius,
+    "quotas": flows.quotas_and_regional_limits_hold,
+    "market_audit": flows.the_market_passed_its_own_audit,
+    "recipes": recipes.output_follows_the_recipe,
+    "emissions": recipes.energy_and_emissions_follow_the_recipe,
+    "books": money.books_are_amounts_times_prices,
+    "iron_payments": money.buyers_pay_what_sellers_book,
+    "treasuries": money.treasuries_move_by_results_less_equity,
+    "capacity": capacity.capacity_moves_by_starts_and_closures,
+    "build_limits": capacity.orders_fit_the_build_limits,
+    "co2_storage": capacity.capture_never_grows_past_the_storage,
+}
+"""Each gives the year's breaches, in words."""

@@ -1,0 +1,112 @@
+"""Rules on dollars: books follow from amounts and prices, and treasuries from books."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from events.decisions import AddFurnaceGroup, ChangeTechnology, ExtendLife, Renovate
+from events.outcomes import DebtServiced, FurnaceRegistered, GroupFounded, PricesSet
+from events.values import select_names
+from sim.audit.rules.year import HALF, SOLVER_T, Worked, Year, unequal
+
+
+def books_are_amounts_times_prices(year: Year) -> Iterator[str]:
+    """Revenue, fixed cost, carbon, storage and debt service; and energy, where no subsidy touches it."""
+    scenario, (prices,) = year.scenario, year.each(PricesSet)
+    boundary, subsidised = set(scenario.carbon.all_boundaries()[scenario.carbon.boundary]), _energy_subsidised(year)
+    for x in year.worked:
+        books, name, iso3 = x.books, x.furnace.id, x.furnace.country
+        revenue = sum([t * _price(year, prices, made, iso3) for made, t in books.outputs_t.items()])
+        yield from unequal(f"the revenue of {name}", books.revenue_usd, revenue, HALF)
+        fixed = year.value(x.technology.fixed_opex_usd_t, iso3) * year.value(scenario.finance.fixed_opex_factor, iso3)
+        yield from unequal(f"the fixed cost of {name}", books.fixed_usd, fixed * x.furnace.capacity_t, HALF)
+        paid = year.value(scenario.carbon.price_usd_t, iso3) * (1 - year.value(scenario.carbon.free_allocation, iso3))
+        counted = sum([t for n, t in enumerate((books.scope1_t, books.scope2_t, books.scope3_t), 1) if n in boundary])
+        slack = HALF * (1 + paid * len(boundary))
+        yield from unequal(f"the carbon cost of {name}", books.carbon_usd, counted * paid, slack)
+        storing = year.value(scenario.co2_storage.cost_usd_t, iso3)
+        slack = HALF * (1 + storing)
+        yield from unequal(f"the storage cost of {name}", books.storage_usd, books.captured_t * storing, slack)
+        if (x.furnace.technology, iso3) not in subsidised:
+            yield from _energy_cost(year, x)
+    yield from _debts(year)
+
+
+def buyers_pay_what_sellers_book(year: Year) -> Iterator[str]:
+    """Sellers' iron revenue equals buyers' iron cost less freight and duties."""
+    commodities, (prices,) = year.scenario.commodities, year.each(PricesSet)
+    supplied = {supply.commodity for supply in year.scenario.supply.values()}  # sellers outside the log
+    iron = {name for name, x in commodities.items() if x.product == "iron" and name not in supplied}
+    booked = paid = slack = 0.0
+    for x in year.worked:
+        for name in iron.intersection(x.books.outputs_t):
+            price = _price(year, prices, name, x.furnace.country)
+            booked += x.books.outputs_t[name] * price
+            slack += (HALF + SOLVER_T) * abs(price)
+        for name in iron.intersection(x.books.inputs):
+            purchase = x.books.inputs[name]
+            paid += purchase.paid_usd - purchase.freight_usd - purchase.duty_usd
+            slack += 3 * HALF
+    yield from unequal("what buyers paid for iron, less freight and duties,", paid, booked, slack)
+
+
+def treasuries_move_by_results_less_equity(year: Year) -> Iterator[str]:
+    state, due = year.state, Counter(year.opening.treasuries_usd)
+    for founded in year.each(GroupFounded):
+        due[founded.group_id] += founded.treasury_usd
+    for x in year.worked:
+        b = x.books
+        costs = b.materials_usd + b.energy_usd + b.carbon_usd + b.storage_usd + b.fixed_usd + b.debt_usd
+        due[state.owner_id(x.furnace)] += b.revenue_usd + b.subsidy_usd - costs
+    for debt in year.each(DebtServiced):
+        due[state.owner_id(state.furnaces[debt.furnace_id])] -= debt.debt_usd
+    for event in year.events:
+        expands = isinstance(event, AddFurnaceGroup) and event.matter == "expansion"
+        if isinstance(event, Renovate | ExtendLife | ChangeTechnology | AddFurnaceGroup):
+            new, share = event.investment, year.scenario.finance.equity_share
+            yield from unequal(f"the equity in {event.furnace_id}", new.equity_usd, share * new.capex_usd, 2 * HALF)
+            if expands or not isinstance(event, AddFurnaceGroup):
+                due[state.owner_id(state.furnaces[event.furnace_id])] -= new.equity_usd
+    for owner, treasury in state.treasuries_usd.items():
+        yield from unequal(f"the treasury of {owner}", treasury, due[owner], 0)
+
+
+def _price(year: Year, prices: PricesSet, commodity: str, iso3: str) -> float:
+    return prices.selling_usd_t[year.scenario.commodities[commodity].cold or commodity][iso3]
+
+
+def _energy_subsidised(year: Year) -> set[tuple[str, str]]:
+    return {
+        (technology, iso3)
+        for subsidy in year.scenario.subsidies.values()
+        if subsidy.kind == "energy" and subsidy.holds_in(year.year)
+        for technology in select_names(subsidy.technologies, year.scenario.technologies)
+        for iso3 in year.lookup.places.select(subsidy.places)
+    }
+
+
+def _energy_cost(year: Year, x: Worked) -> Iterator[str]:
+    """The log's energy is worked out from rounded charges, and its cost from exact ones."""
+    technology, due, slack = x.technology, 0.0, HALF
+    parts = (technology, *technology.reductants.values(), *technology.feeds.values())
+    outputs = sum([x.rounding * x.scale / feed.ratio for feed in technology.feeds.values()])
+    for name, carrier in year.scenario.energy.items():
+        price = year.value(carrier.price_usd, x.furnace.country)
+        due += x.books.energy.get(name, 0) * price
+        slack += price * (HALF + outputs * sum([part.energy.get(name, 0.0) for part in parts]))
+    return unequal(f"the energy cost of {x.furnace.id}", x.books.energy_usd, due, slack)
+
+
+def _debts(year: Year) -> Iterator[str]:
+    """Every loan is served on its schedule, once, whether its furnace runs or not."""
+    loans = {name: furnace.loans for name, furnace in year.opening.furnaces.items()}
+    loans |= {new.furnace_id: (new.loan,) if new.loan else () for new in year.each(FurnaceRegistered)}
+    paid = Counter({x.furnace.id: x.books.debt_usd for x in year.worked})
+    for debt in year.each(DebtServiced):
+        paid[debt.furnace_id] += debt.debt_usd
+    for name, owed in loans.items():
+        due = 0.0
+        for loan in owed:
+            if 0 <= (age := year.year - loan.first_year) < loan.years:
+                instalment = loan.principal_usd / loan.years
+                due += instalment + loan.rate * (loan.principal_usd - instalment * (age + 0.5))
+        yield from unequal(f"the debt service of {name}", paid[name], due, HALF)

@@ -1,0 +1,24 @@
+"""`heatlog export`: every table of a run, for other programs."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from sim.cli.options import RunPath
+
+
+def command(
+    run: RunPath,
+    kind: Annotated[str, typer.Option("--format", metavar="csv|parquet|xlsx|iamc", help="What to write.")] = "csv",
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Default: `export` in the run's folder.")] = None,
+) -> None:
+    """Write every table, with the decision metrics, as CSV, Parquet, an Excel workbook or IAMC time series."""
+    from sim.export.formats import export_run
+    from sim.runs import open_run
+    from sim.terminal.notices import print_shortness
+
+    opened = open_run(run)
+    for path in export_run(opened, kind, out):
+        print(path)
+    print_shortness(run, opened.tables.state.year, opened.scenario.end_year)
