@@ -5,6 +5,8 @@ from typing import Annotated
 
 import typer
 
+from sim.cli.options import Settings
+
 
 def command(
     source: Annotated[
@@ -14,9 +16,7 @@ def command(
     port: Annotated[
         int | None, typer.Option(min=0, max=65535, help="By default the first free one from 8765; 0 for any.")
     ] = None,
-    settings: Annotated[
-        list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Change one value. May be repeated.")
-    ] = None,
+    settings: Settings = None,
     fleet: Annotated[
         list[Path] | None, typer.Option(metavar="FILE", help="A tracker workbook or fleet CSV. May be repeated.")
     ] = None,

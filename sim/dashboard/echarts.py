@@ -42,7 +42,7 @@ def _years(chart: YearChart, year: int) -> Option:
         for one in chart.series
     ]
     marked = [chart.axis[-1] if each == year else None for each in chart.years]
-    marker = {"type": "bar", "xAxisIndex": 1, "data": marked, "color": "#f0bd7440", "barWidth": "100%", "z": 0}
+    marker = {"type": "bar", "xAxisIndex": 1, "data": marked, "color": "#1d253012", "barWidth": "100%", "z": 0}
     years = {"type": "category", "data": chart.years}
     return {
         "grid": _GRID,
@@ -95,7 +95,6 @@ def _map(world: WorldMap, year: int) -> Option:
             "coords": (a.origin, a.destination),
             "lineStyle": {"width": a.width},
             "symbolSize": 6 + 2 * a.width,
-            "tip": a.tip,
         }
         for a in world.arcs
     ]
@@ -110,7 +109,7 @@ def _map(world: WorldMap, year: int) -> Option:
             "scaleLimit": {"min": 0.3, "max": 40},
             "boundingCoords": [(view.west, view.north), (view.east, view.south)],
             **dict.fromkeys(("left", "right", "top", "bottom"), 0),
-            "itemStyle": {"areaColor": palette.LAND, "borderColor": palette.OTHER, "borderWidth": 0.4},
+            "itemStyle": {"areaColor": palette.LAND, "borderColor": palette.OTHER, "borderWidth": 0.6},
             "emphasis": {"disabled": True},
             "regions": shades,
         },
@@ -122,7 +121,7 @@ def _map(world: WorldMap, year: int) -> Option:
                 "data": [{"name": s["name"], "tip": s["tip"]} for s in shades],
             },
             {"type": "scatter", "coordinateSystem": "geo", "data": dots, "itemStyle": edge, "progressive": 0},
-            {"type": "lines", "data": arcs, "symbol": ["none", "arrow"], "lineStyle": flow, "z": 3},
+            {"type": "lines", "data": arcs, "symbol": ["none", "arrow"], "lineStyle": flow, "z": 3, "silent": True},
         ],
     }
 

@@ -1,5 +1,5 @@
 <template>
-  <div class="figures" :data-drawn="drawn" @click="clickRow">
+  <div class="figures" :data-drawn="drawn" @click="clickRow" @wheel.capture="wheel" @mousewheel.capture="wheel">
     <figure v-for="(card, index) in parsed" :key="index" :class="{ wide: card.wide }">
       <!-- `head` and `foot` come from the report's templates, which escape every value. -->
       <div v-html="card.head"></div>
@@ -38,7 +38,8 @@ function complete(option, font) {
     series.renderItem = ({ dataIndex }, api) => {
       const [left, top] = api.coord([api.value(0), api.value(2)]);
       const [right, bottom] = api.coord([api.value(1), 0]);
-      const shape = { x: left, y: top, width: right - left + 0.5, height: bottom - top }; // the overlap hides seams
+      const x = Math.round(left); // whole pixels leave no seams
+      const shape = { x, y: top, width: Math.round(right) - x, height: bottom - top };
       return { type: "rect", shape, style: { fill: series.data[dataIndex].fill } };
     };
   }
@@ -107,6 +108,10 @@ module.exports = {
       chart.view = view;
       if (chart.getDom().clientWidth !== chart.getWidth()) chart.resize();
       chart.setOption(complete(option, getComputedStyle(this.$el).fontFamily), true);
+    },
+    // The map fills most of the window, so a plain turn of the wheel must still scroll the page.
+    wheel(event) {
+      if (!event.ctrlKey && !event.metaKey) event.stopPropagation();
     },
     clickRow({ target }) {
       const [code, row] = [target.closest("td.is-code"), target.closest("[data-plant]")];

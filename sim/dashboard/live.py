@@ -85,14 +85,18 @@ class LiveWorld(mesa.Model):  # type: ignore[misc]
 
     def _run_years(self) -> Generator[Run, None, None]:
         plan = self.plan
-        with running.start(*running.prepare(plan.source, None, None, None, plan.settings, plan.fleet)) as journal:
+        begun = running.begin(plan.source, out=None, seed=None, until=None, settings=plan.settings, fleet=plan.fleet)
+        with begun as journal:
             tables = read_tables(journal.path)
             try:
-                for events in running.step_to_end(journal):
+                for events in running.years_of(journal):
                     tables.add_year(journal.state, events)
                     tables.digest = journal.chain.sha256
                     yield Run(journal.path, _snapshot(tables))
-            except GeneratorExit:
+            except InputError:
+                journal.withdraw()
+                raise
+            except GeneratorExit:  # finished, or given up
                 tables.write(journal.path.parent)
                 write_report(tables, journal.path.with_name(running.REPORT_NAME))
 

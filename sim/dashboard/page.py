@@ -1,6 +1,5 @@
 """The page that Solara serves: a live model with Mesa's controls, or a saved run."""
 
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -9,18 +8,18 @@ import solara.lab
 from mesa.visualization.solara_viz import ModelController
 from msgspec.structs import replace
 
-from events.errors import InputError
 from events.scenario import Scenario
 from sim.dashboard import saved
 from sim.dashboard.explorer import Explorer
 from sim.dashboard.live import LiveWorld, Progress
 from sim.dashboard.plan import Controls, Plan
 from sim.dashboard.sidebar import ScenarioChoice, Settings
-from sim.dashboard.widgets import Box, Text
+from sim.dashboard.widgets import Box, Notices, Text
 from sim.report.page import TEMPLATES
 from sim.scenario import amend, load_scenario
 
 PLAY_INTERVAL_MS = 250
+WAITING = "No year has been solved yet. Press Step for one year, or \N{BLACK RIGHT-POINTING TRIANGLE} to play."
 STYLE = "".join(
     path.read_text(encoding="utf-8") for path in (TEMPLATES / "pieces.css", Path(__file__).with_name("page.css"))
 )
@@ -44,44 +43,40 @@ def Page() -> None:
 
 @solara.component
 def _Saved(launch: saved.Launch) -> None:
+    run, problem = solara.use_memo(lambda: saved.attempt(saved.load, launch.log), [])
     with Box("content", "main"):
-        try:
-            run = solara.use_memo(lambda: saved.load(launch.log), [])
-        except (InputError, OSError) as error:
-            Text("p", str(error), "notice")
-            return
-        _heading(run.scenario)
-        Explorer(run, launch)
+        if run:
+            _heading(run.scenario)
+            Explorer(run, launch)
+        else:
+            Text("p", problem, "notice")
 
 
 @solara.component
 def _Live(launch: saved.Launch, given: Plan) -> None:
     source, controls = solara.use_reactive(given.source), solara.use_reactive(Controls())
-    base, base_problem = solara.use_memo(
-        lambda: _attempt(lambda: load_scenario(source.value, given.settings)), [source.value]
-    )
+    base, unloaded = solara.use_memo(lambda: saved.attempt(load_scenario, source.value, given.settings), [source.value])
     changes = tuple(controls.value.settings(base)) if base else ()
-    problem = solara.use_memo(
-        lambda: _attempt(lambda: amend(base, changes))[1] if base and changes else base_problem, [source.value, changes]
+    refused = solara.use_memo(
+        lambda: saved.attempt(amend, base, changes)[1] if changes else "", [source.value, changes]
     )
     plan = replace(given, source=source.value, settings=(*given.settings, *changes))
     model, parameters = _use_model(plan)
-    world, progress = model.value, model.value.progress
+    pace, world, progress = _use_pace(), model.value, model.value.progress
+    stale = "Press Reset to start again with these settings." if world.plan != plan else ""
 
     with Box("live"):
         with Box("sidebar solving" if progress.solving else "sidebar", "aside"):
             with Box("controller"):
                 # A new key makes Mesa forget that a model which has since been replaced had stopped.
-                ModelController(model, model_parameters=parameters, **_use_pace()).key(str(id(world)))
+                ModelController(model, model_parameters=parameters, **pace).key(str(id(world)))
             solara.ProgressLinear(progress.solving)
             Text("p", _status(progress), "status")
             ScenarioChoice(given.source, source, controls)
             if base:
                 Settings(base, controls)
-            with Box("remarks"):
-                if problem or world.plan != plan:
-                    Text("p", problem or "Press Reset to start again with these settings.", "notice")
-            Text("p", "The same run from the command line", "hint")
+            Notices([unloaded or refused or stale])
+            Text("p", "These settings on the command line", "hint")
             Text("code", plan.command_line(), "command")
         with Box("content", "main"):
             _show(progress, progress.run.scenario if progress.run else base, launch)
@@ -112,13 +107,6 @@ def _use_pace() -> dict[str, Any]:
     return solara.use_memo(lambda: {name: solara.Reactive(value) for name, value in pace.items()}, [])
 
 
-def _attempt(load: Callable[[], Scenario]) -> tuple[Scenario | None, str]:
-    try:
-        return load(), ""
-    except (InputError, OSError) as error:
-        return None, str(error)
-
-
 def _status(progress: Progress) -> str:
     run = progress.run
     if run is None:
@@ -132,17 +120,11 @@ def _status(progress: Progress) -> str:
 def _show(progress: Progress, scenario: Scenario | None, launch: saved.Launch) -> None:
     if scenario:
         _heading(scenario)
-    with Box("remarks").key("error"):
-        if progress.error:
-            Text("p", f"The run stopped. {progress.error}", "notice")
+    Notices([progress.error and f"The run stopped. {progress.error}"])
     if progress.run:
         Explorer(progress.run, launch).key("explorer")
     else:
-        Text(
-            "p",
-            "No year has been solved yet. Press Step for one year, or \N{BLACK RIGHT-POINTING TRIANGLE} to play.",
-            "waiting",
-        )
+        Text("p", WAITING, "waiting")
 
 
 def _heading(scenario: Scenario) -> None:

@@ -2,7 +2,9 @@
 
 import functools
 import os
+from collections.abc import Callable
 from pathlib import Path
+from typing import TypeVar
 
 import msgspec
 
@@ -14,6 +16,7 @@ from sim.runs import Run
 from sim.scenario import bundled
 from sim.tables import read_tables
 
+T = TypeVar("T")
 VARIABLE = "HEATLOG_DASHBOARD"  # Solara imports the page itself, and passes it nothing
 
 
@@ -27,6 +30,14 @@ class Launch(msgspec.Struct, frozen=True):
     @staticmethod
     def current() -> "Launch":
         return msgspec.json.decode(os.environ[VARIABLE], type=Launch)
+
+
+def attempt(read: Callable[..., T], *arguments: object) -> tuple[T | None, str]:
+    """What was read, or else the message for the page to show."""
+    try:
+        return read(*arguments), ""
+    except (InputError, OSError) as error:
+        return None, str(error)
 
 
 def is_run(source: str) -> bool:

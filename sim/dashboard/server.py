@@ -3,6 +3,7 @@
 import importlib.util
 import os
 import socket
+import warnings
 
 import msgspec
 
@@ -41,6 +42,7 @@ def serve(launch: Launch, listener: socket.socket) -> None:
     """Until interrupted. Solara reads its settings when it is first imported."""
     os.environ.update(_SETTINGS | {VARIABLE: msgspec.json.encode(launch).decode()})
     os.environ.setdefault("SOLARA_ASSETS_CDN", "offline:")  # no address, so a missing asset is not fetched
+    warnings.filterwarnings("ignore", "Cookies with samesite|.*ComponentsView")  # about parts that we do not use
 
     import uvicorn
     from solara.server.starlette import app

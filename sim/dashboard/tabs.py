@@ -2,6 +2,7 @@
 
 import functools
 from collections.abc import Callable, Sequence
+from typing import Any
 
 import solara
 from attrs import evolve, frozen
@@ -47,19 +48,20 @@ class Sight:
 def Tabs(sight: Sight) -> None:
     """Only the open tab is drawn."""
     index, layers, query = solara.use_reactive(0), solara.use_reactive(Layers()), solara.use_reactive("")
-    with solara.v.Tabs(v_model=index.value, on_v_model=index.set, height=40, background_color="transparent"):
-        for name in NAMES:
-            solara.v.Tab(children=[name])
     name, selection, year = NAMES[index.value], sight.selection, sight.year
-    with Box("tab").key(name):
-        if name == "Map":
-            _Map(sight, layers)
-        elif name == "Events":
-            _Events(sight, query)
-        elif name in WHOLE_RUN:
-            _WholeRun(sight, name)
-        else:
-            sight.show(cost_curves(selection, year) if name == "Cost curve" else decisions(selection, year, year))
+    with Box("tabs"):
+        with solara.v.Tabs(v_model=index.value, on_v_model=index.set, height=40, background_color="transparent"):
+            for each in NAMES:
+                solara.v.Tab(children=[each])
+        with Box("tab").key(name):
+            if name == "Map":
+                _Map(sight, layers)
+            elif name == "Events":
+                _Events(sight, query)
+            elif name in WHOLE_RUN:
+                _WholeRun(sight, name)
+            else:
+                sight.show(cost_curves(selection, year) if name == "Cost curve" else decisions(selection, year, year))
 
 
 @solara.component
@@ -67,21 +69,19 @@ def _WholeRun(sight: Sight, name: str) -> None:
     sight.show(solara.use_memo(lambda: WHOLE_RUN[name](sight.selection), [sight.selection, name]))
 
 
-@solara.component
 def _Map(sight: Sight, chosen: solara.Reactive[Layers]) -> None:
     goods = {name: words(name) for name in tradable(sight.selection.last.scenario)} | {"": "None"}
     layers = chosen.value if chosen.value.goods in goods else evolve(chosen.value, goods=Layers().goods)
     plants = next(name for name, products in PLANTS.items() if products == layers.plants)
+
+    def change(**fields: Any) -> None:
+        chosen.set(evolve(layers, **fields))
+
     with Box("toolbar"):
-        Choice(
-            "Shade by",
-            {n: n for n in ON_MAP},
-            layers.measure.label,
-            lambda n: chosen.set(evolve(layers, measure=ON_MAP[n])),
-        )
-        Choice("Plants", {n: n for n in PLANTS}, plants, lambda n: chosen.set(evolve(layers, plants=PLANTS[n])))
-        Choice("Trade flows", goods, layers.goods, lambda name: chosen.set(evolve(layers, goods=name)))
-        Text("span", "Click a plant for its story. Scroll to zoom, drag to move.", "hint")
+        Choice("Shade by", {n: n for n in ON_MAP}, layers.measure.label, lambda name: change(measure=ON_MAP[name]))
+        Choice("Plants", {n: n for n in PLANTS}, plants, lambda name: change(plants=PLANTS[name]))
+        Choice("Trade flows", goods, layers.goods, lambda name: change(goods=name))
+        Text("span", "Click a plant for its story. Ctrl and scroll to zoom.", "hint")
     sight.show(atlas(sight.selection, sight.year, layers))
 
 
@@ -95,12 +95,13 @@ def _Events(sight: Sight, query: solara.Reactive[str]) -> None:
     found = solara.use_memo(lambda: event_table.search(run, extract, years, query.value), asked)
     turned = solara.use_reactive((asked, 0))
     page = turned.value[1] if turned.value[0] == asked else 0  # a new search starts on its first page
-    with Box("toolbar"):
-        Typed("Search", query.value, query.set, "A type, name, id or gate; then Enter", "search")
-        if sight.selection.compares:
-            Choice("Run", {one.letter: one.name for one in sight.selection.runs}, letter.value, letter.set)
-        solara.Checkbox(label="All years", value=every_year)
-        for label, to in (("Previous", page - 1), ("Next", page + 1)):
-            turn = functools.partial(turned.set, (asked, to))
-            solara.Button(label, on_click=turn, text=True, disabled=not 0 <= to * event_table.PAGE < len(found))
-    sight.show([event_table.page_of(extract, years, found, page)])
+    with Box("events"):
+        with Box("toolbar"):
+            Typed("Search", query.value, query.set, "A type, name, id or gate; then Enter", "search")
+            if sight.selection.compares:
+                Choice("Run", {one.letter: one.name for one in sight.selection.runs}, letter.value, letter.set)
+            solara.Checkbox(label="All years", value=every_year)
+            for label, to in (("Previous", page - 1), ("Next", page + 1)):
+                turn = functools.partial(turned.set, (asked, to))
+                solara.Button(label, on_click=turn, text=True, disabled=not 0 <= to * event_table.PAGE < len(found))
+        sight.show([event_table.page_of(extract, years, found, page)])

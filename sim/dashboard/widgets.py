@@ -72,6 +72,13 @@ def Text(tag: str, text: str, class_: str = "") -> None:
     solara.v.Html(tag=tag, children=[text], class_=class_)
 
 
+def Notices(texts: Sequence[str]) -> None:
+    """Those that are not blank."""
+    with Box("notices"):
+        for text in filter(None, texts):
+            Text("p", text, "notice")
+
+
 def Box(class_: str, tag: str = "div") -> Any:
     return solara.v.Html(tag=tag, class_=class_)
 

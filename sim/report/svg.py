@@ -120,7 +120,7 @@ def _map(world: WorldMap) -> Markup:
         for x, y in [place(dot.at)]
     ]
     layers = [
-        element("g", *countries, stroke=palette.OTHER, stroke_width=0.4, stroke_linejoin="round"),
+        element("g", *countries, stroke=palette.OTHER, stroke_width=0.6, stroke_linejoin="round"),
         element("g", *dots, stroke="#fff", stroke_width=0.5, fill_opacity=0.88),
         *(_arc(arc, place(arc.origin), place(arc.destination)) for arc in world.arcs),
     ]

@@ -21,7 +21,7 @@ from sim.views.scales import ticks, tiers
 from sim.views.selection import Extract, Selection, rows_in
 from sim.views.trends import DIFFERENCE
 
-ARCS, LISTED = 12, 10
+LISTED = 12  # rows of a table, and flows on the map
 
 
 @frozen
@@ -49,7 +49,7 @@ def world_map(selection: Selection, year: int, layers: Layers) -> WorldMap:
     run, measure = selection.last, layers.measure
     shades, classes = _shading(selection, year, measure)
     sites = _sites(run, year, layers.plants)
-    flows = _flows(run, year, layers.goods).most_common(ARCS)
+    flows = _flows(run, year, layers.goods).most_common(LISTED)
     arcs = [
         Arc(f"{_route(run, route)}\n{words(layers.goods)}: {number(t / MILLION)} Mt",
             _centre(run, route[0]), _centre(run, route[1]), round(1 + 4 * t / flows[0][1], 1))
@@ -69,7 +69,8 @@ def world_map(selection: Selection, year: int, layers: Layers) -> WorldMap:
             "Plants": selection.technology_keys(_leading(rows).technology for rows in sites),
             f"Trade in {words(layers.goods).lower()}": [Key(largest, palette.FLOW, "line")] if layers.goods else [],
         },
-        note=f"A dot's area follows capacity. A plant that makes iron is coloured by how it does.{of_second} {CREDIT}",
+        note=f"A dot's area follows capacity. A plant that makes iron is coloured by how it does.{of_second} "
+        f"{run.tables.state.fleet.source} {CREDIT}",
         wide=True,
     )
 

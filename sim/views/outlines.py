@@ -44,7 +44,7 @@ def view_of(points: Sequence[Point]) -> Box:
     xs, ys = zip(*points, strict=True)
     height = max(max(ys) - min(ys), (max(xs) - min(xs)) / ASPECT, 40) * 1.2 + 20
     if height > 400:
-        return _box(40, 32, 476)
+        return _box(30, 36, 480)
     return _box((min(xs) + max(xs)) / 2, (min(ys) + max(ys)) / 2, height)
 
 

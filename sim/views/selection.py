@@ -33,13 +33,13 @@ def rows_in(rows: Sequence[R], first: int, last: int | None = None) -> Sequence[
 
 
 class Extract:
-    """One run's rows for one place, as they stood when it was made: a live run's tables grow meanwhile."""
+    """One run's rows for one place."""
 
     def __init__(self, tables: Tables, place: str, letter: str = "") -> None:
         self.tables, self.place, self.letter = tables, place, letter
         self.scenario = scenario = tables.state.scenario
         self.name = f"{letter}: {scenario.name}" if letter else scenario.name
-        self.summary = {row.year: row for row in tables.summary[:]}
+        self.summary = {row.year: row for row in tables.summary}
         self.members = frozenset(scenario.places().groups[place] if place else scenario.countries)
 
     @cached_property
@@ -49,7 +49,7 @@ class Extract:
 
     @cached_property
     def technologies(self) -> list[TechnologyRow]:
-        return [row for row in self.tables.technologies if row.iso3 in self.members and row.year in self.summary]
+        return [row for row in self.tables.technologies if row.iso3 in self.members]
 
     @cached_property
     def plants(self) -> dict[str, PlantRow]:
@@ -59,7 +59,7 @@ class Extract:
     def decisions(self) -> list[DecisionRow]:
         """An owner's refusal to expand has no country, and counts wherever the owner has a plant."""
         owners = {plant.owner_id for plant in self.plants.values()}
-        rows = (row for row in self.tables.decisions if row.year in self.summary)
+        rows = self.tables.decisions
         return [row for row in rows if row.iso3 in self.members or (not row.iso3 and row.owner_id in owners)]
 
     def read(self, measure: Measure, year: int) -> float | None:
