@@ -9,6 +9,7 @@ from agents import books, expansion, new_plants, strategy
 from agents.appraisal import Appraisal
 from agents.growth import Growth
 from agents.outlook import Outlook
+from agents.portfolio import Planner
 from agents.works import Works
 from events.base import Event
 
@@ -51,6 +52,11 @@ class PlantGroup(Actor):
 
     def expand(self, growth: Growth) -> Iterator[Event]:
         return expansion.expand(growth.outlook.state.groups[self.id], growth)
+
+    def plan(self, works: Mapping[str, Sequence[Works]], planner: Planner, outlook: Outlook) -> Iterator[Event]:
+        """In place of its plants' decisions and its own expansion. `works` is by plant."""
+        group = outlook.state.groups[self.id]
+        return planner.plan(group, [one for plant_id in group.plant_ids for one in works.get(plant_id, ())])
 
 
 class MasterGroup(Actor):

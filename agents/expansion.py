@@ -7,6 +7,7 @@ from msgspec.structs import replace
 
 from agents import gates
 from agents.growth import Ground, Growth, Offer
+from agents.outlook import Outlook
 from agents.projects import Project, Valuer
 from events.base import Event
 from events.decisions import AddFurnaceGroup, Decline, Evidence, Gate
@@ -20,6 +21,7 @@ class Addition(NamedTuple):
     """One furnace; or one that needs hot metal, after the furnace that would make it."""
 
     plant_id: str
+    ground: Ground
     offers: tuple[Offer, ...]
     npv_usd: float
 
@@ -87,6 +89,21 @@ def shortlist(group: Group, growth: Growth) -> Shortlist:
     return Shortlist(options, {label: gate for label, gate in dropped.items() if label not in options})
 
 
+def revalue(addition: Addition, growth: Growth) -> float:
+    """An addition's NPV at other prices."""
+    spot = growth.outlook.reach.spot(addition.plant_id)
+    first, *second = (project.plan.technology for project in addition.built())
+    offers = (
+        growth.integrated(first, second[0], addition.ground) if second else [growth.offer(first, addition.ground, spot)]
+    )
+    return sum([offer.npv_usd for offer in offers or () if not isinstance(offer, str)])
+
+
+def still_fed(addition: Addition, outlook: Outlook) -> Gate | None:
+    first = addition.offers[0].project
+    return gates.hot_metal(outlook, first.plan.technology, outlook.reach.spot(addition.plant_id), first.capacity_t)
+
+
 def add(addition: Addition, evidence: Evidence, valuer: Valuer) -> Iterator[AddFurnaceGroup]:
     year, plant_id = valuer.outlook.year, addition.plant_id
     ids = [f"{plant_id}+{year}{suffix}" for suffix in (("a", "b") if len(addition.offers) > 1 else ("",))]
@@ -127,7 +144,10 @@ def _candidates(group: Group, growth: Growth) -> Iterator[tuple[str, Addition | 
         for technology, makers in growth.makers.items():
             if fresh or makers:
                 offer = growth.offer(technology, ground, spot)
-                yield technology, offer if isinstance(offer, str) else Addition(plant.id, (offer,), offer.npv_usd)
+                yield (
+                    technology,
+                    offer if isinstance(offer, str) else Addition(plant.id, ground, (offer,), offer.npv_usd),
+                )
             for maker in makers if fresh else ():
                 if pair := growth.integrated(maker, technology, ground):
-                    yield f"{maker} + {technology}", Addition(plant.id, pair, pair[0].npv_usd + pair[1].npv_usd)
+                    yield f"{maker} + {technology}", Addition(plant.id, ground, pair, pair[0].npv_usd + pair[1].npv_usd)

@@ -1,7 +1,7 @@
 """The worth of more capacity, at an existing plant or a new site."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from agents import gates
@@ -9,6 +9,7 @@ from agents.assumptions import MT
 from agents.projects import Project, Valuer
 from agents.reach import Spot
 from events.decisions import Gate
+from events.scenario import Site
 from events.technology import Product
 
 
@@ -19,6 +20,10 @@ class Ground(NamedTuple):
     hot: frozenset[str]  # in reach
     capacity_t: int
     capex_factor: float
+
+
+_Key = tuple[str, str, frozenset[str], int, float]
+"""A technology, and as much of a ground as matters to it."""
 
 
 class Offer(NamedTuple):
@@ -46,31 +51,17 @@ class Growth:
             name: [maker for maker in routes if routes[maker].hot_outputs & route.needs]
             for name, route in routes.items()
         }
-        self._valued: dict[Ground, dict[str, _Valued | Gate]] = {}
+        self._valued: dict[_Key, _Valued | Gate] = {}
         self._added_t = Counter[tuple[str, Product]]()
         self._counted = 0
+        self._value(dict.fromkeys(self._foreseen()))
 
     def ground(self, spot: Spot, capex_factor: float = 1.0, capacity_t: int | None = None) -> Ground:
         hot = self.outlook.reach.hot(spot, self.outlook.ready_year)
         return Ground(spot[0], hot, capacity_t or self.unit_t, capex_factor)
 
-    def beside(self, ground: Ground, maker: str) -> Ground:
-        """The same ground once a maker of hot metal stands on it."""
-        return ground._replace(hot=ground.hot | self._routes[maker].hot_outputs)
-
-    def prepare(self, grounds: Iterable[Ground]) -> None:
-        """Value every technology on these grounds at once, which is far quicker than one by one."""
-        new = [ground for ground in dict.fromkeys(grounds) if ground not in self._valued]
-        drafts = {ground: {name: self._project(name, ground) for name in self._routes} for ground in new}
-        projects = list({p: None for draft in drafts.values() for p in draft.values() if not isinstance(p, str)})
-        home, export = self.valuer.npvs(projects), self.valuer.npvs(projects, self.outlook.export_costing)
-        valued = {}
-        for project, *npvs in zip(projects, home, export, strict=True):
-            name = project.plan.technology
-            capture_t = self.outlook.assumptions.capture_t(name, project.capacity_t)
-            valued[project] = _Valued(project, self._routes[name].technology.product, capture_t, *npvs)
-        for ground, draft in drafts.items():
-            self._valued[ground] = {name: p if isinstance(p, str) else valued[p] for name, p in draft.items()}
+    def site_ground(self, site: Site) -> Ground:
+        return self.ground((site.country, site.lat, site.lon), site.capex_factor)
 
     def offer(self, technology: str, ground: Ground, spot: Spot, reserved_t: float = 0.0) -> Offer | Gate:
         """One furnace, or the gate that drops it. `reserved_t` is CO2 storage that it holds already."""
@@ -85,7 +76,7 @@ class Growth:
 
     def integrated(self, maker: str, user: str, ground: Ground) -> tuple[Offer, Offer] | None:
         """A furnace with its own supply of hot metal. The price between the two cancels out."""
-        iron, steel = self._look_up(maker, ground), self._look_up(user, self.beside(ground, maker))
+        iron, steel = self._look_up(maker, ground), self._look_up(user, self._beside(ground, maker))
         if isinstance(iron, str) or isinstance(steel, str) or self._routes[user].need_t > 1 or self.makers[maker]:
             return None
         if gates.storage(self.outlook, ground.country, iron.capture_t + steel.capture_t):
@@ -93,14 +84,47 @@ class Growth:
         return Offer(iron.project, iron.home_usd), self._offer(steel)
 
     def _look_up(self, technology: str, ground: Ground) -> _Valued | Gate:
-        if ground not in self._valued:
-            self.prepare([ground])
-        return self._valued[ground][technology]
+        key = self._key(technology, ground)
+        if key not in self._valued:
+            self._value([key])
+        return self._valued[key]
 
-    def _project(self, technology: str, ground: Ground) -> Project | Gate:
-        if gate := gates.may_grow(self.outlook, technology, ground.country):
-            return gate
+    def _key(self, technology: str, ground: Ground) -> _Key:
         country, hot, capacity_t, capex_factor = ground
+        return technology, country, hot & self._routes[technology].hot_feeds, capacity_t, capex_factor
+
+    def _foreseen(self) -> Iterator[_Key]:
+        """What this year's plants and sites will ask for. Valuing it at once is far quicker than one by one."""
+        outlook = self.outlook
+        spots = dict.fromkeys(outlook.reach.spot(furnace.plant_id) for furnace in outlook.state.operating())
+        sites = map(self.site_ground, outlook.scenario.new_plants.sites.values())
+        for ground in dict.fromkeys([*map(self.ground, spots), *sites]):
+            for technology, makers in self.makers.items():
+                yield self._key(technology, ground)
+                yield from (self._key(technology, self._beside(ground, maker)) for maker in makers[:1])
+
+    def _beside(self, ground: Ground, maker: str) -> Ground:
+        """The same ground once a maker of hot metal stands on it."""
+        return Ground(ground.country, ground.hot | self._routes[maker].hot_outputs, *ground[2:])
+
+    def _value(self, keys: Iterable[_Key]) -> None:
+        projects = {}
+        for key in keys:
+            if isinstance(project := self._project(*key), str):
+                self._valued[key] = project
+            else:
+                projects[key] = project
+        batch = list(projects.values())
+        home, export = self.valuer.npvs(batch), self.valuer.npvs(batch, self.outlook.export_costing)
+        for (key, project), *npvs in zip(projects.items(), home, export, strict=True):
+            capture_t = self.outlook.assumptions.capture_t(key[0], project.capacity_t)
+            self._valued[key] = _Valued(project, self._routes[key[0]].technology.product, capture_t, *npvs)
+
+    def _project(
+        self, technology: str, country: str, hot: frozenset[str], capacity_t: int, capex_factor: float
+    ) -> Project | Gate:
+        if gate := gates.may_grow(self.outlook, technology, country):
+            return gate
         project = self.valuer.construction(technology, country, capacity_t, hot, capex_factor)
         return project or ("no_hot_metal" if self._routes[technology].needs else "no_feedstock")
 

@@ -6,9 +6,8 @@ from collections.abc import Iterator
 from msgspec.structs import replace
 
 from agents import gates
-from agents.growth import Ground, Growth, Offer
+from agents.growth import Growth, Offer
 from agents.projects import Project
-from agents.reach import Spot
 from events.base import Event
 from events.decisions import AddFurnaceGroup, AnnouncePlant, ConsiderPlant, Decline, DiscardPlant, Evidence, Gate
 from events.outcomes import GroupFounded, PlantValued
@@ -17,11 +16,6 @@ from events.state import Prospect
 from events.technology import PRODUCTS
 
 MASTER_GROUP = "indi"
-
-
-def site_ground(site: Site, growth: Growth) -> tuple[Ground, Spot]:
-    spot = site.country, site.lat, site.lon
-    return growth.ground(spot, site.capex_factor), spot
 
 
 def scout(growth: Growth) -> Iterator[Event]:
@@ -72,7 +66,7 @@ def advance(prospect: Prospect, growth: Growth) -> Iterator[Event]:
 
 
 def _site_options(site: Site, technologies: list[str], growth: Growth) -> tuple[dict[str, float], Evidence]:
-    ground, spot = site_ground(site, growth)
+    ground, spot = growth.site_ground(site), (site.country, site.lat, site.lon)
     offers = {technology: growth.offer(technology, ground, spot) for technology in technologies}
     npvs = {technology: offer.npv_usd for technology, offer in offers.items() if not isinstance(offer, str)}
     dropped = gates.by_gate({technology: offer for technology, offer in offers.items() if isinstance(offer, str)})

@@ -30,11 +30,8 @@ def follow_plan(furnace: Furnace, year: int) -> Iterator[Event]:
 def decide(works: Works, appraisal: Appraisal) -> Iterator[Event]:
     valuer = appraisal.valuer
     outlook = valuer.outlook
-    if ruined(works, valuer):
-        yield from close(works, "losses", Evidence(), outlook)
-        return
-    if treasury_usd(works, outlook) < 0 and not any(appraisal.worth[furnace.id].due for furnace in works.furnaces):
-        yield decline(works, "negative_treasury", Evidence(), outlook)
+    if settled := preflight(works, appraisal):
+        yield from settled
         return
     offer = menu(works, appraisal)
     option, gate, evidence = _select(offer, outlook)
@@ -49,7 +46,17 @@ def decide(works: Works, appraisal: Appraisal) -> Iterator[Event]:
         yield decline(works, gate or "current_best", evidence, outlook)
 
 
-def ruined(works: Works, valuer: Valuer) -> bool:
+def preflight(works: Works, appraisal: Appraisal) -> list[Event]:
+    """The outcome where no option need be weighed. A negative treasury never blocks a closure or an expiry."""
+    outlook = appraisal.valuer.outlook
+    if _ruined(works, appraisal.valuer):
+        return list(close(works, "losses", Evidence(), outlook))
+    if _treasury_usd(works, outlook) < 0 and not any(appraisal.worth[furnace.id].due for furnace in works.furnaces):
+        return [decline(works, "negative_treasury", Evidence(), outlook)]
+    return []
+
+
+def _ruined(works: Works, valuer: Valuer) -> bool:
     """Whether the losses so far exceed what the furnaces would cost to build."""
     balance = sum([valuer.outlook.state.balances_usd[furnace.id] for furnace in works.furnaces])
     return balance < 0 and balance < -sum(
@@ -58,7 +65,7 @@ def ruined(works: Works, valuer: Valuer) -> bool:
     )
 
 
-def treasury_usd(works: Works, outlook: Outlook) -> int:
+def _treasury_usd(works: Works, outlook: Outlook) -> int:
     return outlook.state.treasuries_usd[outlook.state.owner_id(works.furnaces[0])]
 
 
@@ -95,7 +102,7 @@ def _select(offer: Menu, outlook: Outlook) -> tuple[Option | None, Gate | None, 
 
 def _switch_gates(option: Option, evidence: Evidence, offer: Menu, valuer: Valuer) -> tuple[Gate | None, Evidence]:
     outlook, equity_usd = valuer.outlook, option.equity_usd(valuer)
-    if gate := gates.affordable(equity_usd, treasury_usd(offer.works, outlook)):
+    if gate := gates.affordable(equity_usd, _treasury_usd(offer.works, outlook)):
         return gate, evidence
     gate, luck = gates.accepted(outlook, offer.works.id, "switch", equity_usd, option.npv_usd)
     return gate or gates.build_limit(outlook, option.built()), replace(evidence, **luck)
@@ -109,7 +116,7 @@ def _renovate_or_close(offer: Menu, gate: Gate | None, evidence: Evidence, value
         evidence = replace(evidence, refused=gate)
     if keep is None:
         yield from close(offer.works, gate or "no_profit", evidence, outlook)
-    elif gates.affordable(keep.equity_usd(valuer), treasury_usd(offer.works, outlook)):
+    elif gates.affordable(keep.equity_usd(valuer), _treasury_usd(offer.works, outlook)):
         yield from close(offer.works, "unaffordable", evidence, outlook)
     else:
         yield from carry_out(keep, evidence, valuer)

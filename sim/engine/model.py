@@ -9,14 +9,15 @@ import structlog
 from agents.actors import Actor, FurnaceGroup, MasterGroup, Plant, PlantGroup
 from agents.appraisal import Appraisal
 from agents.assumptions import Assumptions
-from agents.expansion import hosts
 from agents.growth import Growth
-from agents.new_plants import MASTER_GROUP, site_ground
+from agents.knapsack import Knapsack, futures_of
+from agents.new_plants import MASTER_GROUP
 from agents.opening import open_year
 from agents.outlook import Outlook
+from agents.portfolio import Planner, View
 from agents.projects import Valuer
 from agents.reach import Reach
-from agents.works import works_of
+from agents.works import Works, works_of
 from events.base import Event
 from events.journal import Journal
 from markets.clearing import clear
@@ -29,6 +30,7 @@ from sim.engine.results import market_events, production
 from sim.engine.survey import Survey
 
 A = TypeVar("A", bound=Actor)
+WorksByPlant = dict[str, list[Works]]
 log = structlog.get_logger()
 
 
@@ -52,11 +54,15 @@ class World(mesa.Model):  # type: ignore[misc]
         self.journal.record(open_year(self.state, self._assumptions))
         survey = self._clear_market(last)
         expected = self._settle_books(survey)
-        growth = self._growth(Valuer(expected))
         self._follow_plans(expected)
-        self._choose_strategies(growth.valuer)
-        self._expand(growth)
-        self._found_plants(growth)
+        works = {plant.id: found for plant in self.state.plants.values() if (found := works_of(plant, expected))}
+        view = _view(expected, works)
+        if self.state.scenario.investment == "portfolio":
+            self._plan_portfolios(works, view, survey)
+        else:
+            self._choose_strategies(works, view.appraisal)
+            self._expand(view.growth)
+        self._found_plants(view.growth)
         self.events = self.journal.commit()
         self.running = self.state.year < self.state.scenario.end_year
         log.info("year committed", year=self.state.year, events=len(self.events))
@@ -86,11 +92,19 @@ class World(mesa.Model):  # type: ignore[misc]
             if furnace.switch or furnace.last_year is not None:
                 self.journal.record(self._actor(FurnaceGroup, furnace.id).follow_plan(expected))
 
-    def _choose_strategies(self, valuer: Valuer) -> None:
-        works = {plant.id: found for plant in self.state.plants.values() if (found := works_of(plant, valuer.outlook))}
-        appraisal = Appraisal(valuer, (one for found in works.values() for one in found))
-        for plant in self._in_turn(Plant, works, valuer.outlook):
+    def _choose_strategies(self, works: WorksByPlant, appraisal: Appraisal) -> None:
+        for plant in self._in_turn(Plant, works, appraisal.valuer.outlook):
             self.journal.record(plant.decide(works[plant.id], appraisal))
+
+    def _plan_portfolios(self, works: WorksByPlant, view: View, survey: Survey) -> None:
+        rules, futures = self.state.scenario.portfolio, {}
+        for name, future in futures_of(rules).items():
+            carbon, price = future.carbon_factor, future.price_factor
+            same = carbon == price == 1
+            futures[name] = view if same else _view(outlook(survey, forecast(survey, carbon), carbon, price), works)
+        planner = Planner(view, futures, Knapsack(rules))
+        for group in self._in_turn(PlantGroup, self.state.groups, view.growth.outlook):
+            self.journal.record(group.plan(works, planner, view.growth.outlook))
 
     def _expand(self, growth: Growth) -> None:
         for group in self._in_turn(PlantGroup, self.state.groups, growth.outlook):
@@ -101,15 +115,6 @@ class World(mesa.Model):  # type: ignore[misc]
             self.journal.record(plant.advance(growth))
         self.journal.record(self._actor(MasterGroup, MASTER_GROUP).scout(growth))
 
-    def _growth(self, valuer: Valuer) -> Growth:
-        growth, state = Growth(valuer), self.state
-        plants = [plant for group in state.groups.values() for plant in hosts(group, state)]
-        sites = [site_ground(site, growth)[0] for site in state.scenario.new_plants.sites.values()]
-        grounds = list(dict.fromkeys(growth.ground(self._reach.spot(plant.id)) for plant in plants))
-        makers = [maker for makers in growth.makers.values() for maker in makers]
-        growth.prepare([*grounds, *(growth.beside(ground, maker) for ground in grounds for maker in makers), *sites])
-        return growth
-
     def _in_turn(self, kind: type[A], ids: Iterable[str], expected: Outlook) -> list[A]:
         """In an order drawn anew each year, in which no agent's place depends on who else exists."""
         return [self._actor(kind, name) for name in sorted(ids, key=lambda name: (expected.draw(name, "turn"), name))]
@@ -119,3 +124,8 @@ class World(mesa.Model):  # type: ignore[misc]
         if not isinstance(actor, kind):
             actor = self._actors[kind, agent_id] = kind(self, agent_id)
         return actor
+
+
+def _view(prices: Outlook, works: WorksByPlant) -> View:
+    valuer = Valuer(prices)
+    return View(Appraisal(valuer, (one for found in works.values() for one in found)), Growth(valuer))

@@ -1,0 +1,160 @@
+"""`investment: portfolio`: a group weighs all its renovations, switches and expansions at once, across futures."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+from msgspec.structs import replace
+
+from agents import expansion, gates, strategy
+from agents.appraisal import Appraisal
+from agents.growth import Growth
+from agents.knapsack import Item, Knapsack
+from agents.options import Menu, Option, carry_out, menu
+from agents.projects import Project
+from agents.works import Works
+from events.base import Event
+from events.decisions import Decline, Evidence, Gate
+from events.state import Group
+
+_TREASURY = "treasury"
+
+
+class View(NamedTuple):
+    """The year's valuations under one set of prices."""
+
+    appraisal: Appraisal
+    growth: Growth
+
+
+class _Question(NamedTuple):
+    """One class of the knapsack: what to do with some furnaces, or whether to expand."""
+
+    agent_id: str
+    items: list[Item]  # the options that passed their own gates
+    luck: dict[str, dict[str, float]]  # by option: its probability of acceptance, and the draw
+    gate: Gate  # why none is taken, if none is
+    evidence: Evidence
+
+    def evidence_for(self, item: Item, futures: Sequence[str]) -> Evidence:
+        by_future = {name: gates.musd(npv) for name, npv in zip(futures, item.npvs_usd, strict=True)}
+        return replace(self.evidence, chosen=item.label, futures_musd=by_future, **self.luck.get(item.label, {}))
+
+
+class Planner:
+    """Plans every group's year. Projects are built as `expected` has them, and judged by their NPV in `futures`."""
+
+    def __init__(self, expected: View, futures: Mapping[str, View], knapsack: Knapsack) -> None:
+        self._expected, self._futures, self._knapsack = expected, futures, knapsack
+        self._valuer = expected.appraisal.valuer
+        self._outlook = self._valuer.outlook
+
+    def plan(self, group: Group, works: Sequence[Works]) -> Iterator[Event]:
+        outlook, menus = self._outlook, []
+        for one in works:
+            if settled := strategy.preflight(one, self._expected.appraisal):
+                yield from settled
+            else:
+                menus.append(menu(one, self._expected.appraisal))
+        treasury_usd = outlook.state.treasuries_usd[group.id]
+        found = expansion.shortlist(group, self._expected.growth)
+        questions = [self._ask_works(offer, treasury_usd) for offer in menus]
+        growing = self._ask_growth(group, found, treasury_usd)
+        classes = [question.items for question in (*questions, growing)]
+        *picks, addition = self._knapsack.choose(classes, self._budgets(classes, treasury_usd))
+        for offer, question, pick in zip(menus, questions, picks, strict=True):
+            yield from self._act(offer, question, pick)
+        if found.options or found.dropped:
+            yield from self._grow(found, growing, addition)
+
+    def _ask_works(self, offer: Menu, treasury_usd: int) -> _Question:
+        futures = [menu(offer.works, view.appraisal).options for view in self._futures.values()]
+        mean, means, candidates = self._knapsack.mean, [], []
+        for option, *versions in zip(offer.options, *futures, strict=True):
+            npvs = [version.npv_usd for version in versions]
+            means.append(option._replace(npv_usd=mean(npvs)))
+            if mean(npvs) > 0 and (offer.due or mean([version.gain_usd for version in versions]) > 0):
+                item = self._item(option.label, npvs, option.equity_usd(self._valuer), option.built())
+                candidates.append((item, option.built()))
+        idle: Gate = "current_best" if any(option.npv_usd > 0 for option in means) else "no_profit"
+        return self._screen(offer.works.id, "switch", candidates, treasury_usd, idle, offer.evidence(means))
+
+    def _ask_growth(self, group: Group, found: expansion.Shortlist, treasury_usd: int) -> _Question:
+        mean, means, candidates = self._knapsack.mean, {}, []
+        for label, addition in found.options.items():
+            npvs = [expansion.revalue(addition, view.growth) for view in self._futures.values()]
+            means[label] = addition._replace(npv_usd=mean(npvs))
+            if mean(npvs) > 0:
+                item = self._item(label, npvs, addition.equity_usd(self._valuer), addition.built())
+                candidates.append((item, addition.built()))
+        idle = "negative_treasury" if treasury_usd < 0 else "no_profit" if found.options else found.why_empty()
+        evidence = found._replace(options=means).evidence()
+        return self._screen(group.id, "expansion", candidates, treasury_usd, idle, evidence)
+
+    def _screen(
+        self,
+        agent_id: str,
+        purpose: str,
+        candidates: list[tuple[Item, list[Project]]],
+        treasury_usd: int,
+        idle: Gate,
+        evidence: Evidence,
+    ) -> _Question:
+        """Each option passes the same gates, on the same draw, as it would alone. The best one's fate is the reason."""
+        outlook, items, luck, fates = self._outlook, [], {}, []
+        for item, built in sorted(candidates, key=lambda candidate: -self._knapsack.mean(candidate[0].npvs_usd)):
+            equity_usd = item.costs[_TREASURY]
+            gate = gates.affordable(equity_usd, treasury_usd)
+            if built and not gate:
+                npv_usd = self._knapsack.mean(item.npvs_usd)
+                gate, luck[item.label] = gates.accepted(outlook, agent_id, purpose, equity_usd, npv_usd)
+                gate = gate or gates.build_limit(outlook, built)
+            if not gate:
+                items.append(item)
+            fates.append((item, gate))
+        question = _Question(agent_id, items, luck, idle, evidence)
+        if not fates:
+            return question
+        best, fate = fates[0]
+        return question._replace(gate=fate or "portfolio", evidence=question.evidence_for(best, list(self._futures)))
+
+    def _item(self, label: str, npvs_usd: list[float], equity_usd: int, built: list[Project]) -> Item:
+        costs = {
+            _TREASURY: equity_usd,
+            **{str(product): t for product, t in gates.ordered_t(self._outlook, built).items()},
+        }
+        for project in built:
+            if need_t := self._outlook.assumptions.capture_t(project.plan.technology, project.capacity_t):
+                key = f"storage {project.plan.country}"
+                costs[key] = costs.get(key, 0) + need_t
+        return Item(label, npvs_usd, costs)
+
+    def _budgets(self, classes: list[list[Item]], treasury_usd: int) -> dict[str, float]:
+        outlook = self._outlook
+        budgets: dict[str, float] = {_TREASURY: treasury_usd}
+        budgets |= {"iron": gates.build_room_t(outlook, "iron"), "steel": gates.build_room_t(outlook, "steel")}
+        for name in sorted({name for items in classes for item in items for name in item.costs} - budgets.keys()):
+            budgets[name] = gates.storage_headroom_t(outlook, name.removeprefix("storage "))
+        return {name: max(budget, 0) for name, budget in budgets.items()}
+
+    def _act(self, offer: Menu, question: _Question, pick: Item | None) -> Iterator[Event]:
+        if pick:
+            option: Option = next(option for option in offer.options if option.label == pick.label)
+            yield from carry_out(option, self._taken(question, pick), self._valuer)
+        elif offer.due:
+            yield from strategy.close(offer.works, question.gate, question.evidence, self._outlook)
+        else:
+            yield strategy.decline(offer.works, question.gate, question.evidence, self._outlook)
+
+    def _grow(self, found: expansion.Shortlist, question: _Question, pick: Item | None) -> Iterator[Event]:
+        """The rest of the portfolio is ordered by now, and may have taken away the hot metal that this counted on."""
+        gate = expansion.still_fed(found.options[pick.label], self._outlook) if pick else question.gate
+        evidence = self._taken(question, pick) if pick else question.evidence
+        if gate:
+            year = self._outlook.year
+            yield Decline(year=year, agent_id=question.agent_id, matter="expansion", gate=gate, evidence=evidence)
+        elif pick:
+            yield from expansion.add(found.options[pick.label], evidence, self._valuer)
+
+    def _taken(self, question: _Question, pick: Item) -> Evidence:
+        clean = question._replace(evidence=replace(question.evidence, probability=None, draw=None))
+        return clean.evidence_for(pick, list(self._futures))
