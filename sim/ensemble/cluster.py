@@ -1,0 +1,158 @@
+"""The Dask side: a local cluster or somebody's own, and members handed to it a few at a time."""
+
+import itertools
+import logging
+import os
+import queue
+import tempfile
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import CancelledError
+from contextlib import contextmanager, suppress
+from importlib.metadata import version
+from typing import Any
+
+import dask
+from dask.system import CPU_COUNT
+from distributed import Client, KilledWorker, LocalCluster
+from distributed.system import MEMORY_LIMIT
+
+from events.errors import InputError
+from sim.ensemble.errors import ClusterError
+from sim.ensemble.study import Member
+from sim.ensemble.worker import Failure, Parcel, check_versions, simulate
+from sim.running import versions
+
+CONNECT_TIMEOUT_S = 10
+_LOOPBACK = "127.0.0.1"
+_BYTES_A_WORKER = 10**9  # a world run, with room to spare
+_IN_FLIGHT_A_WORKER = 2  # one running and one waiting, so that no worker waits for the client
+_POLL_S = 2.0
+_ONE_THREAD = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
+_LOCAL_CONFIG: dict[str, Any] = {
+    "distributed.scheduler.http.routes": [],
+    "distributed.worker.http.routes": [],
+    "distributed.worker.profile.enabled": False,
+    "distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_": None,  # it slows work on arrays
+}
+
+
+def default_workers() -> int:
+    return max(1, min(int(CPU_COUNT), int(MEMORY_LIMIT) // _BYTES_A_WORKER))
+
+
+@contextmanager
+def local_cluster(workers: int) -> Iterator[Client]:
+    """Worker processes of one thread each, which only this machine can reach. A worker that dies is replaced."""
+    with (
+        _single_threaded_children(),
+        dask.config.set(_LOCAL_CONFIG),
+        tempfile.TemporaryDirectory(prefix="heatlog-", ignore_cleanup_errors=True) as scratch,
+        LocalCluster(
+            n_workers=workers,
+            threads_per_worker=1,
+            processes=True,
+            host=_LOOPBACK,
+            dashboard_address=None,
+            # With no address, the scheduler would still take port 8787 for its empty web server.
+            scheduler_kwargs={"dashboard": False, "dashboard_address": f"{_LOOPBACK}:0"},
+            memory_limit=0,  # Dask would pause a worker to spill data, and a run has none to spill
+            local_directory=scratch,
+            env=dict.fromkeys(("TMPDIR", "TEMP", "TMP"), scratch),  # so that a killed worker leaves nothing behind
+            silence_logs=logging.CRITICAL,
+        ) as cluster,
+        Client(cluster, set_as_default=False) as client,
+    ):
+        yield client
+
+
+@contextmanager
+def existing_cluster(address: str) -> Iterator[Client]:
+    """The cluster is left running."""
+    try:
+        client = Client(address, timeout=CONNECT_TIMEOUT_S, set_as_default=False)
+    except (OSError, ValueError, TypeError) as error:
+        raise InputError(
+            f"--scheduler {address}: no Dask scheduler answers there ({error}). "
+            "Check that it is running, and give its address as tcp://HOST:PORT."
+        ) from None
+    with client:
+        _check_workers(client)
+        yield client
+
+
+def dispatch(
+    client: Client, members: Iterable[Member], compact: bool, notify: Callable[[str], None]
+) -> Iterator[tuple[Member, Parcel | Failure]]:
+    """Each member as it ends. Dask itself hands a lost worker's members to another."""
+    waiting, wanted = iter(members), versions()
+    flying: dict[Any, Member] = {}
+    ended: queue.SimpleQueue[Any] = queue.SimpleQueue()
+    before: set[str] | None = None
+    with _stopping_on_faults():
+        while True:
+            workers = set(client.nthreads())
+            for news in _changes(before, workers):
+                notify(news)
+            before, room = workers, _IN_FLIGHT_A_WORKER * max(len(workers), 1) - len(flying)
+            for member in itertools.islice(waiting, max(room, 0)):
+                future = client.submit(simulate, member.variant.inputs, member.seed, wanted, compact, pure=False)
+                flying[future] = member
+                future.add_done_callback(ended.put)
+            if not flying:
+                return
+            with suppress(queue.Empty):
+                future = ended.get(timeout=_POLL_S)
+                yield flying.pop(future), _collect(future)
+
+
+def _collect(future: Any) -> Parcel | Failure:
+    try:
+        result: Parcel | Failure = future.result()
+    except KilledWorker:
+        result = Failure("Every worker that tried this member died. It may need more memory than they have.")
+    except (InputError, CancelledError, OSError):
+        raise
+    except Exception as error:
+        fix = "The scheduler and every worker need the same Heatlog, Python and Dask as this machine."
+        raise ClusterError(f"the cluster cannot run members ({type(error).__name__}: {error}). {fix}") from error
+    future.release()
+    return result
+
+
+@contextmanager
+def _stopping_on_faults() -> Iterator[None]:
+    try:
+        yield
+    except (CancelledError, OSError) as error:
+        raise ClusterError("the connection to the scheduler was lost.") from error
+
+
+def _changes(before: set[str] | None, workers: set[str]) -> Iterator[str]:
+    for address in sorted((before or set()) - workers):
+        yield f"The worker at {address} has gone. Its unfinished members will run on another."
+    if not workers and workers != before:
+        yield "The cluster has no workers. Waiting for one to join."
+
+
+def _check_workers(client: Client) -> None:
+    """By a function of the standard library, which a worker can run even if it lacks Heatlog."""
+    wanted = versions()
+    found = {name: client.run(version, name, on_error="return") for name in wanted}
+    for address in set.intersection(*map(set, found.values())):
+        answers = {name: found[name][address] for name in wanted}
+        if not any(isinstance(answer, OSError) for answer in answers.values()):  # or it has just left
+            held = {name: answer if isinstance(answer, str) else "missing" for name, answer in answers.items()}
+            check_versions(f"The worker at {address}", held, wanted)
+
+
+@contextmanager
+def _single_threaded_children() -> Iterator[None]:
+    """BLAS reads these as it loads. Dask sets more of its own, and would leave them in the caller's environment."""
+    before = dict(os.environ)
+    os.environ.update(dict.fromkeys(_ONE_THREAD, "1"))
+    try:
+        yield
+    finally:
+        for name in os.environ.keys() - before.keys():
+            del os.environ[name]
+        os.environ.update(before)

@@ -1,0 +1,166 @@
+"""A study's folder: which study it holds, and which members it has finished."""
+
+import gzip
+import hashlib
+import itertools
+import re
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import msgspec
+from attrs import frozen
+from filelock import FileLock, Timeout
+
+from events.errors import InputError, LogError
+from events.log import LOG_NAME, LOG_NAMES, LogReader
+from sim.ensemble.outcome import Outcome, outcome_of
+from sim.ensemble.study import Member, Study, fingerprint
+from sim.ensemble.worker import Parcel
+from sim.running import REPORT_NAME, RUNS, versions
+from sim.tables.tables import tables_of
+from sim.writing import replacing
+
+MEMBERS = "members"
+TABLES = ("members", "percentiles", "plants")
+_MANIFEST = "study.json"
+_OUTCOME = "outcome.json"
+
+
+class Manifest(msgspec.Struct, frozen=True, kw_only=True):
+    """What makes a study this one. The number of seeds does not, so that it can be raised."""
+
+    scenario: str
+    first_seed: int
+    versions: dict[str, str]
+    fingerprints: list[str]  # by variant
+    variants: list[dict[str, str]]  # for people: 50 and 50.0 are the same variant
+
+    @classmethod
+    def of(cls, study: Study) -> "Manifest":
+        return cls(
+            scenario=study.scenario.name,
+            first_seed=study.seeds[0],
+            versions=versions(),
+            fingerprints=[variant.fingerprint for variant in study.variants],
+            variants=[variant.values for variant in study.variants],
+        )
+
+
+def default_folder(study: Study) -> Path:
+    """The first of `runs/NAME-ensemble`, `-2`, `-3`... that holds this study; or else the first that is free."""
+    name = re.sub(r"[^\w-]+", "-", study.scenario.name).strip("-")[:60] or "run"
+    base = RUNS / f"{name}-ensemble"
+    for folder in sorted(RUNS.glob(f"{base.name}*")):
+        if (folder / _MANIFEST).is_file() and not _obstacle(folder, study):
+            return folder
+    numbered = (base.with_name(f"{base.name}-{number}") for number in itertools.count(2))
+    return next(folder for folder in itertools.chain([base], numbered) if not folder.exists())
+
+
+@frozen
+class StudyFolder:
+    path: Path
+    study: Study
+
+    def check(self) -> None:
+        if obstacle := _obstacle(self.path, self.study):
+            raise InputError(f"{self.path}: {obstacle}. Choose another folder with --out.")
+
+    @contextmanager
+    def claimed(self) -> Iterator[None]:
+        """Made if need be, and closed to any other process."""
+        self.path.mkdir(parents=True, exist_ok=True)
+        try:
+            lock = FileLock(self.path / f".{_MANIFEST}.lock").acquire(timeout=0)
+        except Timeout:
+            raise InputError(f"{self.path}: another process is running this study. Wait for it, or stop it.") from None
+        with lock:
+            self.check()
+            _write(self.path / _MANIFEST, msgspec.json.format(msgspec.json.encode(Manifest.of(self.study))))
+            yield
+
+    def of(self, member: Member) -> Path:
+        return self.path / MEMBERS / member.name
+
+    def outcome(self, member: Member) -> Outcome:
+        return msgspec.json.decode((self.of(member) / _OUTCOME).read_bytes(), type=Outcome)
+
+    def keep(self, member: Member, parcel: Parcel, *, compact: bool) -> None:
+        """The log comes after the tables, so a member that has its log has them too."""
+        for name, zipped in sorted(parcel.files.items(), key=lambda file: file[0] == LOG_NAME):
+            if compact and name == LOG_NAME:
+                _write(self.of(member) / f"{name}.gz", zipped)
+            else:
+                _write(self.of(member) / name, gzip.decompress(zipped))
+        _write(self.of(member) / _OUTCOME, parcel.outcome)
+
+    def has_finished(self, member: Member, notify: Callable[[str], None]) -> bool:
+        """Whether its log is whole and holds its inputs. One that is not whole is set aside, never overwritten."""
+        for log in filter(Path.exists, (self.of(member) / name for name in LOG_NAMES)):
+            with log.open("rb") as file:
+                stored = hashlib.file_digest(file, "sha256").hexdigest()
+            if self._is_as_delivered(member, stored):
+                return True
+            if outcome := _reread(log, member, stored):
+                _write(self.of(member) / _OUTCOME, msgspec.json.encode(outcome))
+                return True
+            aside = log.replace(log.with_name(f"{log.name}.{stored[:8]}.broken"))
+            notify(f"The log of {member.name} is cut short or damaged, so it runs again. The old one is {aside}.")
+        return False
+
+    def _is_as_delivered(self, member: Member, stored: str) -> bool:
+        with suppress(FileNotFoundError, msgspec.MsgspecError, UnicodeDecodeError):
+            held = self.outcome(member)
+            return (held.stored_sha256, held.fingerprint, held.seed) == (
+                stored,
+                member.variant.fingerprint,
+                member.seed,
+            )
+        return False
+
+
+def _reread(log: Path, member: Member, stored: str) -> Outcome | None:
+    foreign = InputError(f"{log}: holds other inputs than the member {member.name}. Move its folder out of the study.")
+    try:
+        reader = LogReader(log)
+        header = reader.header
+        held = fingerprint(header.scenario, header.fleet), header.scenario.seed, header.versions
+        if held != (member.variant.fingerprint, member.seed, versions()):
+            raise foreign
+        tables = tables_of(reader)
+    except LogError:
+        return None
+    if tables.forks:
+        raise foreign
+    whole = tables.summary and tables.state.year == header.scenario.end_year and not reader.uncommitted
+    return outcome_of(tables, stored) if whole else None
+
+
+def _obstacle(folder: Path, study: Study) -> str:
+    """Why this study cannot use a folder; empty if it can."""
+    if folder.exists() and not folder.is_dir():
+        return "this is a file"
+    if not (folder / _MANIFEST).exists():
+        ours = (*LOG_NAMES, REPORT_NAME, MEMBERS, *(f"{name}.csv" for name in TABLES))
+        return next((f"holds {name}, but no study" for name in ours if (folder / name).exists()), "")
+    try:
+        held = msgspec.json.decode((folder / _MANIFEST).read_bytes(), type=Manifest)
+    except (msgspec.MsgspecError, UnicodeDecodeError):
+        return f"its {_MANIFEST} cannot be read"
+    own = Manifest.of(study)
+    if held.fingerprints != own.fingerprints:
+        return f"holds another study, of '{held.scenario}' with other inputs, years or --vary values"
+    if held.first_seed != own.first_seed:
+        return f"holds another study, whose seeds start at {held.first_seed}"
+    if held.versions != own.versions:
+        then = ", ".join(
+            f"{name} {number}" for name, number in held.versions.items() if own.versions.get(name) != number
+        )
+        return f"holds this study as run with other versions ({then}), and members must not be mixed"
+    return ""
+
+
+def _write(path: Path, data: bytes) -> None:
+    with replacing(path) as draft:
+        draft.write_bytes(data)

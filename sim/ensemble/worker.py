@@ -1,0 +1,64 @@
+"""What a worker does: run one member in a scratch folder of its own, and send back the files."""
+
+import gc
+import gzip
+import hashlib
+import tempfile
+import threading
+from pathlib import Path
+
+import msgspec
+from attrs import frozen
+from msgspec.structs import replace
+
+from events.errors import InputError
+from events.log import LOG_NAME
+from sim.ensemble.outcome import outcome_of
+from sim.ensemble.study import unpack
+from sim.running import finish, start, versions
+from sim.tables import FILES
+
+_GZIP_LEVEL = 3  # level 6 takes twice the time to save a tenth
+# A run pauses the garbage collector and sizes HiGHS's thread pool for its whole process.
+_ONE_AT_A_TIME = threading.Lock()
+
+
+@frozen
+class Parcel:
+    files: dict[str, bytes]  # gzipped, by name
+    outcome: bytes  # as JSON
+
+
+@frozen
+class Failure:
+    error: str
+
+
+def check_versions(worker: str, found: dict[str, str], wanted: dict[str, str]) -> None:
+    if other := [f"{name} {found[name]}, not {wanted[name]}" for name in wanted if found.get(name) != wanted[name]]:
+        raise InputError(
+            f"{worker} has {'; '.join(other)}. Results would depend on which worker ran them: "
+            "install the same versions on every machine."
+        )
+
+
+def simulate(inputs: bytes, seed: int, wanted: dict[str, str], compact: bool) -> Parcel | Failure:
+    """A fault of the member is returned, and the study goes on. A fault of the worker is raised, and stops it."""
+    check_versions("A worker", versions(), wanted)
+    with _ONE_AT_A_TIME:
+        try:
+            with tempfile.TemporaryDirectory(prefix="heatlog-") as scratch:
+                return _run(inputs, seed, Path(scratch), compact)
+        except Exception as error:
+            return Failure(f"{type(error).__name__}: {error}")
+        finally:
+            gc.collect()  # the model and its agents refer to each other, and would last through the next member
+
+
+def _run(inputs: bytes, seed: int, folder: Path, compact: bool) -> Parcel:
+    scenario, fleet = unpack(inputs)
+    tables = finish(start(replace(scenario, seed=seed), fleet, folder), report=False).tables
+    names = [*(f"{name}.csv" for name in (["summary"] if compact else FILES)), LOG_NAME]
+    files = {name: gzip.compress((folder / name).read_bytes(), _GZIP_LEVEL, mtime=0) for name in names}
+    stored = hashlib.sha256(files[LOG_NAME]).hexdigest() if compact else tables.digest
+    return Parcel(files, msgspec.json.encode(outcome_of(tables, stored)))
