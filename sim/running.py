@@ -14,6 +14,7 @@ from events.fleet import Fleet
 from events.journal import Journal
 from events.log import LOG_NAME, LOG_NAMES
 from events.scenario import Scenario
+from sim.api import load_fleet
 from sim.collector import collector_paused
 from sim.diagnostics import quiet_unless_configured
 from sim.runs import Run, open_run
@@ -54,12 +55,10 @@ def begin(
     fleet: Sequence[str | Path],
 ) -> Journal:
     """Read and check all the inputs, and only then start a log."""
-    from sim.fleet import load_fleet
-
     if out is not None:
         check_free(Path(out))
     scenario = resolve(source, seed=seed, until=until, settings=settings)
-    plants = load_fleet(scenario, [Path(file) for file in ([fleet] if isinstance(fleet, str | Path) else fleet)])
+    plants = load_fleet(fleet, scenario)
     if out is not None:
         return start(scenario, plants, Path(out))
     name = re.sub(r"[^\w-]+", "-", scenario.name).strip("-")[:60] or "run"

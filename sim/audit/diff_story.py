@@ -98,13 +98,16 @@ def _decisions(diff: Diff, top: int | None) -> Table:
 
 
 def _said(choice: Choice) -> str:
-    return choice.action + f" ({choice.gate})" * bool(choice.gate)
+    return choice.action + f" ({choice.gate.replace('_', ' ')})" * bool(choice.gate)
 
 
 def _npvs(found: Divergence, choice: Choice) -> str:
     """Of the options that either side chose, or else ranked first."""
     labels = dict.fromkeys(side.chosen or next(iter(side.npv_musd), "") for side in (found.a, found.b))
-    return "; ".join(f"{label} {choice.npv_musd[label]:,.1f}" for label in labels if label in choice.npv_musd)
+    return (
+        "; ".join(f"{label} {choice.npv_musd[label]:,.1f}" for label in labels if label in choice.npv_musd)
+        or "not valued"
+    )
 
 
 def _changes(diff: Diff, top: int | None) -> Table:

@@ -63,7 +63,7 @@ def _by_agent(tables: Tables) -> dict[_Key, list[DecisionRow]]:
         rows[row.year, row.matter, agent].append(row)
     for row in tables.decisions:
         if row.matter == "strategy" and row.partner_id:  # a pair's refusal, or one's renovation, is one event
-            rows.setdefault((row.year, row.matter, row.partner_id), [row._replace(decision="Decline")])
+            rows.setdefault((row.year, row.matter, row.partner_id), [wording.for_partner(row)])
     return rows
 
 

@@ -46,8 +46,10 @@ class Dossier:
         treasuries = self.treasuries()
         rows: list[tuple[Cell, ...]] = []
         for year, books in by_year.items():
-            iron, steel = (sum(x.output_t for x in books if x.product == made) for made in ("iron", "steel"))
-            made = (books[0].technology, *_millions(iron + steel)) if alone else _millions(iron, steel)
+            iron, steel = (sum(x.output_t for x in books if x.product == product) for product in ("iron", "steel"))
+            made: tuple[Cell, ...] = (
+                (books[0].technology, *_millions(iron + steel)) if alone else _millions(iron, steel)
+            )
             treasury = [round(treasuries[year] / MILLION, 1)] if treasuries else []
             rows.append((year, *made, *_accounts(books), *treasury))
         note = "Million USD. Revenue includes opex subsidies; carbon includes CO2 storage."
@@ -77,8 +79,11 @@ class Dossier:
     def weighed(self) -> Iterator[Table]:
         """The options of each of the year's decisions; if it had none, of the last decision that did."""
         told = [row for row in self.decisions if self._is_told(row) and (row.options_npv_musd or row.dropped)]
-        latest = {row.options_npv_musd + row.dropped: row for row in reversed(told) if row.year == told[-1].year}
-        for row in reversed(latest.values()):
+        latest: dict[tuple[str, str], DecisionRow] = {}  # two furnaces weighed together share their evidence
+        for row in told:
+            if row.year == told[-1].year:
+                latest.setdefault((min(row.agent_id, row.partner_id or row.agent_id), row.chosen), row)
+        for row in latest.values():
             rows: list[tuple[Cell, ...]] = [
                 (label, npv, _fate(row, label)) for label, npv in wording.options(row).items()
             ]
@@ -108,8 +113,9 @@ class Dossier:
             at = DecisionRow._fields.index(column)
             return [row for row in rows if row[at] == name]
         near = [row for row in rows if row.plant_id and name in (row.agent_id, row.partner_id)]
-        own = {row.year for row in near if row.agent_id == name}
-        return [row for row in near if row.agent_id == name or row.year not in own]
+        silent = {row.year for row in self.books} - {row.year for row in near if row.agent_id == name}
+        kept = [row for row in near if row.agent_id == name or row.year in silent]
+        return [row if row.agent_id == name else wording.for_partner(row) for row in kept]
 
     def _origins(self, commodity: str, bought_t: Counter[str], countries: dict[str, str]) -> str:
         sources: dict[str, float] = defaultdict(float)

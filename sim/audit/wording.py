@@ -45,6 +45,11 @@ def meaning(gate: str) -> str:
     return GATES[cast(Gate, gate)]
 
 
+def for_partner(row: DecisionRow) -> DecisionRow:
+    """A pair's decision, as seen by the furnace that has no event of its own in it and so carries on."""
+    return row if row.decision == "Decline" else row._replace(decision="Decline", gate="", capex_usd=None)
+
+
 def action(row: DecisionRow) -> str:
     """What was decided, with the agent as its subject."""
     return _REFUSALS[row.matter] if row.decision == "Decline" else _ACTIONS[row.decision].format(row)
@@ -52,6 +57,8 @@ def action(row: DecisionRow) -> str:
 
 def reason(row: DecisionRow) -> str:
     """The gate that decided it, or nothing where an action passed them all."""
+    if row.decision == "Decline" and not row.gate and not row.refused:
+        return f"the option taken, {row.chosen}, leaves it as it is"
     parts = [f"{row.chosen} was refused, as {meaning(row.refused)}"] if row.refused else []
     if row.gate and row.gate != row.refused:
         wanted = row.decision == "Decline" and row.gate in ("unaffordable", "hesitated", "build_limit") and row.chosen

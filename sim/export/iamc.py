@@ -57,13 +57,14 @@ def _totals(tables: Tables) -> Series:
 
 
 def _parts(tables: Tables) -> Series:
-    """A technology or carrier that is absent in a year has none of it, so these series have no gaps."""
+    """A technology or carrier that is absent in a year or country has none of it there, so these series have no gaps."""
     series: Series = defaultdict(lambda: dict.fromkeys((row.year for row in tables.summary), 0.0))
     for year, iso3, variable, unit, amount in _amounts(tables):
         for region in (iso3, WORLD):
             values = series[region, variable, unit]
             values[year] = round(values[year] + amount, 6)
-    return series
+    kinds, regions = {key[1:] for key in series}, {WORLD, *(row.iso3 for row in tables.countries)}
+    return {(region, *kind): series[region, *kind] for region in regions for kind in kinds}
 
 
 def _amounts(tables: Tables) -> Iterator[tuple[int, str, str, str, float]]:

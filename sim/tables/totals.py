@@ -1,7 +1,7 @@
 """One year's totals: by technology, by country and for the world. Sums are of whole tonnes and dollars."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from events.outcomes import DebtServiced, MarketCleared, PricesSet
@@ -58,7 +58,7 @@ class Totals:
         for sums in self._sums.values():
             world.update(sums)
         given = {"steel_price_usd_t": prices.get("steel"), "iron_price_usd_t": prices.get("iron")}
-        return SummaryRow(**self._columns(SummaryRow._fields, world) | given)
+        return SummaryRow(**self._columns(SummaryRow._fields, world, given))
 
     def countries(self) -> Iterator[CountryRow]:
         scenario = self._state.scenario
@@ -66,15 +66,15 @@ class Totals:
         for iso3, sums in self._sums.items():
             place = scenario.countries[iso3]
             given = {"iso3": iso3, "country": place.name, "region": place.region, "steel_price_usd_t": prices.get(iso3)}
-            yield CountryRow(**self._columns(CountryRow._fields, sums) | given)
+            yield CountryRow(**self._columns(CountryRow._fields, sums, given))
 
-    def _columns(self, fields: Sequence[str], sums: Counter[str]) -> dict[str, Any]:
+    def _columns(self, fields: Sequence[str], sums: Counter[str], given: Mapping[str, Any]) -> dict[str, Any]:
         columns: dict[str, Any] = {
             field: sums[field.rpartition("_")[0]] / MILLION for field in fields if field.endswith(("_mt", "_musd"))
         }
         columns["year"] = self._state.year
         columns["eaf_share"] = round(sums["eaf"] / sums["steel"], 6) if sums["steel"] else None
-        return columns if self._scrap else columns | {"scrap_mt": None}
+        return {**columns, **given, **({} if self._scrap else {"scrap_mt": None})}
 
     def _add_furnaces(self, furnaces: Sequence[FurnaceRow]) -> Iterator[TechnologyRow]:
         alike: dict[tuple[str, str], list[FurnaceRow]] = defaultdict(list)

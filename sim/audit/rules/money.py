@@ -87,12 +87,13 @@ def _energy_subsidised(year: Year) -> set[tuple[str, str]]:
 def _energy_cost(year: Year, x: Worked) -> Iterator[str]:
     """The log's energy is worked out from rounded charges, and its cost from exact ones."""
     technology, due, slack = x.technology, 0.0, HALF
-    parts = (technology, *technology.reductants.values(), *technology.feeds.values())
+    uses = [technology.energy, *(fuel.energy for fuel in technology.reductants.values())]
+    uses += [feed.energy for feed in technology.feeds.values()]
     outputs = sum([x.rounding * x.scale / feed.ratio for feed in technology.feeds.values()])
     for name, carrier in year.scenario.energy.items():
         price = year.value(carrier.price_usd, x.furnace.country)
         due += x.books.energy.get(name, 0) * price
-        slack += price * (HALF + outputs * sum([part.energy.get(name, 0.0) for part in parts]))
+        slack += price * (HALF + outputs * sum([use.get(name, 0.0) for use in uses]))
     return unequal(f"the energy cost of {x.furnace.id}", x.books.energy_usd, due, slack)
 
 

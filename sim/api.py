@@ -1,0 +1,71 @@
+"""The functions of the public API that join a file's reader to its engine. Each imports only what it needs."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from events.errors import InputError, nearest
+
+if TYPE_CHECKING:
+    from agents.budgeting import Solution
+    from events.fleet import Fleet
+    from events.scenario import Scenario
+    from markets.propagation import Chain
+    from markets.result import Clearing
+    from sim.audit.story import Story
+    from sim.runs import Run
+
+
+def explain(run: "str | Path | Run", id: str, year: int | None = None) -> "Story":
+    """The story of a furnace, plant or company, found by its id or by part of its name."""
+    from sim.audit.explain import story
+
+    return story(run, id, year)
+
+
+def report_run(run: "str | Path | Run", path: str | Path, other: "str | Path | Run | None" = None) -> Path:
+    """Write a run's report, or its comparison with another, as one HTML file."""
+    from sim.report import write_report
+    from sim.runs import open_run
+
+    if Path(path).suffix.casefold() not in (".html", ".htm"):
+        raise InputError(f"{path}: a report is an HTML file. Give it a name that ends in .html.")
+    write_report(open_run(run).tables, Path(path), None if other is None else open_run(other).tables)
+    return Path(path)
+
+
+def load_fleet(files: Sequence[str | Path] = (), scenario: "str | Path | Scenario" = "world") -> "Fleet":
+    """The plants that a scenario would start with: those of tracker workbooks or fleet tables, or else its own."""
+    from events.scenario import Scenario
+    from sim import fleet
+    from sim.scenario import load_scenario
+
+    paths = [Path(file) for file in ([files] if isinstance(files, str | Path) else files)]
+    return fleet.load_fleet(scenario if isinstance(scenario, Scenario) else load_scenario(scenario), paths)
+
+
+def market(file: str | Path, engine: str = "hubs", *, price_ceiling: float | None = None) -> "tuple[Clearing, Chain]":
+    """Clear a market case: its flows, and its bills and trade. A price ceiling in USD/t adds marginal prices."""
+    from markets.clearing import ENGINES, clear
+    from markets.errors import CaseError
+    from markets.propagation import propagate
+    from sim.diagnostics import quiet_unless_configured
+    from sim.market_file import read_case
+
+    if engine not in ENGINES:
+        raise InputError(f"There is no engine '{engine}'. {nearest(engine, ENGINES)}")
+    quiet_unless_configured()
+    case = read_case(Path(file))
+    try:
+        clearing = clear(case, engine, price_ceiling=price_ceiling)
+    except CaseError as error:
+        raise InputError(f"{file}: {error}") from None
+    return clearing, propagate(case, clearing)
+
+
+def budget(file: str | Path, *, time_limit_s: float | None = None) -> "Solution":
+    """Solve a capital-budgeting problem in LOGOS's XML. This runs any Python modules that the file names."""
+    from agents.budgeting.solver import solve
+    from sim.budget_file import load_budget
+
+    return solve(load_budget(file), time_limit_s=time_limit_s)
