@@ -20,6 +20,7 @@ class Actor(mesa.Agent):  # type: ignore[misc]
     def __init__(self, model: Any, agent_id: str) -> None:
         super().__init__(model)
         self.id = agent_id
+        getattr(mesa.Agent, "_ids", {}).pop(model, None)  # Mesa 3.3 keeps every model alive here, for its counter
 
 
 class FurnaceGroup(Actor):
