@@ -56,7 +56,7 @@ class Ensemble:
             raise InputError(f"There is no table '{name}'. {nearest(name, TABLES)}")
         texts = dict.fromkeys(("plant_id", "plant", "digest", "error"), "str")
         path = self.folder / f"{name}.csv"
-        return pd.read_csv(path, dtype=texts, keep_default_na=False, na_values=[""], float_precision="round_trip")
+        return pd.read_csv(path, dtype=texts, keep_default_na=False, na_values=[""])
 
 
 def run_ensemble(

@@ -79,7 +79,8 @@ def plan(
 ) -> Study:
     """Read and check the inputs of every combination, just as a plain run would."""
     choices = combinations(vary)
-    if not 1 <= seeds <= (most := MOST_MEMBERS // len(choices)):
+    most = MOST_MEMBERS // len(choices)
+    if not 1 <= seeds <= most:
         raise InputError(f"--seeds {seeds}: give a number from 1 to {most:,}.")
     variants: dict[str, Variant] = {}
     for number, values in enumerate(choices, 1):
