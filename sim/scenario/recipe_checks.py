@@ -51,6 +51,8 @@ def _technology(scenario: Scenario, technology: Technology, path: KeyPath) -> Pr
             message = f"this technology makes {technology.product}. Choose from: {listed(products)}."
             yield (*path, "feeds", name, "outputs"), message
     for name in technology.switch_to:
+        if name == path[-1]:
+            yield (*path, "switch_to", name), "is this technology itself. Remove it: keeping it is a renovation."
         if (product := scenario.technologies[name].product) != technology.product:
             yield (*path, "switch_to", name), f"'{name}' makes {product}, not {technology.product}. Remove it."
 
