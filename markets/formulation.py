@@ -9,14 +9,26 @@ from collections.abc import Iterator, Sequence
 import attrs
 import numpy as np
 
-from markets.arrays import Floats, Ints, Keys, joined, keys_of, spans
+from markets.arrays import Floats, Ints, Keys, Mask, joined, keys_of, spans
 from markets.case import Demand, Furnace, Recipe, Supplier
 from markets.geography import neighbours
 from markets.lanes import OPEN, Hubs, add_hubs
 from markets.market import Market
-from markets.programme import Blocks, Draft, Programme
+from markets.programme import Blocks, Draft, Lanes, Programme
 from markets.recipes import Method
 from markets.shares import independent_rules
+
+PROBE = 1e-6
+"""What the pricing solve asks of every import hub, in the solver's unit (a tonne in a world market).
+
+A hub through which nothing flows has a whole range of duals. With a trickle, it has one: the cost of the next tonne.
+"""
+
+HEADROOM = 1.05
+"""Columns are bounded a little above the most that they can carry, so no bound binds at the optimum or takes a rent.
+
+The dual simplex method can then step over many near ties at once: on large fleets it is ten times as fast.
+"""
 
 
 @attrs.frozen(eq=False)
@@ -63,6 +75,9 @@ class Formulation:
         self.under_use = Blocks(np.int64)  # column
         self.arcs = Blocks(np.int64, np.int64, np.int64, np.int64, float)  # column, source, target, commodity, t a unit
         self._draft = Draft()
+        self._most: Floats = (
+            HEADROOM * np.array([s.capacity for s in (*self.furnaces, *case.suppliers)]) / market.unit_t
+        )
         self._keys: Keys = keys_of(site.id for site in self.sites)
 
         self.works = self._add_works()
@@ -82,6 +97,18 @@ class Formulation:
         self._add_storage_limits()
         self.programme: Programme = self._draft.finish()
         del self._draft
+        self.lanes: Lanes = Lanes.side_by_side([hubs.lanes for hubs in self.hubs.values()])
+        self.drawn_on: Mask = self._bound_lanes()
+
+    def _bound_lanes(self) -> Mask:
+        """A lane carries no more than its hubs can gather and pass on. Tells whose import hub some site draws on."""
+        column, source, target, _, tonnes = self.arcs.arrays()
+        upper, sites = self.programme.upper, len(self.sites)
+        nodes = sites + len(self.programme.row_keys)
+        gathered, passed_on = (np.bincount(end, upper[column] * tonnes, nodes)[sites:] for end in (target, source))
+        most = np.minimum(gathered[self.lanes.source], passed_on[self.lanes.target] + 10 * PROBE)
+        upper[self.lanes.column] = HEADROOM * most
+        return np.asarray(passed_on[self.lanes.target] > 0)
 
     def _add_works(self) -> list[Works]:
         members: dict[str, list[int]] = {}
@@ -97,7 +124,7 @@ class Formulation:
         capacity = np.array([furnace.capacity for furnace in furnaces]) / self.market.unit_t
         least = capacity * np.array([furnace.soft_minimum for furnace in furnaces])
         capacity_row = draft.rows.add(joined(keys, "capacity"), least, capacity)
-        slack = draft.columns.add(joined(keys, "under-use"), self.market.case.penalties.under_use, np.inf)
+        slack = draft.columns.add(joined(keys, "under-use"), self.market.case.penalties.under_use, self._most[site])
         draft.entries.add(slack, capacity_row, 1)
         self.under_use.add(slack)
         output_rows = {outputs: draft.rows.add(joined(keys, f"make {outputs}"), 0, 0) for outputs in method.groups}
@@ -120,7 +147,9 @@ class Formulation:
         seller, hub = spans(np.searchsorted(exits.country, at), np.searchsorted(exits.country, at + 1))
         site = site[seller]
         charge = self.embedded[site] * exits.carbon_rate[hub]
-        column = self._draft.columns.add(joined(self._keys[site], exits.keys[hub]), cost[seller] + charge, np.inf)
+        column = self._draft.columns.add(
+            joined(self._keys[site], exits.keys[hub]), cost[seller] + charge, self._most[site]
+        )
         self._draft.entries.add(column, rows[seller], -1)
         self._draft.entries.add(column, exits.row[hub], 1)
         self.arcs.add(column, site, len(self.sites) + exits.row[hub], self.commodities.index(commodity), 1)
@@ -137,7 +166,7 @@ class Formulation:
             site = self._suppliers_of(commodity)
             offers = [suppliers[i] for i in (site - len(self.furnaces)).tolist()]
             capacity = np.array([offer.capacity for offer in offers]) / self.market.unit_t
-            rows = self._draft.rows.add(joined(self._keys[site], "supply"), -capacity, np.inf)
+            rows = self._draft.rows.add(joined(self._keys[site], "supply"), -capacity, 0)
             self._add_sales(commodity, OPEN, site, rows, np.array([offer.cost for offer in offers], dtype=float))
 
     def _add_feeds(self, works: Works, pairs: tuple[Ints, Ints]) -> Iterator[Feed]:
@@ -158,12 +187,15 @@ class Formulation:
 
     def _add_shares(self, method: Method, feeds: list[Feed]) -> None:
         """A furnace has a row for a rule only if it can get an input that could break it."""
+        most = self._most[: len(self.furnaces)] * max(recipe.ratio for recipe in method.feeds.values())
         for rule in independent_rules(method):
             weight, at_risk = dict(rule.weights), np.zeros(len(self.furnaces), bool)
             for feed in feeds:
                 at_risk[feed.site] |= weight.get(feed.recipe.input, 0.0) < 0
             row = np.zeros(len(at_risk), np.int64)
-            row[at_risk] = self._draft.rows.add(joined(self._keys[np.flatnonzero(at_risk)], rule.name), 0, np.inf)
+            row[at_risk] = self._draft.rows.add(
+                joined(self._keys[np.flatnonzero(at_risk)], rule.name), 0, most[at_risk]
+            )
             for feed in feeds:
                 if value := weight.get(feed.recipe.input):
                     bound = at_risk[feed.site]
@@ -184,7 +216,9 @@ class Formulation:
         """Columns in tonnes of input, with their place in the capacity and the dependents' hubs."""
         name, site = recipe.input, works.site[buyer]
         running = np.array([f.energy_cost.get(name, 0.0) + f.carbon_cost.get(name, 0.0) for f in works.furnaces])
-        column = self._draft.columns.add(keys, (running + works.cost / recipe.ratio)[buyer], np.inf)
+        column = self._draft.columns.add(
+            keys, (running + works.cost / recipe.ratio)[buyer], self._most[site] * recipe.ratio
+        )
         self._draft.entries.add(column, works.capacity_row[buyer], 1 / recipe.ratio)
         for item, tonnes in works.method.needs[name].items():
             if item != name:

@@ -4,27 +4,15 @@ import numpy as np
 
 from markets.arrays import Floats, Ints
 from markets.formulation import Formulation
-from markets.lanes import Lanes
+from markets.programme import Lanes
 from markets.result import Flow, Node
-from markets.solver import DUST, Optional, solve
+from markets.solver import DUST, solve
 from markets.warm_start import Basis
-
-
-def optional_lanes(model: Formulation, probed: bool) -> Optional:
-    """Unless the probes are open, a lane is of use only if some site draws on its import hub."""
-    parts = [
-        np.stack([h.lanes.column, h.lanes.source, h.lanes.target, h.lanes.origin == h.lanes.destination])
-        for h in model.hubs.values()
-    ]
-    column, source, target, domestic = np.concatenate([np.empty((4, 0), np.int64), *parts], axis=1)
-    drawn_on = np.full(len(model.sites) + len(model.programme.row_keys), probed)
-    drawn_on[model.arcs.arrays()[1]] = True
-    return Optional(column, source, target, domestic.astype(bool), drawn_on[len(model.sites) + target])
 
 
 def solve_flows(model: Formulation, start: Basis) -> tuple[list[Flow], Basis]:
     """The least-cost flows, before the duties of tariff-rate quotas are shared out."""
-    solution = solve(model.programme, optional_lanes(model, probed=False), start)
+    solution = solve(model.programme, model.lanes, model.drawn_on, start)
     tonnes = np.where(solution.values > DUST, solution.values, 0.0) * model.market.unit_t
     source, target, commodity, t = _site_arcs(model, tonnes)
     count = len(model.sites)

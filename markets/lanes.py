@@ -5,20 +5,9 @@ import numpy as np
 
 from markets.arrays import Floats, Ints, Keys, joined, keys_of
 from markets.market import Market
-from markets.programme import Draft
+from markets.programme import Draft, Lanes
 
 OPEN = ""  # the class of suppliers, of demand, and of processes that may trade with anyone
-
-
-@attrs.frozen(eq=False)
-class Lanes:
-    """Hub-to-hub columns, side by side."""
-
-    column: Ints
-    source: Ints  # row of the export hub
-    target: Ints  # row of the import hub
-    origin: Ints
-    destination: Ints
 
 
 @attrs.frozen(eq=False)
@@ -52,7 +41,7 @@ def add_hubs(draft: Draft, market: Market, commodity: str, selling: dict[str, In
     entry_keys = {kind: joined(places, f"import {kind}") for kind in sorted(set(buyer_class.values()))}
     entries = {kind: draft.rows.add(keys, 0, 0) for kind, keys in entry_keys.items()}
     rate, cost = terms.carbon_rate[commodity], terms.freight[commodity] + terms.tariff[commodity]
-    exits, parts = {}, [np.empty((5, 0), np.int64)]
+    exits, parts = {}, []
     for kind in sorted({seller_class[seller] for seller in selling}):
         origins = np.unique(np.concatenate([at for seller, at in selling.items() if seller_class[seller] == kind]))
         exits[kind], hub = _add_exits(draft, origins, rate, joined(places, f"export {kind}"))
@@ -65,8 +54,8 @@ def add_hubs(draft: Draft, market: Market, commodity: str, selling: dict[str, In
             source, target = exits[kind].row[hub], rows[destination]
             draft.entries.add(column, source, -1)
             draft.entries.add(column, target, 1)
-            parts.append(np.stack([column, source, target, origin, destination]))
-    return Hubs(seller_class, buyer_class, exits, entries, Lanes(*np.concatenate(parts, axis=1)))
+            parts.append(Lanes(column, source, target, origin, destination))
+    return Hubs(seller_class, buyer_class, exits, entries, Lanes.side_by_side(parts))
 
 
 def _classes(barred: dict[str, tuple[str, ...]]) -> dict[str, str]:

@@ -4,23 +4,16 @@ import attrs
 import numpy as np
 
 from markets.arrays import Floats
-from markets.formulation import Formulation, Works
-from markets.hubs import optional_lanes
+from markets.formulation import PROBE, Formulation, Works
 from markets.lanes import OPEN
 from markets.programme import Programme
 from markets.result import MarginalPrices
 from markets.solver import Solution, solve
 from markets.warm_start import Basis
 
-PROBE = 1e-6
-"""Asked of every import hub, in the solver's unit (a tonne in a world market).
-
-A hub through which nothing flows has a whole range of duals. With a trickle, it has one: the cost of the next tonne.
-"""
-
 
 def solve_prices(model: Formulation, ceiling: float, start: Basis) -> tuple[MarginalPrices, Basis]:
-    solution = solve(_pricing_programme(model, ceiling), optional_lanes(model, probed=True), start)
+    solution = solve(_pricing_programme(model, ceiling), model.lanes, np.ones_like(model.drawn_on), start)
     cookbook, countries = model.market.cookbook, model.market.terms.countries
     delivered = {name: np.minimum(solution.duals[hubs.entries[OPEN]], ceiling) for name, hubs in model.hubs.items()}
     output = _real_output(model, solution)
@@ -45,7 +38,7 @@ def _pricing_programme(model: Formulation, ceiling: float) -> Programme:
     cost[model.demand] = cost[model.probes] = -ceiling
     upper[model.probes] = PROBE
     for works in model.works:
-        row_lower[works.capacity_row] = -np.inf
+        row_lower[works.capacity_row] = 0
     return attrs.evolve(programme, cost=cost, upper=upper, row_lower=row_lower)
 
 

@@ -41,6 +41,33 @@ class Programme:
         return np.add.reduceat(duals[self.index] * self.value, self.start[:-1])
 
 
+@attrs.frozen(eq=False)
+class Lanes:
+    """Hub-to-hub columns. Few of them carry flow, so the solver loads them on demand."""
+
+    column: Ints
+    source: Ints  # row of the export hub
+    target: Ints  # row of the import hub
+    origin: Ints
+    destination: Ints
+
+    @classmethod
+    def side_by_side(cls, parts: list["Lanes"]) -> "Lanes":
+        fields = zip(*(attrs.astuple(part, recurse=False) for part in parts), strict=True)
+        return cls(*map(np.concatenate, fields)) if parts else cls(*np.empty((5, 0), np.int64))
+
+    def best(self, among: Ints, score: Floats, count: int) -> Ints:
+        """Of some of these lanes, the `count` with the lowest score at each hub."""
+        ranked = among[np.argsort(score[among])]
+        chosen = np.zeros(len(ranked), bool)
+        for hub in (self.source[ranked], self.target[ranked]):
+            order = np.argsort(hub, kind="stable")
+            grouped = hub[order]
+            chosen[order[:count]] = True
+            chosen[order[count:]] |= grouped[count:] != grouped[: max(0, len(order) - count)]
+        return np.sort(ranked[chosen])
+
+
 class Blocks:
     """Parallel arrays that grow by blocks. In a block, one number stands for an array full of it."""
 

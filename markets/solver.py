@@ -8,18 +8,17 @@ import numpy as np
 
 from markets.arrays import Floats, Ints, Mask
 from markets.errors import SolveError
-from markets.programme import Programme
+from markets.programme import Lanes, Programme
 from markets.warm_start import AT_UPPER, SPARE, SWAPPED, USUAL, Basis, States
 
-DUAL, PRIMAL, STEEPEST_EDGE = 1, 4, 2  # HiGHS's codes
+STEEPEST_EDGE, BY_ROW = 2, 1  # HiGHS's codes
 OPTIONS = {
     "output_flag": False,
     "threads": 1,
     "random_seed": 1337,
     "primal_feasibility_tolerance": 1e-8,
     "simplex_scale_strategy": 0,  # the matrix is near unit scale as it is
-    "simplex_price_strategy": 1,  # by row, which suits a sparse inverse
-    "primal_simplex_bound_perturbation_multiplier": 0.0,
+    "simplex_price_strategy": BY_ROW,
     "simplex_dual_edge_weight_strategy": STEEPEST_EDGE,  # a quarter of the pivots that Devex needs from a warm start
     "dual_simplex_cost_perturbation_multiplier": 0.0,  # it would drown the tie-breaking costs
 }
@@ -33,28 +32,6 @@ COLD_LANES = 6
 _Status = highspy.HighsBasisStatus
 COLUMN_STATUS = np.array([_Status.kLower, _Status.kBasic, _Status.kUpper, _Status.kLower], dtype=object)
 ROW_STATUS = np.array([_Status.kBasic, _Status.kLower, _Status.kUpper, _Status.kBasic], dtype=object)
-
-
-@attrs.frozen(eq=False)
-class Optional:
-    """Columns that may stay out of the solver, with the two hubs that each joins."""
-
-    column: Ints
-    source: Ints
-    target: Ints
-    domestic: Mask
-    useful: Mask  # false where the import hub has no outlet
-
-    def best(self, among: Ints, score: Floats, count: int) -> Ints:
-        """Of some of these lanes, the `count` with the lowest score at each hub."""
-        ranked = among[np.argsort(score[among])]
-        chosen = np.zeros(len(ranked), bool)
-        for hub in (self.source[ranked], self.target[ranked]):
-            order = np.argsort(hub, kind="stable")
-            grouped = hub[order]
-            chosen[order[:count]] = True
-            chosen[order[count:]] |= grouped[count:] != grouped[: max(0, len(order) - count)]
-        return np.sort(ranked[chosen])
 
 
 @attrs.frozen(eq=False)
@@ -74,18 +51,21 @@ def new_solver() -> Any:
     return solver
 
 
-def solve(programme: Programme, lanes: Optional, start: Basis) -> Solution:
-    """The optimum over all columns: the loop ends only when no lane left out could lower the cost."""
+def solve(programme: Programme, lanes: Lanes, useful: Mask, start: Basis) -> Solution:
+    """The optimum over all columns: the loop ends only when no lane left out could lower the cost.
+
+    `useful` is false for the lanes that cannot carry anything.
+    """
     if not len(programme.keys):
         return Solution(np.empty(0), np.zeros(len(programme.row_keys)), np.empty(0), Basis())
     programme = attrs.evolve(programme, cost=programme.cost + programme.tie_breaks())
     states = start.states_of(programme.keys)
-    loaded = _first_columns(programme, lanes, states)
+    loaded = _first_columns(programme, lanes, useful, states)
     solver = _load(programme, loaded)
     if states.any():
         _start_from(solver, states[loaded], start.states_of(programme.row_keys))
     waiting = np.zeros(len(programme.keys), bool)
-    waiting[lanes.column] = lanes.useful
+    waiting[lanes.column] = useful
     while True:
         waiting[loaded] = False
         result = _run(solver)
@@ -99,11 +79,10 @@ def solve(programme: Programme, lanes: Optional, start: Basis) -> Solution:
         starts, index, value = programme.matrix_of(new)
         bounds = np.zeros(len(new)), programme.upper[new]
         solver.addCols(len(new), programme.cost[new], *bounds, len(index), starts[:-1], index, value)
-        solver.setOptionValue("simplex_strategy", PRIMAL)
         loaded = np.concatenate([loaded, new])
     values = np.zeros(len(programme.keys))
     values[loaded] = result.col_value
-    spare = lanes.column[lanes.best(np.flatnonzero((gain < SPARE_USD_T) & lanes.useful), gain, SPARE_LANES)]
+    spare = lanes.column[lanes.best(np.flatnonzero((gain < SPARE_USD_T) & useful), gain, SPARE_LANES)]
     basis = _basis(programme, solver.getBasicVariables()[1], loaded, spare, values, np.array(result.row_value))
     return Solution(values, duals, reduced, basis)
 
@@ -117,11 +96,11 @@ def solve_by_interior_point(programme: Programme) -> Floats:
     return np.array(_run(solver).col_value)
 
 
-def _first_columns(programme: Programme, lanes: Optional, states: States) -> Ints:
+def _first_columns(programme: Programme, lanes: Lanes, useful: Mask, states: States) -> Ints:
     chosen = np.ones(len(programme.keys), bool)
-    chosen[lanes.column] = (lanes.domestic | (states[lanes.column] != USUAL)) & lanes.useful
+    chosen[lanes.column] = ((lanes.origin == lanes.destination) | (states[lanes.column] != USUAL)) & useful
     if not states.any():
-        cheapest = lanes.best(np.flatnonzero(lanes.useful), programme.cost[lanes.column], COLD_LANES)
+        cheapest = lanes.best(np.flatnonzero(useful), programme.cost[lanes.column], COLD_LANES)
         chosen[lanes.column[cheapest]] = True
     return np.flatnonzero(chosen)
 
@@ -149,7 +128,7 @@ def _run(solver: Any) -> Any:
     if solver.getModelStatus() != highspy.HighsModelStatus.kOptimal:
         solver.clearSolver()  # a poor start can stall the solver, so try once more from nothing
         solver.setOptionValue("solver", "simplex")
-        solver.setOptionValue("simplex_strategy", DUAL)
+        solver.setOptionValue("dual_simplex_cost_perturbation_multiplier", 1.0)
         solver.run()
     status, info = solver.getModelStatus(), solver.getInfo()
     if status != highspy.HighsModelStatus.kOptimal:
