@@ -57,7 +57,7 @@ def _totals(tables: Tables) -> Series:
 
 
 def _parts(tables: Tables) -> Series:
-    """A technology or carrier that is absent in a year or country has none of it there, so these series have no gaps."""
+    """A technology or carrier that is absent in a year or country counts as zero there, so the parts add up."""
     series: Series = defaultdict(lambda: dict.fromkeys((row.year for row in tables.summary), 0.0))
     for year, iso3, variable, unit, amount in _amounts(tables):
         for region in (iso3, WORLD):

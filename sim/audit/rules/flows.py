@@ -7,10 +7,9 @@ from collections.abc import Iterator
 from events.outcomes import GoodsShipped, MarketCleared
 from events.state import Plant
 from events.values import in_year
-from sim.audit.rules.year import HALF, MT, SOLVER_T, Year, above, unequal
+from sim.audit.rules.year import MT, ROUNDING_T, Year, above, unequal
 
 _EARTH_KM = 6371.0
-_ROUNDING_T = HALF + SOLVER_T
 
 
 def deliveries_and_unmet_demand_equal_demand(year: Year) -> Iterator[str]:
@@ -19,7 +18,7 @@ def deliveries_and_unmet_demand_equal_demand(year: Year) -> Iterator[str]:
     arrived, taken = Counter[tuple[str, str]](), Counter[tuple[str, str]]()
     for iso3 in year.scenario.countries:
         demand = market.demand_t.get(iso3, 0)
-        yield from unequal(f"{iso3}'s demand", demand, year.value(year.scenario.demand_mt, iso3) * MT, _ROUNDING_T)
+        yield from unequal(f"{iso3}'s demand", demand, year.value(year.scenario.demand_mt, iso3) * MT, ROUNDING_T)
         taken[iso3, steel] += demand
     for short in market.shortfalls:
         taken[short.country, steel] -= short.unmet_t
@@ -31,7 +30,7 @@ def deliveries_and_unmet_demand_equal_demand(year: Year) -> Iterator[str]:
             if not year.scenario.commodities[name].cold:
                 taken[x.furnace.country, name] += purchase.t
     for iso3, name in sorted(arrived.keys() | taken.keys()):
-        slack = _ROUNDING_T * year.terms[iso3]
+        slack = ROUNDING_T * year.terms[iso3]
         yield from unequal(f"the {name} delivered in {iso3}", arrived[iso3, name], taken[iso3, name], slack)
 
 
@@ -45,7 +44,7 @@ def what_leaves_a_country_was_made_or_on_offer(year: Year) -> Iterator[str]:
                 made[x.furnace.country, name] += t
     for iso3, name in sorted(sent.keys() | made.keys()):
         offers = [supply.capacity_mt for supply in year.scenario.supply.values() if supply.commodity == name]
-        on_offer, slack = sum(year.value(offer, iso3) for offer in offers) * MT, _ROUNDING_T * year.terms[iso3]
+        on_offer, slack = sum(year.value(offer, iso3) for offer in offers) * MT, ROUNDING_T * year.terms[iso3]
         yield from above(f"the {name} sent from {iso3}", sent[iso3, name], made[iso3, name] + on_offer, slack)
         yield from above(f"the {name} made in {iso3}, against that sent,", made[iso3, name], sent[iso3, name], slack)
 
@@ -57,7 +56,7 @@ def hot_flows_balance_within_the_radius(year: Year) -> Iterator[str]:
     for x in year.worked:
         here, sources = state.plants[x.furnace.plant_id], x.books.hot_sources_t
         charged = sum([x.books.inputs[name].t for name in hot if name in x.books.inputs])
-        slack = _ROUNDING_T * (len(hot) + len(sources))
+        slack = ROUNDING_T * (len(hot) + len(sources))
         yield from unequal(f"the hot iron charged by {x.furnace.id}", charged, sum(sources.values()), slack)
         for source_id, t in sources.items():
             sent[source_id] += t
@@ -67,7 +66,7 @@ def hot_flows_balance_within_the_radius(year: Year) -> Iterator[str]:
                 yield f"hot iron goes {_km(here, there):,.1f} km, or over a border, from {source_id} to {x.furnace.id}"
     made = {x.furnace.id: sum([x.books.outputs_t.get(name, 0) for name in hot]) for x in year.worked}
     for name in sorted(made.keys() | sent.keys()):
-        slack = _ROUNDING_T * (len(hot) + users[name])
+        slack = ROUNDING_T * (len(hot) + users[name])
         yield from unequal(f"the hot iron taken from {name}", sent[name], made.get(name, 0), slack)
 
 
@@ -80,13 +79,13 @@ def quotas_and_regional_limits_hold(year: Year) -> Iterator[str]:
             abroad = [x for x in shipped if x.origin != x.destination and x.commodity in goods]
             tonnes = [x.t for x in abroad if x.origin in origins and x.destination in destinations]
             limit = in_year(quota.limit_mt, year.year) * MT
-            yield from above(f"trade under the quota '{name}'", sum(tonnes), limit, _ROUNDING_T * len(tonnes))
+            yield from above(f"trade under the quota '{name}'", sum(tonnes), limit, ROUNDING_T * len(tonnes))
     for name, cap in scenario.regional_limits.items():
         if cap.holds_in(year.year):
             inside = set(places.select(cap.places))
             tonnes = [x.t for x in shipped if x.commodity == cap.commodity and x.destination in inside]
             limit = in_year(cap.limit_mt, year.year) * MT
-            yield from above(f"delivery under the limit '{name}'", sum(tonnes), limit, _ROUNDING_T * len(tonnes))
+            yield from above(f"delivery under the limit '{name}'", sum(tonnes), limit, ROUNDING_T * len(tonnes))
 
 
 def the_market_passed_its_own_audit(year: Year) -> Iterator[str]:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from events.decisions import AddFurnaceGroup, ChangeTechnology, ExtendLife, Renovate
 from events.outcomes import DebtServiced, FurnaceRegistered, GroupFounded, PricesSet
 from events.values import select_names
-from sim.audit.rules.year import HALF, SOLVER_T, Worked, Year, unequal
+from sim.audit.rules.year import HALF, ROUNDING_T, Worked, Year, unequal
 
 
 def books_are_amounts_times_prices(year: Year) -> Iterator[str]:
@@ -41,7 +41,7 @@ def buyers_pay_what_sellers_book(year: Year) -> Iterator[str]:
         for name in iron.intersection(x.books.outputs_t):
             price = _price(year, prices, name, x.furnace.country)
             booked += x.books.outputs_t[name] * price
-            slack += (HALF + SOLVER_T) * abs(price)
+            slack += ROUNDING_T * abs(price)
         for name in iron.intersection(x.books.inputs):
             purchase = x.books.inputs[name]
             paid += purchase.paid_usd - purchase.freight_usd - purchase.duty_usd
@@ -89,7 +89,7 @@ def _energy_cost(year: Year, x: Worked) -> Iterator[str]:
     technology, due, slack = x.technology, 0.0, HALF
     uses = [technology.energy, *(fuel.energy for fuel in technology.reductants.values())]
     uses += [feed.energy for feed in technology.feeds.values()]
-    outputs = sum([x.rounding * x.scale / feed.ratio for feed in technology.feeds.values()])
+    outputs = sum([ROUNDING_T * x.scale / feed.ratio for feed in technology.feeds.values()])
     for name, carrier in year.scenario.energy.items():
         price = year.value(carrier.price_usd, x.furnace.country)
         due += x.books.energy.get(name, 0) * price

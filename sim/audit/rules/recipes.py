@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from events.technology import Feed, GroupShare, Reductant
-from sim.audit.rules.year import HALF, SOLVER_T, Worked, Year, above, unequal
+from sim.audit.rules.year import HALF, ROUNDING_T, Worked, Year, above, unequal
 
 _NO_REDUCTANT = Reductant(energy={})
 
@@ -15,10 +15,10 @@ def output_follows_the_recipe(year: Year) -> Iterator[str]:
     for x in year.worked:
         name, feeds, outputs = x.furnace.id, x.technology.feeds, x.books.outputs_t
         most = x.furnace.capacity_t * year.value(year.scenario.market.availability, x.furnace.country)
-        yield from above(f"the output of {name}", x.books.output_t, most, (HALF + SOLVER_T) * len(outputs))
+        yield from above(f"the output of {name}", x.books.output_t, most, ROUNDING_T * len(outputs))
         for made, members in groups[x.furnace.technology].items():
             due = sum([x.charge_t[feed] / feeds[feed].ratio for feed in members])
-            slack = HALF * len(made) + sum([x.rounding / feeds[feed].ratio for feed in members])
+            slack = HALF * len(made) + sum([ROUNDING_T / feeds[feed].ratio for feed in members])
             yield from unequal(f"the {made[0]} of {name}", sum([outputs.get(o, 0) for o in made]), due, slack)
             for feed in members:
                 yield from _share(x, feed, feeds[feed], [feed], members)
@@ -42,7 +42,7 @@ def energy_and_emissions_follow_the_recipe(year: Year) -> Iterator[str]:
             for part in (technology, fuel, feed):
                 for key, each in (*part.energy.items(), ("", part.co2_t)):
                     due[key] += each * x.scale * x.charge_t[feed_name] / feed.ratio
-                    slack[key] += each * x.scale * x.rounding / feed.ratio
+                    slack[key] += each * x.scale * ROUNDING_T / feed.ratio
         yield from unequal(f"the direct CO2 of {name}", books.scope1_t, due.pop(""), slack[""])
         for key in sorted(due.keys() | books.energy.keys()):
             yield from unequal(f"the {key} of {name}", books.energy.get(key, 0), due[key], slack[key])
@@ -50,7 +50,7 @@ def energy_and_emissions_follow_the_recipe(year: Year) -> Iterator[str]:
         yield from _weighted(f"the indirect CO2 of {name}", books.scope2_t, power)
         upstream = [(due[key], slack[key], year.value(carriers[key].upstream_co2_t, iso3)) for key in due]
         upstream += [
-            (books.inputs[item].t if item in books.inputs else 0, x.rounding, commodities[item].upstream_co2_t)
+            (books.inputs[item].t if item in books.inputs else 0, ROUNDING_T, commodities[item].upstream_co2_t)
             for item in supplied
         ]
         yield from _weighted(f"the upstream CO2 of {name}", books.scope3_t, upstream)
@@ -76,7 +76,7 @@ def _output_groups(year: Year, technology: str) -> dict[tuple[str, ...], list[st
 def _share(x: Worked, label: str, bounds: Feed | GroupShare, members: list[str], charge: list[str]) -> Iterator[str]:
     if bounds.min_share > 0 or bounds.max_share < 1:
         part, whole = sum([x.charge_t[feed] for feed in members]), sum([x.charge_t[feed] for feed in charge])
-        slack = x.rounding * len(charge)
+        slack = ROUNDING_T * len(charge)
         if not bounds.min_share * whole - slack <= part <= bounds.max_share * whole + slack:
             allowed = f"{bounds.min_share:.0%} to {bounds.max_share:.0%}"
             yield f"{x.furnace.id} charges {part:,.0f} t of {label} in {whole:,.0f} t, outside {allowed}"
@@ -86,5 +86,5 @@ def _dependents(year: Year, x: Worked) -> Iterator[str]:
     feeds, inputs = x.technology.feeds, x.books.inputs
     needed = {item for feed in feeds.values() for item in feed.dependents if item in year.offered}
     for item in sorted((needed | inputs.keys()) - feeds.keys()):
-        terms = [(x.charge_t[name], x.rounding, feed.dependents.get(item, 0.0)) for name, feed in feeds.items()]
+        terms = [(x.charge_t[name], ROUNDING_T, feed.dependents.get(item, 0.0)) for name, feed in feeds.items()]
         yield from _weighted(f"the {item} of {x.furnace.id}", inputs[item].t if item in inputs else 0, terms)

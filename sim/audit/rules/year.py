@@ -18,7 +18,7 @@ E = TypeVar("E", bound=Event)
 
 MT = 1e6
 HALF = 0.5  # the most that rounding moves one figure
-SOLVER_T = 0.1  # HiGHS holds a row to 1e-7, in Mt
+ROUNDING_T = HALF + 0.1  # for tonnes, with the 1e-7 Mt to which HiGHS holds a row
 _FLOAT = 1e-12  # of a figure: what double precision loses over a long sum
 
 
@@ -41,8 +41,7 @@ class Worked(NamedTuple):
     furnace: Furnace
     technology: Technology
     scale: float  # of its energy use and emissions
-    charge_t: dict[str, float]  # by feed, all of them
-    rounding: float  # half a tonne, or more where a feed is also what another feed needs
+    charge_t: dict[str, int]  # by feed, all of them
 
 
 class Lookup:
@@ -103,18 +102,8 @@ class Year:
         furnace, rule = self.state.furnaces[books.furnace_id], self.scenario.scale
         technology = self.scenario.technologies[furnace.technology]
         size = min(max(furnace.capacity_t / (rule.reference_mt * MT), 0.1), 10.0)
-        bought = {name: float(books.inputs[name].t if name in books.inputs else 0) for name in technology.feeds}
-        shared = [
-            (item, name, t)
-            for name, feed in technology.feeds.items()
-            for item, t in feed.dependents.items()
-            if item in bought and item in self.offered
-        ]
-        charge = bought
-        for _ in range(len(bought) if shared else 0):  # each pass settles one more link of feeds that need feeds
-            charge = {x: bought[x] - sum(t * charge[by] for item, by, t in shared if item == x) for x in bought}
-        rounding = (HALF + SOLVER_T) * (1 + sum(t for *_, t in shared))
-        return Worked(books, furnace, technology, round(size**-rule.exponent, 2), charge, rounding)
+        charge = {name: books.inputs[name].t if name in books.inputs else 0 for name in technology.feeds}
+        return Worked(books, furnace, technology, round(size**-rule.exponent, 2), charge)
 
 
 def unequal(what: str, found: float, due: float, slack: float) -> Iterator[str]:
