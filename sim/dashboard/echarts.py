@@ -41,8 +41,10 @@ def _years(chart: YearChart, year: int) -> Option:
         }
         for one in chart.series
     ]
-    marked = [chart.axis[-1] if each == year else None for each in chart.years]
-    marker = {"type": "bar", "xAxisIndex": 1, "data": marked, "color": "#1d253012", "barWidth": "100%", "z": 0}
+    mark = {"type": "bar", "xAxisIndex": 1, "stack": "mark", "color": "#1d253012", "barWidth": "100%", "z": 0}
+    axis = chart.axis
+    ends = [end for end in (min(axis[0], 0), max(axis[-1], 0)) if end]
+    marks = [mark | {"data": [end if each == year else None for each in chart.years]} for end in ends]
     years = {"type": "category", "data": chart.years}
     return {
         "grid": _GRID,
@@ -50,8 +52,8 @@ def _years(chart: YearChart, year: int) -> Option:
             {**years, "axisTick": {"show": False}, "axisLabel": _LABEL, "labelled": year_ticks(chart.years)},
             {**years, "show": False, "axisPointer": {"type": "none"}},
         ],
-        "yAxis": _value_axis(chart.axis),
-        "series": [*series, marker],
+        "yAxis": _value_axis(axis),
+        "series": [*series, *marks],
         "readings": [
             {"tip": str(each), "rows": [(key.colour, key.name, text) for key, text in chart.readings(index)]}
             for index, each in enumerate(chart.years)

@@ -1,5 +1,7 @@
 """A run on the page: its year, place and rival, its headlines, and the tabs."""
 
+from pathlib import Path
+
 import solara
 
 from sim.dashboard import saved
@@ -27,7 +29,6 @@ def Explorer(run: Run, launch: saved.Launch) -> None:
     warnings = solara.use_memo(lambda: notices(selection), [selection])
     first, last = selection.years[0], selection.years[-1]
     year = chosen_year.value if chosen_year.value in selection.years else last
-    compared = [f"{x.name}, in {one.folder.resolve().name}" for x, one in zip(selection.runs, runs, strict=True)]
 
     with Box("explorer"):
         with Box("toolbar"):
@@ -37,8 +38,9 @@ def Explorer(run: Run, launch: saved.Launch) -> None:
             Choice("Place", names, place, chosen_place.set, typed=True)
             Choice("Compare with", rivals, other.value, other.set)
         with Box("compared"):
-            for text in compared if selection.compares else ():
-                Text("span", text)
+            for extract, one in zip(selection.runs, runs, strict=True) if selection.compares else ():
+                Text("b", extract.name)
+                Text("span", str(Path(*one.folder.resolve().parts[-2:])), "hint")
         Notices([problem, *warnings])
         solara.HTML("div", piece("tiles", headlines(selection, year)))
         Tabs(Sight(runs, selection, year, plant.set))

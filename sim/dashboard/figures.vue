@@ -39,7 +39,8 @@ function complete(option, font) {
       const [left, top] = api.coord([api.value(0), api.value(2)]);
       const [right, bottom] = api.coord([api.value(1), 0]);
       const x = Math.round(left); // whole pixels leave no seams
-      const shape = { x, y: top, width: Math.round(right) - x, height: bottom - top };
+      const width = Math.round(right) - x;
+      const shape = { x, y: top, width: width > 20 ? width - 1 : width, height: bottom - top };
       return { type: "rect", shape, style: { fill: series.data[dataIndex].fill } };
     };
   }

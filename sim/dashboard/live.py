@@ -105,8 +105,8 @@ def _snapshot(tables: Tables) -> Tables:
     """Rows and records are frozen, so copying their lists and the state's tables is enough."""
     kept = copy.copy(tables)
     vars(kept).update({name: list(rows) for name, rows in vars(tables).items() if isinstance(rows, list)})
-    fields = attrs.asdict(tables.state, recurse=False)
-    kept.state = attrs.evolve(
-        tables.state, **{n: copy.copy(v) for n, v in fields.items() if isinstance(v, dict | list)}
-    )
+    kept.state = copy.copy(tables.state)
+    for name, value in attrs.asdict(tables.state, recurse=False).items():
+        if isinstance(value, dict | list):
+            setattr(kept.state, name, value.copy())
     return kept

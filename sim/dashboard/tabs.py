@@ -53,7 +53,7 @@ def Tabs(sight: Sight) -> None:
         with solara.v.Tabs(v_model=index.value, on_v_model=index.set, height=40, background_color="transparent"):
             for each in NAMES:
                 solara.v.Tab(children=[each])
-        with Box("tab").key(name):
+        with solara.v.Html(tag="div", class_="tab", attributes={"data-tab": name}).key(name):
             if name == "Map":
                 _Map(sight, layers)
             elif name == "Events":

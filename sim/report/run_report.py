@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from sim.collector import collector_paused
 from sim.report.page import render_page
 from sim.tables import Tables
 from sim.views import trends
@@ -20,6 +21,7 @@ FOOTER = (
 )
 
 
+@collector_paused()
 def write_report(tables: Tables, path: Path, other: Tables | None = None) -> None:
     """With `other`, a comparison: `tables` is A, `other` is B, and differences are B less A."""
     if other is not None:

@@ -87,7 +87,11 @@ def _fan(chart: FanChart) -> Markup:
 def _curve(curve: CostCurve) -> Markup:
     across = curve.width_axis
     plot = Plot(_width(curve), 0, across[-1], curve.axis, HEIGHT - 44)
-    steps = [plot.box(s.start_mt, s.end_mt, 0, s.cost_usd_t, s.colour, s.tip) for s in curve.steps]
+    pixel = across[-1] / plot.width  # parts the bars that are wide enough to spare it
+    steps = [
+        plot.box(s.start_mt, s.end_mt - pixel * (s.end_mt - s.start_mt > 20 * pixel), 0, s.cost_usd_t, s.colour, s.tip)
+        for s in curve.steps
+    ]
     demand = plot.path([(curve.demand_mt, plot.axis[0]), (curve.demand_mt, plot.axis[-1])])
     marks = [
         *plot.frame((tick, exact(tick)) for tick in across),

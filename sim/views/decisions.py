@@ -43,7 +43,7 @@ def _capacity_decided(selection: Selection, product: str) -> list[Figure]:
         return [Series(name, colour, totals[name]) for name, colour in KINDS.values() if name in totals]
 
     title, unit = f"{words(product)} capacity decided on", "Mt a year, by year of decision; closures below zero"
-    return stacks(selection, title, unit, series, empty=f"No decision about {product} furnaces.")
+    return stacks(selection, title, unit, series, empty=f"No decision about {product} furnaces.", totalled=False)
 
 
 def _investment(selection: Selection) -> list[Figure]:

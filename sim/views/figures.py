@@ -56,6 +56,7 @@ class YearChart(Figure):
     years: tuple[int, ...]
     series: tuple[Series, ...]
     stacked: bool = False
+    totalled: bool = True  # whether the sum of a stack means anything
     reach: tuple[float, ...] = (0.0,)  # more values for the axis to take in, so that two charts can share it
 
     @property
@@ -83,8 +84,9 @@ class YearChart(Figure):
         """One year's figures, for a tooltip."""
         values = [(key, s.values[index]) for key, s in zip(self.legends[""], self.series, strict=True)]
         shown = [(key, value) for key, value in values if value is not None and (value or not self.stacked)]
-        if self.stacked and len(shown) > 1:
-            shown = [*reversed(shown), (Key("Total", "transparent"), sum(value for _, value in shown))]
+        if self.stacked:
+            total = Key("Total", "transparent"), sum(value for _, value in shown)
+            shown = [*reversed(shown), *([total] if self.totalled and shown[1:] else [])]
         return [(key, number(value)) for key, value in shown]
 
 

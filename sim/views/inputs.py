@@ -9,7 +9,6 @@ from sim.views.formats import number, span
 from sim.views.selection import Extract, Selection
 from sim.views.settings import described
 
-DITTO = "As in A"
 _ALIKE = 3  # differences listed under one key, such as a price by country
 _SHOWN = 200  # characters of a value
 
@@ -73,10 +72,7 @@ def _warnings(run: Extract) -> Iterator[str]:
 
 
 def _side_by_side(selection: Selection, title: str, runs: list[dict[str, str]], note: str) -> Table:
-    rows = []
-    for name in runs[0] | runs[-1]:
-        first, *second = (run.get(name, "None") for run in runs)
-        rows.append(Row((name, first, *(DITTO if text == first else text for text in second))))
+    rows = [Row((name, *(run.get(name, "None") for run in runs))) for name in runs[0] | runs[-1]]
     columns = (Column("", "label"), *(Column(run.name if run.letter else "") for run in selection.runs))
     return Table(title=title, columns=columns, rows=tuple(rows), note=note, wide=True)
 
@@ -88,7 +84,8 @@ def _provenance(run: Extract) -> Iterator[tuple[str, str]]:
     if fleet.notes:
         yield "Assumed or skipped", "\n".join(fleet.notes)
     if tables.forks:
-        yield "Forked", "\n".join(f"In {fork.year}, from the log {fork.parent_sha256}" for fork in tables.forks)
+        forks = [f"In {fork.year}, from the log {fork.parent_sha256}." for fork in tables.forks]
+        yield "Forked", "\n".join([*forks, f"The inputs above hold from {tables.forks[-1].year}."])
     if tables.header and tables.header.versions:
         yield "Made with", ", ".join(f"{name} {version}" for name, version in tables.header.versions.items())
     if tables.digest:

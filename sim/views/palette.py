@@ -20,7 +20,7 @@ CATEGORIES = (
 RUNS = ("#332288", VERMILION)  # the first and the second of two runs
 # Light enough for plants to stand out on them.
 RISING = ("#fffbf0", "#fdf1d3", "#fbe3ae", "#f8d18c", "#f4bb72", "#eea262")
-DIVERGING = ("#8e86c4", "#b7b2db", "#dedcef", "#faf8f4", "#fae3b8", "#f0bd74", "#db8245")
+DIVERGING = ("#8c7fc9", "#b3a9e0", "#d9d2f3", "#faf8f4", "#fae3b8", "#f0bd74", "#db8245")
 
 
 def technology_colours(*scenarios: Scenario) -> dict[str, str]:

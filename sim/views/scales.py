@@ -17,7 +17,7 @@ def ticks(values: Iterable[float], most: int = 7) -> list[float]:
 
 def year_ticks(years: Sequence[int]) -> list[int]:
     step = next((step for step in (1, 2, 5, 10, 20) if len(years) <= 8 * step), 50)
-    return [year for year in years if year % step == 0]
+    return [year for year in years if year % step == (years[0] % 2 if step == 2 else 0)]
 
 
 def tiers(top: float, count: int) -> list[float]:

@@ -19,35 +19,38 @@ PRICED_PARTS = 6  # more lines than this cannot be told apart
 
 
 def headlines(selection: Selection, year: int) -> list[Headline]:
-    first, last, start = selection.first, selection.last, selection.years[0]
+    run, start = selection.first, selection.years[0]
     tiles = []
     for measure in (m.STEEL, m.DIRECT, m.INTENSITY, m.EAF_SHARE, m.PRICE):
-        value, base = last.read(measure, year), first.read(measure, year if selection.compares else start)
-        if selection.compares:
-            remark = _against_first(value, base)
-        else:
-            remark = f"in {year}" + (f"; {number(base)} in {start}" if year > start else "")
-        tiles.append(Headline(measure.label, number(value), measure.unit, remark))
-    years = range(start, year + 1)
-    base, value = (sum(run.read(m.INVESTMENT, y) or 0.0 for y in years) for run in (first, last))
-    remark = _against_first(value, base) if selection.compares else "capex after subsidy"
-    return [*tiles, Headline(f"Investment {span(start, year)}", number(value), m.INVESTMENT.unit, remark)]
+        then = f"; {number(run.read(measure, start))} in {start}" if year > start else ""
+        values = [one.read(measure, year) for one in selection.runs]
+        tiles.append(_headline(measure.label, measure.unit, values, f"in {year}{then}", f" in {year}"))
+    spent = [sum(one.read(m.INVESTMENT, y) or 0.0 for y in range(start, year + 1)) for one in selection.runs]
+    return [*tiles, _headline(f"Investment {span(start, year)}", m.INVESTMENT.unit, spent, "capex after subsidy", "")]
 
 
-def _against_first(value: float | None, base: float | None) -> str:
-    change = None if value is None or base is None else value - base
-    return f"in B; A: {number(base)} ({signed(change)})"
+def _headline(label: str, unit: str, values: Sequence[float | None], remark: str, when: str) -> Headline:
+    """Of one run, its figure and the remark; of two, the second's figure against the first's."""
+    if len(values) == 1:
+        return Headline(label, number(values[0]), unit, remark)
+    a, b = values
+    change = None if a is None or b is None else b - a
+    return Headline(label, number(b), unit, f"in B, against {number(a)} in A\n{DIFFERENCE}{when}: {signed(change)}")
 
 
 def stacks(
-    selection: Selection, title: str, unit: str, series: Callable[[Extract], Sequence[Series]], **rest: str
+    selection: Selection,
+    title: str,
+    unit: str,
+    series: Callable[[Extract], Sequence[Series]],
+    empty: str = "None in this place.",
+    totalled: bool = True,
 ) -> list[Figure]:
     """A stacked chart of one run. Of two: one of each on the same axis, and one of their difference."""
-    charts = [
-        YearChart(title=run.titled(title), unit=unit, years=selection.axis, series=tuple(series(run)), stacked=True,
-                  note=rest.get("note", ""), empty=rest.get("empty", "None in this place."))
-        for run in selection.runs
-    ]  # fmt: skip
+    blank = YearChart(
+        title="", unit=unit, years=selection.axis, series=(), stacked=True, totalled=totalled, empty=empty
+    )
+    charts = [evolve(blank, title=run.titled(title), series=tuple(series(run))) for run in selection.runs]
     if not selection.compares:
         return [*charts]
     reach = tuple(tick for chart in charts for tick in chart.axis)
