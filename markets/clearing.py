@@ -6,11 +6,11 @@ from markets.audit import audit
 from markets.case import Case
 from markets.errors import CaseError, suggestion
 from markets.formulation import Formulation
-from markets.hubs import solve_flows
+from markets.hubs import Solved, solve_flows
 from markets.ledger import add_up
 from markets.market import Market, open_market
 from markets.prices import solve_prices
-from markets.result import Clearing, Flow
+from markets.result import Clearing
 from markets.shortfalls import find_shortfalls
 from markets.validation import PRICE
 from markets.warm_start import Basis, decode, encode
@@ -31,13 +31,13 @@ def clear(case: Case, engine: str = "hubs", *, warm_start: str = "", price_ceili
         raise CaseError(f"price ceiling: {price_ceiling:g} is out of range. Give a price above 0, up to {PRICE[1]:g}.")
     market = open_market(case)
     flow_basis, price_basis = decode(warm_start)
-    model, flows, flow_basis = _solve(engine, market, flow_basis)
+    solved = _solve(engine, market, flow_basis)
     prices = None
     if price_ceiling is not None:
-        start = price_basis if len(price_basis.tags) else flow_basis
-        prices, price_basis = solve_prices(model or Formulation(market), price_ceiling, start)
-    ledger = add_up(market, flows)
-    shortfalls = find_shortfalls(market, ledger)
+        start = price_basis if len(price_basis.tags) else solved.basis
+        prices, price_basis = solve_prices(solved.model or Formulation(market), price_ceiling, start)
+    ledger = add_up(market, solved.flows)
+    shortfalls = find_shortfalls(market, ledger, solved.planned)
     return Clearing(
         engine=engine,
         cost_usd=ledger.cost_usd,
@@ -48,19 +48,17 @@ def clear(case: Case, engine: str = "hubs", *, warm_start: str = "", price_ceili
         audit=audit(market, ledger),
         warnings=market.cookbook.warnings,
         prices=prices,
-        warm_start=encode(flow_basis, price_basis),
+        warm_start=encode(solved.basis, price_basis),
     )
 
 
-def _solve(engine: str, market: Market, start: Basis) -> tuple[Formulation | None, list[Flow], Basis]:
-    """Also gives the engine's hub formulation, if it has one, for the pricing solve to use again."""
+def _solve(engine: str, market: Market, start: Basis) -> Solved:
     if engine == "reference":
         from markets.reference import solve_arcs  # Pyomo is slow to import
 
-        return None, solve_arcs(market), Basis()
+        return Solved(solve_arcs(market))
     if engine == "clustered":
         from markets.clustered import solve_clusters
 
         return solve_clusters(market, start)
-    model = Formulation(market)
-    return model, *solve_flows(model, start)
+    return solve_flows(Formulation(market), start)

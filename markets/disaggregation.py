@@ -27,9 +27,12 @@ class Unit:
     hot_out_t: float = 0.0
     hot_in: dict[str, float] = attrs.Factory(lambda: defaultdict(float))
 
-    @property
-    def share(self) -> float:
-        return self.furnace.capacity / self.batch.cluster.capacity
+    def room(self, cluster_t: float, most_t: float) -> Room:
+        """Its steps are what its soft minimum calls for, its fair share of the cluster's tonnes, and the most."""
+        cluster = self.batch.cluster
+        fair = min(most_t, cluster_t * self.furnace.capacity / cluster.capacity)
+        least = fair * min(1.0, self.furnace.soft_minimum / self.batch.utilisation)
+        return Room(self.batch, cluster_t, (least, fair, most_t))
 
 
 @attrs.define(eq=False)
@@ -39,6 +42,7 @@ class Batch:
     cluster: Furnace
     method: Method
     level_t: float
+    utilisation: float  # of the whole cluster
     mix: dict[str, float]  # tonnes of each input per tonne of output
     unsent: dict[str, float]  # hot output that no furnace has yet been found for
     outlets: list[Flow]  # for cold output
@@ -86,9 +90,10 @@ class Disaggregation:
             level = sum(t / method.feeds[name].ratio for name, t in charge.items())
             unsent = {name: sent[name] for name in outputs if name in sent and name in self.hot}
             outlets = [flow for flow in sales if flow.commodity in outputs and flow.commodity not in unsent]
-            batch = Batch(cluster, method, level, {name: t / level for name, t in charge.items()}, unsent, outlets)
+            mix, output = {name: t / level for name, t in charge.items()}, sum(sent.values())
+            batch = Batch(cluster, method, level, output / cluster.capacity, mix, unsent, outlets)
             batch.must_be_hot = self._must_be_hot(batch, [recipe.input for recipe in recipes])
-            part = min(1.0, level / sum(sent.values()))
+            part = min(1.0, level / output)
             batch.units = [Unit(member, batch, part * member.capacity) for member in self.clusters.members[cluster.id]]
             yield batch
 
@@ -115,13 +120,10 @@ class Disaggregation:
         sellers, buyers = dict[Unit, Room](), dict[Unit, Room]()
         for batch in self.batches:
             if commodity in batch.unsent:
-                total = batch.unsent[commodity]
-                sellers |= {u: Room(batch, total, total * u.share, u.most_t - u.hot_out_t) for u in batch.units}
+                sellers |= {u: u.room(batch.unsent[commodity], u.most_t - u.hot_out_t) for u in batch.units}
             if rate := (batch.must_be_hot if needed_only else batch.mix).get(commodity):
                 total = rate * batch.level_t - sum(unit.hot_in[commodity] for unit in batch.units)
-                buyers |= {
-                    u: Room(batch, total, total * u.share, rate * u.most_t - u.hot_in[commodity]) for u in batch.units
-                }
+                buyers |= {u: u.room(total, rate * u.most_t - u.hot_in[commodity]) for u in batch.units}
         selling = {unit.furnace.id: unit for unit in sellers}
         links = [
             (selling[near.id], buyer, distance_km(near.lat, near.lon, buyer.furnace.lat, buyer.furnace.lon))

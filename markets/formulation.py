@@ -75,9 +75,8 @@ class Formulation:
         self.under_use = Blocks(np.int64)  # column
         self.arcs = Blocks(np.int64, np.int64, np.int64, np.int64, float)  # column, source, target, commodity, t a unit
         self._draft = Draft()
-        self._most: Floats = (
-            HEADROOM * np.array([s.capacity for s in (*self.furnaces, *case.suppliers)]) / market.unit_t
-        )
+        capacity = [furnace.capacity for furnace in self.furnaces] + [supplier.capacity for supplier in case.suppliers]
+        self._most: Floats = HEADROOM * np.array(capacity) / market.unit_t
         self._keys: Keys = keys_of(site.id for site in self.sites)
 
         self.works = self._add_works()

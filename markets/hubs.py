@@ -1,5 +1,6 @@
 """The `hubs` engine: solve the hub formulation and read its flows."""
 
+import attrs
 import numpy as np
 
 from markets.arrays import Floats, Ints
@@ -10,7 +11,17 @@ from markets.solver import DUST, solve
 from markets.warm_start import Basis
 
 
-def solve_flows(model: Formulation, start: Basis) -> tuple[list[Flow], Basis]:
+@attrs.frozen
+class Solved:
+    """What an engine hands back."""
+
+    flows: list[Flow]
+    basis: Basis = attrs.Factory(Basis)
+    model: Formulation | None = None  # for the pricing solve to use again
+    planned: list[Flow] | None = None  # the LP's own flows, where `flows` could not follow them in full
+
+
+def solve_flows(model: Formulation, start: Basis) -> Solved:
     """The least-cost flows, before the duties of tariff-rate quotas are shared out."""
     solution = solve(model.programme, model.lanes, model.drawn_on, start)
     tonnes = np.where(solution.values > DUST, solution.values, 0.0) * model.market.unit_t
@@ -27,7 +38,7 @@ def solve_flows(model: Formulation, start: Basis) -> tuple[list[Flow], Basis]:
     embedded = carbon / np.maximum(np.bincount(hub, t[sold], rows), 1e-300)
     for name, hubs in model.hubs.items():
         flows += _lane_flows(model, name, hubs.lanes, tonnes, embedded)
-    return flows, solution.basis
+    return Solved(flows, solution.basis, model)
 
 
 def _site_arcs(model: Formulation, tonnes: Floats) -> tuple[Ints, Ints, Ints, Floats]:

@@ -1,5 +1,6 @@
 """Route one hot commodity between real neighbours, by min-cost flow, to match what clusters were planned to trade."""
 
+import itertools
 from collections.abc import Hashable, Iterable, Mapping
 from typing import Any, TypeVar
 
@@ -8,18 +9,17 @@ import networkx as nx
 
 Member = TypeVar("Member", bound=Hashable)
 
-ABOVE_SHARE_M = 10**8  # costs are metres, and this is further than any two furnaces stand apart
+STEP_M = 10**8  # costs are metres, and this is further than any two furnaces stand apart
 UNROUTED_M = 10**15
 
 
 @attrs.frozen
 class Room:
-    """What a furnace can still sell or take: its fair share of its cluster's total, and the most."""
+    """What a furnace can still sell or take, in rising steps of which each is less welcome than the last."""
 
     cluster: Hashable
     cluster_t: float
-    fair_t: float
-    most_t: float
+    steps_t: tuple[float, ...]
 
 
 def route(
@@ -28,7 +28,7 @@ def route(
     links: Iterable[tuple[Member, Member, float]],
     grain_t: float,
 ) -> dict[tuple[Member, Member], float]:
-    """As many tonnes as the rooms allow, on links (seller, buyer, km), keeping furnaces near their fair shares.
+    """As many tonnes as the rooms allow, on links (seller, buyer, km), filling everyone's lower steps first.
 
     A pocket is a set of furnaces joined by links. Pockets that share a cluster are solved together, so one makes
     up for another that falls short. Network simplex needs whole numbers, so tonnes are counted in grains.
@@ -40,11 +40,11 @@ def route(
         room = (sellers if side == "sell" else buyers)[member]
         total = (f"{side} total", room.cluster)
         graph.add_node(total, grains=max(0, int(room.cluster_t / grain_t)))
-        most = max(0, int(room.most_t / grain_t))
-        fair = max(0, min(most, int(room.fair_t / grain_t)))
         ends = (total, (side, member)) if side == "sell" else ((side, member), total)
-        graph.add_edge(*ends, capacity=fair, weight=0)
-        graph.add_edge(*ends, capacity=most - fair, weight=ABOVE_SHARE_M)
+        steps = [0, *(max(0, int(t / grain_t)) for t in room.steps_t)]
+        for step, (low, high) in enumerate(itertools.pairwise(steps)):
+            if high > low:
+                graph.add_edge(*ends, capacity=high - low, weight=step * STEP_M)
     order = {node: i for i, node in enumerate(graph)}
     routed: dict[tuple[Member, Member], float] = {}
     for nodes in nx.weakly_connected_components(graph):

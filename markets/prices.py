@@ -1,5 +1,7 @@
 """The pricing solve: no soft minimum, demand worth only a ceiling, and prices read from the duals."""
 
+import itertools
+
 import attrs
 import numpy as np
 
@@ -101,14 +103,18 @@ def _bids(model: Formulation, solution: Solution, output: Floats, commodity: str
         if demand.commodity == commodity and demand.quantity > 0:
             country = model.market.terms.position[demand.country]
             bids[country] = max(bids[country], delivered[country])
-    return bids if np.isfinite(bids).any() else idle_bids
+    return np.asarray(bids if np.isfinite(bids).any() else idle_bids)
 
 
 def _route_costs(model: Formulation, solution: Solution, commodity: str, embedded: Floats) -> Floats:
     """From by to: freight, duties and the rents of caps, for a producer with its origin's embedded emissions."""
     terms = model.market.terms
     cost = terms.freight[commodity] + terms.tariff[commodity] + terms.carbon_rate[commodity] * embedded[:, None]
-    for cap, row in zip(terms.caps, model.cap_rows, strict=True):
-        if commodity in cap.commodities:
-            cost -= solution.duals[row] * cap.routes
+    # The steps of one tariff-rate quota share their routes, and the duals may split its rent among them in any way.
+    for _, group in itertools.groupby(
+        zip(terms.caps, model.cap_rows, strict=True), key=lambda pair: id(pair[0].routes)
+    ):
+        caps, rows = zip(*group, strict=True)
+        duty = sum(cap.excess_duty for cap in caps if commodity in cap.commodities)
+        cost += min(duty, -solution.duals[list(rows)].sum()) * caps[0].routes
     return cost

@@ -7,29 +7,38 @@ from collections.abc import Iterator
 from markets.audit import stored_co2
 from markets.case import Furnace
 from markets.geography import neighbours
-from markets.ledger import Ledger
+from markets.ledger import Ledger, Tonnes, by_node
 from markets.market import Market
-from markets.result import Shortfall
+from markets.result import Flow, Shortfall
 
 FULL = 1 - 1e-6
 MOST_REASONS = 5
 
 
-def find_shortfalls(market: Market, ledger: Ledger) -> tuple[Shortfall, ...]:
-    unmet: dict[tuple[str, str], float] = {}
-    for demand in market.case.demand:
-        gap = demand.quantity - sum(ledger.received[demand.id].values())
-        if gap > market.noise_t:
-            unmet[demand.country, demand.commodity] = unmet.get((demand.country, demand.commodity), 0.0) + gap
+def find_shortfalls(market: Market, ledger: Ledger, planned: list[Flow] | None) -> tuple[Shortfall, ...]:
+    """`planned` holds the flows that an approximate engine meant to deliver."""
+    unmet = _unmet(market, ledger.received)
+    foreseen = unmet if planned is None else _unmet(market, by_node(planned)[0])
     upstream = functools.cache(lambda commodity: list(_supply_limits(market, ledger, commodity)))
     shortfalls = []
     for (country, commodity), tonnes in sorted(unmet.items()):
-        reasons = [*_full_caps(market, ledger, commodity, {country}), *upstream(commodity)]
-        binding = "; ".join(list(dict.fromkeys(reasons))[:MOST_REASONS]) or (
-            "no limit is reached: delivering costs more than the penalty, or the engine could not route it"
-        )
+        reasons = []
+        if (drift := tonnes - foreseen.get((country, commodity), 0.0)) > market.noise_t / 2:
+            reasons.append(f"{drift:,.0f} t that the clusters planned could not be made furnace by furnace")
+        if (country, commodity) in foreseen:
+            reasons += [*_full_caps(market, ledger, commodity, {country}), *upstream(commodity)]
+        binding = "; ".join(list(dict.fromkeys(reasons))[:MOST_REASONS])
+        binding = binding or "no limit is reached: delivering would cost more than the penalty"
         shortfalls.append(Shortfall(country, commodity, tonnes, f"{binding[0].upper()}{binding[1:]}."))
     return tuple(shortfalls)
+
+
+def _unmet(market: Market, received: Tonnes) -> dict[tuple[str, str], float]:
+    unmet: dict[tuple[str, str], float] = {}
+    for demand in market.case.demand:
+        if (gap := demand.quantity - sum(received[demand.id].values())) > market.noise_t:
+            unmet[demand.country, demand.commodity] = unmet.get((demand.country, demand.commodity), 0.0) + gap
+    return unmet
 
 
 def _full_caps(market: Market, ledger: Ledger, commodity: str, countries: set[str]) -> Iterator[str]:

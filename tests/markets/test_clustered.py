@@ -69,4 +69,5 @@ def test_what_cannot_be_routed_drifts_into_shipments_and_supplies():
     }
     clearing, chain = solved(lopsided(processes=processes), "clustered")
     assert clearing.unmet_t == approx(20)
+    assert clearing.shortfalls[0].binding.startswith("20 t that the clusters planned could not be made")
     assert sum(shipment.t for shipment in chain.trade if shipment.commodity == "ore") == approx(180 * 1.5)
