@@ -9,6 +9,7 @@ from markets.arrays import Floats
 from markets.formulation import PROBE, Formulation, Works
 from markets.lanes import OPEN
 from markets.programme import Programme
+from markets.recipes import outputs_of
 from markets.result import MarginalPrices
 from markets.solver import Solution, solve
 from markets.warm_start import Basis
@@ -20,7 +21,7 @@ def solve_prices(model: Formulation, ceiling: float, start: Basis) -> tuple[Marg
     delivered = {name: np.minimum(solution.duals[hubs.entries[OPEN]], ceiling) for name, hubs in model.hubs.items()}
     output = _real_output(model, solution)
     ex_works = {
-        name: _ex_works(model, solution, output, name, delivered[name]) for name in model.hubs if cookbook.makers(name)
+        name: _ex_works(model, solution, output, name, delivered) for name in model.hubs if cookbook.makers(name)
     }
 
     def by_country(prices: Floats) -> dict[str, float]:
@@ -52,7 +53,9 @@ def _real_output(model: Formulation, solution: Solution) -> Floats:
     return np.where(output > 2 * PROBE * len(model.probes), output, 0.0)
 
 
-def _ex_works(model: Formulation, solution: Solution, output: Floats, commodity: str, delivered: Floats) -> Floats:
+def _ex_works(
+    model: Formulation, solution: Solution, output: Floats, commodity: str, prices: dict[str, Floats]
+) -> Floats:
     """The producers' mean marginal value where there are producers, else the best netback.
 
     Hot output counts for no more than the cold form is worth there, bought or sold. Any more is the rent of a
@@ -61,7 +64,9 @@ def _ex_works(model: Formulation, solution: Solution, output: Floats, commodity:
     groups = [
         (w, rows, outputs) for w in model.works for outputs, rows in w.output_rows.items() if commodity in outputs
     ]
-    bids = np.minimum(_bids(model, solution, output, commodity, delivered), delivered)
+    delivered = prices[commodity]
+    bids = _bids(model, solution, output, commodity, delivered)
+    bids = np.minimum(bids if np.isfinite(bids).any() else _idle_bids(model, commodity, prices), delivered)
     embedded = _typical_embedded(model, [works for works, _, _ in groups])
     netback = (bids - _route_costs(model, solution, commodity, embedded)).max(axis=1)
     made, value = np.zeros((2, len(delivered)))
@@ -88,22 +93,34 @@ def _typical_embedded(model: Formulation, makers: list[Works]) -> Floats:
 def _bids(model: Formulation, solution: Solution, output: Floats, commodity: str, delivered: Floats) -> Floats:
     """The most that a buyer in each country would pay for a tonne; minus infinity where there is no buyer.
 
-    A furnace bids the price at which the input would just enter its charge. Idle furnaces, whose duals are
-    loose, bid only if nobody else does.
+    A running furnace bids the price at which the input would just enter its charge.
     """
-    bids, idle_bids = np.full((2, len(delivered)), -np.inf)
+    bids = np.full(len(delivered), -np.inf)
     for feed in model.feeds:
         if tonnes := feed.recipe.dependents.get(commodity, float(feed.recipe.input == commodity)):
             at, running = model.country[feed.site], output[feed.output_row] > 0
             price = solution.duals[feed.source_row] if feed.recipe.input == commodity else delivered[at]
             bid = price - solution.reduced_costs[feed.column] / tonnes
             np.maximum.at(bids, at[running], bid[running])
-            np.maximum.at(idle_bids, at, bid)
     for demand in model.market.case.demand:
         if demand.commodity == commodity and demand.quantity > 0:
             country = model.market.terms.position[demand.country]
             bids[country] = max(bids[country], delivered[country])
-    return np.asarray(bids if np.isfinite(bids).any() else idle_bids)
+    return bids
+
+
+def _idle_bids(model: Formulation, commodity: str, delivered: dict[str, Floats]) -> Floats:
+    """What idle furnaces could pay if they ran on this input alone and sold at home. Their duals are too loose to use."""
+    market, bids = model.market, np.full(len(delivered[commodity]), -np.inf)
+    for feed in (feed for feed in model.feeds if feed.recipe.input == commodity):
+        method, at = market.cookbook.methods[model.furnaces[feed.site[0]].process], model.country[feed.site]
+        if any(dict(rule.weights).get(commodity, 0.0) < 0 for rule in method.shares):
+            continue
+        extras = sum(t * delivered[item][at] for item, t in method.needs[commodity].items() if item != commodity)
+        for product in filter(delivered.__contains__, outputs_of(feed.recipe, market.case.hot_to_cold)):
+            revenue = (delivered[product] - market.terms.freight[product].diagonal())[at] / feed.recipe.ratio
+            np.maximum.at(bids, at, revenue - extras - model.programme.cost[feed.column])
+    return bids
 
 
 def _route_costs(model: Formulation, solution: Solution, commodity: str, embedded: Floats) -> Floats:

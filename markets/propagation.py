@@ -189,6 +189,8 @@ def _output_load(
         cost += t * (furnace.energy_cost.get(name, 0.0) + furnace.carbon_cost.get(name, 0.0))
         one, two, three = one + t * a, two + t * b, three + t * c
         for item, need in method.needs[name].items():
+            if item not in arrivals:  # a speck, below the solver's rounding
+                continue
             total, paid, _, _, a, b, c = arrivals[item]
             part = t * need / total
             cost, one, two, three = cost + part * paid, one + part * a, two + part * b, three + part * c

@@ -39,6 +39,11 @@ def test_iron_that_nobody_makes_is_worth_what_it_saves_its_buyers():
     assert found.ex_works["pig_iron"] == {"A": 300, "B": 291, "C": 291}
 
 
+def test_iron_that_would_wake_an_idle_furnace_is_worth_the_steel_that_it_makes():
+    case = market([furnace("eaf", "EAF", cost=100), furnace("bof", "BOF")], [], [demand(100)])
+    assert prices(case).ex_works["pig_iron"] == {"A": 1398, "B": 1389, "C": 1389}
+
+
 @pytest.mark.parametrize(
     ("policy", "at_home", "third_country"),
     [
