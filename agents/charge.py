@@ -14,14 +14,13 @@ _NEGLIGIBLE = 1e-9
 def cheapest_charge(technology: Technology, costs: Mapping[str, float]) -> Charge | None:
     """The charge of least cost within the shares; none if the feeds on offer cannot make one.
 
-    `costs` holds each feed on offer, per tonne of output. Feeds are taken greedily, which is the optimum
-    while the share groups do not overlap. The whole charge goes to one output group.
+    `costs` holds each feed on offer, per tonne of output. The whole charge goes to one output group.
     """
-    order = sorted(costs, key=costs.__getitem__)
-    groups = dict.fromkeys(frozenset(technology.feeds[name].outputs) for name in order)
-    charges = [charge for outputs in groups if (charge := _fill(technology, outputs, order))]
-    prices = [costs.get(name, 0.0) for name in technology.feeds]
-    return min(charges, key=lambda charge: sum([s * p for s, p in zip(charge, prices, strict=True)]), default=None)
+    groups: dict[frozenset[str], list[str]] = {}
+    for name in sorted(costs, key=costs.__getitem__):
+        groups.setdefault(frozenset(technology.feeds[name].outputs), []).append(name)
+    charges = [found for outputs, order in groups.items() if (found := _cheapest(technology, outputs, order, costs))]
+    return min(charges, key=lambda found: found[0])[1] if charges else None
 
 
 def charge_of(technology: Technology, inputs_t: Mapping[str, float]) -> Charge:
@@ -31,7 +30,25 @@ def charge_of(technology: Technology, inputs_t: Mapping[str, float]) -> Charge:
     return tuple([part / total for part in made])
 
 
+def _cheapest(
+    technology: Technology, outputs: frozenset[str], order: list[str], costs: Mapping[str, float]
+) -> tuple[float, Charge] | None:
+    """Shares are of mass and costs per tonne of output, so the best order depends on the cost reached (Dinkelbach)."""
+    best = None
+    while charge := _fill(technology, outputs, order):
+        cost = sum([share * costs[name] for name, share in zip(technology.feeds, charge, strict=True) if share])
+        if best and cost >= best[0]:
+            break
+        best = cost, charge
+        excess = {name: (costs[name] - cost) / technology.feeds[name].ratio for name in order}
+        tried, order = order, sorted(order, key=excess.__getitem__)
+        if order == tried:
+            break
+    return best
+
+
 def _fill(technology: Technology, outputs: frozenset[str], order: Sequence[str]) -> Charge | None:
+    """Takes feeds in order. Groups of prefixes nest, so meeting the innermost minimum first is the optimum."""
     feeds = {name: feed for name, feed in technology.feeds.items() if frozenset(feed.outputs) == outputs}
     mass = {name: feeds[name].min_share for name in order if name in feeds}
     if any(feed.min_share and name not in mass for name, feed in feeds.items()):
@@ -40,7 +57,8 @@ def _fill(technology: Technology, outputs: frozenset[str], order: Sequence[str])
     def held(prefix: str) -> float:
         return sum([share for name, share in mass.items() if name.startswith(prefix)])
 
-    for prefix, target in [*((group.prefix, group.min_share) for group in technology.group_shares), ("", 1.0)]:
+    minimums = sorted(((group.prefix, group.min_share) for group in technology.group_shares), reverse=True)
+    for prefix, target in [*minimums, ("", 1.0)]:
         for name in [name for name in mass if name.startswith(prefix)]:
             if (wanted := min(target - held(prefix), 1 - held(""))) <= _NEGLIGIBLE:
                 break

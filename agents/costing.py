@@ -39,7 +39,7 @@ class Costing:
         self._ahead = assumptions.calendar.ahead(year)
         self._carbon_usd_t = assumptions.carbon_paid_usd_t[:, self._ahead].copy()
         self._carbon_usd_t[:, 1:] *= carbon_factor
-        self._forbidden = set(assumptions.forbidden(year))
+        self.forbidden = set(assumptions.forbidden(year))
         self._materials: dict[str, Array] = {}
         self._net_costs: dict[str, list[list[float]]] = {}
         self._charges: dict[tuple[str, str, frozenset[str]], Charge | None] = {}
@@ -119,7 +119,10 @@ class Costing:
         """Today's cost of each feed less the worth of its output, by country."""
         if route.name not in self._net_costs:
             today = self._ahead.start
-            burnt = route.burn.energy_usd[..., today] + route.burn.counted_t[..., today] * self._carbon_usd_t[:, 0]
+            co2_t = route.burn.counted_t[..., today]
+            if 3 in self.assumptions.boundary:
+                co2_t = co2_t + np.array(route.material_co2_t)[:, None]
+            burnt = route.burn.energy_usd[..., today] + co2_t * self._carbon_usd_t[:, 0]
             net = self._material(route)[..., 0] + burnt - self._prices(route)[..., 0]
             net[[not self._connected(route, feed) for feed in route.technology.feeds]] = np.nan
             self._net_costs[route.name] = net.T.tolist()
@@ -127,7 +130,7 @@ class Costing:
 
     def _connected(self, buyer: Route, feed: str) -> bool:
         makers = [r.name for r in self.assumptions.routes.values() if self.assumptions.cold(feed) in r.sells]
-        return not makers or any((maker, buyer.name) not in self._forbidden for maker in makers)
+        return not makers or any((maker, buyer.name) not in self.forbidden for maker in makers)
 
 
 def _mixed(charge: Array, by_feed: Array, rows: NDArray[np.intp]) -> Array:

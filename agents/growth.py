@@ -79,6 +79,8 @@ class Growth:
         iron, steel = self._look_up(maker, ground), self._look_up(user, self._beside(ground, maker))
         if isinstance(iron, str) or isinstance(steel, str) or self._routes[user].need_t > 1 or self.makers[maker]:
             return None
+        if (maker, user) in self.outlook.costing.forbidden:
+            return None
         if gates.storage(self.outlook, ground.country, iron.capture_t + steel.capture_t):
             return None
         return Offer(iron.project, iron.home_usd), self._offer(steel)

@@ -6,8 +6,9 @@ from collections.abc import Iterator
 from msgspec.structs import replace
 
 from agents import gates
+from agents.draws import pick
 from agents.growth import Growth, Offer
-from agents.projects import Project
+from agents.projects import Project, list_price_usd
 from events.base import Event
 from events.decisions import AddFurnaceGroup, AnnouncePlant, ConsiderPlant, Decline, DiscardPlant, Evidence, Gate
 from events.outcomes import GroupFounded, PlantValued
@@ -28,23 +29,21 @@ def scout(growth: Growth) -> Iterator[Event]:
         ranked = []
         for site_id, site in rules.sites.items():
             if (site_id, product) not in taken:
-                npvs, evidence = _site_options(site, names, growth)
-                keys = {name: _rank(growth, f"{site_id}:{name}", npv) for name, npv in npvs.items() if npv > 0}
-                if keys:
-                    best = min(keys, key=keys.__getitem__)
-                    ranked.append((keys[best], site_id, replace(evidence, chosen=best)))
+                offers, evidence = _site_options(site, names, growth)
+                if paying := [offer for offer in offers if offer.npv_usd > 0]:
+                    rank, best = _rank(growth, f"{site_id}:{product}", paying)
+                    ranked.append((rank, site_id, replace(evidence, chosen=best.project.plan.technology)))
         for _, site_id, evidence in sorted(ranked, key=lambda entry: entry[:2])[: rules.candidates_per_year]:
             yield from _consider(site_id, evidence, growth)
 
 
 def advance(prospect: Prospect, growth: Growth) -> Iterator[Event]:
-    """Take a prospect one step on, if this year's gates let it."""
+    """Take a prospect one step on, if this year's gates let it. One that cannot be valued gives up its site."""
     outlook, plant_id = growth.outlook, prospect.plant_id
     year, rules = outlook.year, outlook.scenario.new_plants
     offer = _offer(prospect, growth)
     if isinstance(offer, str):
-        banned = offer in ("not_allowed", "growth_ban")
-        yield DiscardPlant(year=year, plant_id=plant_id, reason=offer) if banned else _wait(prospect, offer, year)
+        yield DiscardPlant(year=year, plant_id=plant_id, reason=offer)
         return
     project, npv_usd = offer
     yield PlantValued(year=year, plant_id=plant_id, npv_usd=round(npv_usd))
@@ -65,19 +64,28 @@ def advance(prospect: Prospect, growth: Growth) -> Iterator[Event]:
         yield _wait(prospect, gate, year, evidence) if gate else announcement
 
 
-def _site_options(site: Site, technologies: list[str], growth: Growth) -> tuple[dict[str, float], Evidence]:
+def _site_options(site: Site, technologies: list[str], growth: Growth) -> tuple[list[Offer], Evidence]:
     ground, spot = growth.site_ground(site), (site.country, site.lat, site.lon)
     offers = {technology: growth.offer(technology, ground, spot) for technology in technologies}
-    npvs = {technology: offer.npv_usd for technology, offer in offers.items() if not isinstance(offer, str)}
+    valued = {technology: offer for technology, offer in offers.items() if not isinstance(offer, str)}
     dropped = gates.by_gate({technology: offer for technology, offer in offers.items() if isinstance(offer, str)})
-    return npvs, Evidence(npv_musd={technology: gates.musd(npv) for technology, npv in npvs.items()}, dropped=dropped)
+    npvs = {technology: gates.musd(offer.npv_usd) for technology, offer in valued.items()}
+    return list(valued.values()), Evidence(npv_musd=npvs, dropped=dropped)
 
 
-def _rank(growth: Growth, candidate: str, npv_usd: float) -> float:
-    """Lowest first. Exponential clocks give a sample weighted by NPV in which no draw depends on another's."""
-    if not growth.outlook.scenario.decisions.probabilistic:
-        return -npv_usd
-    return -math.log1p(-growth.outlook.draw(candidate, "siting")) / npv_usd
+def _rank(growth: Growth, candidate: str, offers: list[Offer]) -> tuple[float, Offer]:
+    """A site's place in the queue, lowest first, and its technology.
+
+    Exponential clocks give a sample weighted by NPV in which no site's draw depends on another's.
+    """
+    outlook = growth.outlook
+    if not outlook.scenario.decisions.probabilistic:
+        best = max(offers, key=lambda offer: offer.npv_usd)
+        return -best.npv_usd, best
+    offers = sorted(offers, key=lambda offer: (list_price_usd([offer.project]), offer.npv_usd))
+    npvs = [offer.npv_usd for offer in offers]
+    clock = -math.log1p(-outlook.draw(candidate, "siting")) / sum(npvs)
+    return clock, offers[pick(npvs, outlook.draw(candidate, "selection"))]
 
 
 def _consider(site_id: str, evidence: Evidence, growth: Growth) -> Iterator[Event]:
@@ -134,7 +142,5 @@ def _build(prospect: Prospect, project: Project, npv_usd: float, evidence: Evide
     )
 
 
-def _wait(prospect: Prospect, gate: Gate, year: int, evidence: Evidence | None = None) -> Decline:
-    return Decline(
-        year=year, agent_id=prospect.plant_id, matter="new_plant", gate=gate, evidence=evidence or Evidence()
-    )
+def _wait(prospect: Prospect, gate: Gate, year: int, evidence: Evidence) -> Decline:
+    return Decline(year=year, agent_id=prospect.plant_id, matter="new_plant", gate=gate, evidence=evidence)

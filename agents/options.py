@@ -11,7 +11,7 @@ from agents.outlook import Outlook
 from agents.projects import Project, Valuer
 from agents.works import Works
 from events.base import Event
-from events.decisions import ChangeTechnology, Evidence, ExtendLife, Gate, PlanRetirement, Renovate
+from events.decisions import ChangeTechnology, Close, Evidence, ExtendLife, Gate, PlanRetirement, Renovate
 
 CLOSED = "closed"
 
@@ -29,6 +29,13 @@ class Move(NamedTuple):
         """What it must pay equity on now."""
         stopgap = None if self.kind == "stay" else self.worth.stopgap
         return [course.project for course in (stopgap, self.course) if course]
+
+    def beside(self, partner: "Move") -> "Move":
+        """The same move, on the charge that the partner's switch makes possible."""
+        course = self.worth.beside.get((self.label, partner.label))
+        if course is None or self.course is None or course is self.course:
+            return self
+        return self._replace(npv_usd=self.npv_usd - self.course.npv_usd + course.npv_usd, course=course)
 
 
 class Option(NamedTuple):
@@ -122,7 +129,9 @@ def carry_out(option: Option, evidence: Evidence, valuer: Valuer) -> Iterator[Ev
         if stopgap and move.kind != "stay":
             investment = valuer.investment(stopgap.project, stopgap.npv_usd)
             yield ExtendLife(year=year, furnace_id=furnace.id, investment=investment)
-        if move.kind == "leave":
+        if move.kind == "leave" and ready_year - 1 == year:
+            yield Close(year=year, furnace_id=furnace.id, reason="partner", evidence=own)
+        elif move.kind == "leave":
             yield PlanRetirement(year=year, furnace_id=furnace.id, last_year=ready_year - 1, evidence=own)
         elif course and move.kind == "stay":
             investment = valuer.investment(course.project, course.npv_usd)
@@ -141,15 +150,18 @@ def _renovation_usd(worth: Worth) -> float:
 def _moves(worth: Worth, due: bool, outlook: Outlook, dropped: dict[str, Gate]) -> Iterator[Move]:
     """Staying first, if it can; then each switch that passes today's gates; then leaving."""
     furnace = worth.furnace
+    spot, needs = outlook.reach.spot(furnace.plant_id), outlook.assumptions.routes[furnace.technology].needs
     if not worth.due:
-        best = max(worth.remaining_usd, worth.renovation.npv_usd) if worth.renovation else worth.remaining_usd
+        remaining_usd = worth.interim_usd + worth.forgone_usd
+        best = max(remaining_usd, worth.renovation.npv_usd) if worth.renovation else remaining_usd
         yield Move(worth, "stay", furnace.technology, best if due else 0.0)
+    elif needs and not needs & outlook.reach.hot(spot, outlook.ready_year):  # a neighbour may just have left
+        dropped[furnace.technology] = "no_hot_metal"
     elif worth.renovation:
         yield Move(worth, "stay", furnace.technology, worth.renovation.npv_usd, worth.renovation)
     giving_up = (worth.stopgap.npv_usd if worth.stopgap else 0.0) - worth.cosa_usd
-    if due and not worth.due:
-        giving_up += worth.remaining_usd
-    spot = outlook.reach.spot(furnace.plant_id)
+    if due:  # closing would forgo the same margin; losses after the replacement starts are borne in neither case
+        giving_up += worth.interim_usd + max(worth.forgone_usd, 0.0)
     for technology, course in worth.switches.items():
         need_t = outlook.assumptions.capture_t(technology, furnace.capacity_t)
         gate = gates.storage(outlook, furnace.country, need_t)
@@ -185,7 +197,7 @@ def _combinations(
             else:
                 fits = not feeds_link and "switch" in (iron.kind, steel.kind)
             if fits and not _both_overfill(iron, steel, outlook):
-                yield iron, steel
+                yield iron, steel.beside(iron)
 
 
 def _both_overfill(iron: Move, steel: Move, outlook: Outlook) -> bool:

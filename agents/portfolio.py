@@ -49,12 +49,13 @@ class Planner:
         self._outlook = self._valuer.outlook
 
     def plan(self, group: Group, works: Sequence[Works]) -> Iterator[Event]:
-        outlook, menus = self._outlook, []
+        outlook, undecided = self._outlook, []
         for one in works:
             if settled := strategy.preflight(one, self._expected.appraisal):
                 yield from settled
             else:
-                menus.append(menu(one, self._expected.appraisal))
+                undecided.append(one)
+        menus = [menu(one, self._expected.appraisal) for one in undecided]  # after closures, which change what is open
         treasury_usd = outlook.state.treasuries_usd[group.id]
         found = expansion.shortlist(group, self._expected.growth)
         questions = [self._ask_works(offer, treasury_usd) for offer in menus]
@@ -75,7 +76,8 @@ class Planner:
             if mean(npvs) > 0 and (offer.due or mean([version.gain_usd for version in versions]) > 0):
                 item = self._item(option.label, npvs, option.equity_usd(self._valuer), option.built())
                 candidates.append((item, option.built()))
-        idle: Gate = "current_best" if any(option.npv_usd > 0 for option in means) else "no_profit"
+        pays = any(option.npv_usd > 0 for option in means)
+        idle: Gate = "current_best" if pays else "no_profit" if means else "no_options"
         return self._screen(offer.works.id, "switch", candidates, treasury_usd, idle, offer.evidence(means))
 
     def _ask_growth(self, group: Group, found: expansion.Shortlist, treasury_usd: int) -> _Question:
@@ -156,5 +158,6 @@ class Planner:
             yield from expansion.add(found.options[pick.label], evidence, self._valuer)
 
     def _taken(self, question: _Question, pick: Item) -> Evidence:
-        clean = question._replace(evidence=replace(question.evidence, probability=None, draw=None))
+        npvs = question.evidence.npv_musd | {pick.label: gates.musd(self._knapsack.mean(pick.npvs_usd))}
+        clean = question._replace(evidence=replace(question.evidence, npv_musd=npvs, probability=None, draw=None))
         return clean.evidence_for(pick, list(self._futures))

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -30,6 +30,11 @@ class Project(NamedTuple):
     capacity_t: int
     start_year: int
     years: int
+
+
+def list_price_usd(projects: Iterable[Project]) -> float:
+    """Capex before subsidies. Options line up for a draw by it, since neither a name nor a policy changes it."""
+    return sum([project.terms.capex_before_subsidy_usd_t * project.capacity_t for project in projects])
 
 
 class Valuer:

@@ -9,7 +9,7 @@ from agents.appraisal import Appraisal
 from agents.draws import pick
 from agents.options import Menu, Option, carry_out, contenders, menu
 from agents.outlook import Outlook
-from agents.projects import Valuer
+from agents.projects import Valuer, list_price_usd
 from agents.works import Works
 from events.base import Event
 from events.decisions import Close, Decline, Evidence, Gate
@@ -92,9 +92,12 @@ def _select(offer: Menu, outlook: Outlook) -> tuple[Option | None, Gate | None, 
     if not profitable:
         return None, "no_profit" if options else "no_options", evidence
     best = max(profitable, key=lambda option: option.gain_usd)
+    if best.gain_usd < 0 and not offer.due:  # keeping a pair can lose money, and the switch still be worse
+        return None, "current_best", evidence
     if best.keeps or not outlook.scenario.decisions.probabilistic:
         return best, None, replace(evidence, chosen=best.label)
     number = outlook.draw(offer.works.id, "selection")
+    profitable.sort(key=lambda option: (list_price_usd(option.built()), option.npv_usd))
     option = profitable[pick([option.npv_usd for option in profitable], number)]
     evidence = replace(evidence, chosen=option.label, selection_draw=number)
     return option, "kept_by_draw" if option.keeps else None, evidence

@@ -39,7 +39,7 @@ def works_of(plant: Plant, outlook: Outlook) -> list[Works]:
     for user in [furnace for furnace in staying if routes[furnace.id].needs]:
         need = routes[user.id]
         makers = [f for f in staying if f.id not in paired and routes[f.id].hot_outputs & need.needs]
-        if makers and makers[0].capacity_t >= sum(maker.capacity_t for maker in makers[1:]):
+        if user.id not in paired and makers and makers[0].capacity_t >= sum(maker.capacity_t for maker in makers[1:]):
             pair = makers[0], user
             paired.update(furnace.id for furnace in pair)
             if free := tuple(filter(is_free, pair)):

@@ -1,11 +1,15 @@
 """What each furnace offers the market: its capacity, costs and emissions."""
 
+from collections import defaultdict
 from collections.abc import Mapping
 from statistics import fmean
 from typing import Any
 
+from msgspec.structs import replace
+
 from agents.assumptions import Assumptions, Route
 from agents.charge import cheapest_charge
+from agents.finance import Array
 from agents.reach import Reach
 from events.errors import InputError
 from events.outcomes import FurnaceOperated
@@ -24,10 +28,11 @@ def bids(
     year, shared, found = state.year, dict[tuple[str, str, float], dict[str, Any]](), []
     charged = any(border.holds_in(year) for border in state.scenario.carbon_borders.values())
     availability = assumptions.calendar.by_country(assumptions.availability, year)
+    typical = _asked_prices(assumptions, year) | dict(prices)
     for furnace in state.operating():
         key = furnace.technology, furnace.country, assumptions.scale(furnace.capacity_t)
         if key not in shared:
-            shared[key] = _costs(assumptions, year, prices, *key)
+            shared[key] = _costs(assumptions, year, *key)
         plant = state.plants[furnace.plant_id]
         bid = case.Furnace(
             id=furnace.id,
@@ -40,13 +45,13 @@ def bids(
             embedded=_embedded(furnace, last, assumptions, reach, year) if charged else 0.0,
             **shared[key],
         )
+        if assumptions.routes[furnace.technology].opex_relief.windows:
+            bid = replace(bid, cost=bid.cost - _opex_subsidy_usd_t(furnace, last, assumptions, year, typical))
         found.append(bid)
     return tuple(found)
 
 
-def _costs(
-    assumptions: Assumptions, year: int, prices: Mapping[str, float], technology: str, country: str, scale: float
-) -> dict[str, Any]:
+def _costs(assumptions: Assumptions, year: int, technology: str, country: str, scale: float) -> dict[str, Any]:
     """The part of a bid that all furnaces of one technology, country and size class share.
 
     A bid includes fixed opex at normal utilisation: over a year, crews and upkeep are a reason to idle a furnace.
@@ -54,19 +59,14 @@ def _costs(
     route, (row, column) = assumptions.routes[technology], assumptions.calendar.cell(country, year)
     availability, carbon_usd_t = assumptions.availability[row, column], assumptions.carbon_paid_usd_t[row, column]
     captured = route.technology.captured_t * scale
-    share, amount = route.opex_relief.share[row, column], route.opex_relief.amount[row, column]
     normal = assumptions.scenario.market.normal_utilisation
-    own = float(route.fixed_usd_t[row, column] / normal + captured * assumptions.storage_usd_t[row, column])
     energy = (route.burn.energy_usd[:, row, column] * scale).tolist()
     scopes = route.burn.scopes_t[:, :, row, column] * scale
     scopes[2] += route.material_co2_t
     carbon = (scopes[[scope - 1 for scope in set(assumptions.boundary)]].sum(axis=0) * carbon_usd_t).tolist()
-    if share or amount:
-        opex = own + fmean(energy) + _typical_materials_usd(route, assumptions, year, prices)
-        own -= min(float(share * opex + amount), opex)
     ratios = {name: feed.ratio for name, feed in route.technology.feeds.items()}
     return {
-        "cost": own + float(route.upkeep_usd_t[row, column]) / normal,
+        "cost": _own_usd_t(route, assumptions, (row, column), scale) + float(route.upkeep_usd_t[row, column]) / normal,
         "energy_cost": {name: usd / ratio for (name, ratio), usd in zip(ratios.items(), energy, strict=True)},
         "carbon_cost": {name: usd / ratio for (name, ratio), usd in zip(ratios.items(), carbon, strict=True)},
         "emissions": {
@@ -79,27 +79,69 @@ def _costs(
     }
 
 
-def _typical_materials_usd(route: Route, assumptions: Assumptions, year: int, prices: Mapping[str, float]) -> float:
-    """An opex subsidy is on materials too, whose price is not known before the market clears."""
-    asked = {
-        supply.commodity: fmean(offers)
-        for name, supply in assumptions.scenario.supply.items()
-        if (offers := [p for p in assumptions.calendar.by_country(assumptions.supply_usd_t[name], year).values() if p])
+def _own_usd_t(route: Route, assumptions: Assumptions, cell: tuple[int, int], scale: float) -> float:
+    """The opex that is the same on any charge."""
+    fixed = route.fixed_usd_t[cell] / assumptions.scenario.market.normal_utilisation
+    return float(fixed + route.technology.captured_t * scale * assumptions.storage_usd_t[cell])
+
+
+def _opex_subsidy_usd_t(
+    furnace: Furnace,
+    last: Mapping[str, FurnaceOperated],
+    assumptions: Assumptions,
+    year: int,
+    prices: Mapping[str, float],
+) -> float:
+    """It covers materials too, whose cost is not known until the market clears, so last year's books stand in."""
+    route, cell = assumptions.routes[furnace.technology], assumptions.calendar.cell(furnace.country, year)
+    share, amount = float(route.opex_relief.share[cell]), float(route.opex_relief.amount[cell])
+    if not share and not amount:
+        return 0.0
+    scale = assumptions.scale(furnace.capacity_t)
+    if before := _last_books(furnace, last, year):
+        variable = (before.materials_usd + before.energy_usd) / before.output_t
+    else:
+        variable = _recipe_usd_t(route, assumptions, route.burn.energy_usd[:, *cell] * scale, prices)
+    opex = variable + _own_usd_t(route, assumptions, cell, scale)
+    return min(share * opex + amount, opex)
+
+
+def _recipe_usd_t(route: Route, assumptions: Assumptions, energy_usd: Array, prices: Mapping[str, float]) -> float:
+    """Materials and energy on the cheapest charge; nothing if its feeds are not on offer, since it cannot run."""
+    feeds, commodities = route.technology.feeds, assumptions.scenario.commodities
+    costs = {
+        name: feed.ratio * prices[assumptions.cold(name)] + energy
+        for (name, feed), energy in zip(feeds.items(), energy_usd.tolist(), strict=True)
+        if assumptions.cold(name) in prices
     }
-    typical = asked | dict(prices)
-    feeds = route.technology.feeds
-    costs = [feeds[name].ratio * typical[cold] for name in feeds if (cold := assumptions.cold(name)) in typical]
-    if not costs:
-        raise InputError(f"An opex subsidy on {route.name} needs a `reference_price_usd_t` on one of its feeds.")
-    return fmean(costs)
+    if charge := cheapest_charge(route.technology, costs):
+        return sum([share * costs[name] for name, share in zip(feeds, charge, strict=True) if share])
+    if unpriced := [assumptions.cold(name) for name in feeds if commodities[name].product and name not in costs]:
+        fix = f"Give commodities.{unpriced[0]}.reference_price_usd_t."
+        raise InputError(f"An opex subsidy on {route.name} needs a price for its feed in the first year. {fix}")
+    return 0.0
+
+
+def _asked_prices(assumptions: Assumptions, year: int) -> dict[str, float]:
+    """The mean of what the suppliers of each commodity ask."""
+    offers = defaultdict(list)
+    for name, supply in assumptions.scenario.supply.items():
+        asked = assumptions.calendar.by_country(assumptions.supply_usd_t[name], year)
+        offers[supply.commodity] += [price for price in asked.values() if price]
+    return {commodity: fmean(prices) for commodity, prices in offers.items() if prices}
+
+
+def _last_books(furnace: Furnace, last: Mapping[str, FurnaceOperated], year: int) -> FurnaceOperated | None:
+    """None for a furnace that is new, rebuilt or was idle."""
+    before = last.get(furnace.id)
+    return before if before and before.outputs_t and furnace.start_year < year else None
 
 
 def _embedded(
     furnace: Furnace, last: Mapping[str, FurnaceOperated], assumptions: Assumptions, reach: Reach, year: int
 ) -> float:
-    """Last year's embedded emissions; the recipe's for a furnace that is new, rebuilt or was idle."""
-    before = last.get(furnace.id)
-    if before and before.outputs_t and furnace.start_year < year:
+    """Last year's embedded emissions, or else the recipe's."""
+    if before := _last_books(furnace, last, year):
         return before.embedded_co2
     near = [route for _, route in reach.furnaces(reach.spot(furnace.plant_id), year)]
     cell = assumptions.calendar.cell(furnace.country, year)

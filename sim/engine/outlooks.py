@@ -106,10 +106,10 @@ def _for_export(
 
 
 def _utilisation(survey: Survey, product: Product) -> float:
-    """With nothing made yet, a furnace expects to run as much as it can."""
+    """Where there is no furnace to go by, a furnace expects to run as much as it can."""
     capacity_t = sum([stint.capacity_t for stint in survey.stints[product] if stint.first == 0])
     made_t = float(survey.made_t(product).sum())
-    return made_t / capacity_t if made_t and capacity_t else 1.0
+    return made_t / capacity_t if capacity_t else 1.0
 
 
 def _expected_utilisation(survey: Survey, world: Mapping[Product, float]) -> dict[tuple[str, str], float]:

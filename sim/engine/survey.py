@@ -38,7 +38,9 @@ class Survey:
             return np.array([prices.get(country, np.nan) for country in calendar.countries])
 
         self.delivered = {name: vector(prices) for name, prices in marginal.delivered.items()}
-        self.worth = {name: vector(marginal.ex_works[name]) for r in assumptions.routes.values() for name in r.sells}
+        feeds = [feed for technology in scenario.technologies.values() for feed in technology.feeds.values()]
+        made = sorted({assumptions.cold(name) for feed in feeds for name in feed.outputs})
+        self.worth = {name: vector(marginal.ex_works[name]) for name in made}
         # Steel is priced where it is used, so that a tariff shows in a country that makes none.
         at_home = self.delivered.get(scenario.steel, np.full(len(calendar.countries), np.nan))
         self.worth[scenario.steel] = np.nan_to_num(at_home, nan=scenario.market.price_ceiling_usd_t)
