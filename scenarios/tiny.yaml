@@ -130,12 +130,20 @@ transport:
     - {origin: BRA, destination: USA, sea_km: 10000, land_km: 0}
     - {origin: DEU, destination: USA, sea_km: 10000, land_km: 0}
 
+# A furnace bids its running costs, plus its fixed opex and the yearly cost of renovation spread over 80% of its
+# capacity. The world price is the bid of the dearest furnace that demand needs, with its inputs.
+market:
+  normal_utilisation: 0.8
+  sustaining_capital: true
+  scarcity_rents: true  # scrap that runs short sells above its asking price
+  shortage_premium_usd_t: 60
+
 # Policies have names, so that `--set` or a scenario that `extends` this one can change or remove them.
 tariffs:
   us-steel: {destination: USA, commodity: steel, usd_t: 100}
 
 carbon:
-  price_usd_t: {default: 0, DEU: {2025: 20, 2035: 120}}
+  price_usd_t: {default: 0, DEU: {2025: 20, 2035: 60}}
 
 finance:
   cost_of_debt: 0.05
@@ -143,11 +151,12 @@ finance:
   lifetime_years: 20
   construction_years: 2
 
-# Additions come 1 Mt at a time. Each limit is what the whole world may start in a year, switches included.
+# Additions come 0.5 Mt at a time. Each limit is what the whole world may start in a year, switches included.
 decisions:
-  unit_size_mt: 1
-  iron_build_limit_mt: 8
-  steel_build_limit_mt: 8
+  unit_size_mt: 0.5
+  iron_build_limit_mt: 6
+  steel_build_limit_mt: 6
+  new_plant_share: 0.2
 
 new_plants:
   candidates_per_year: 1
@@ -156,13 +165,13 @@ new_plants:
     corpus-christi: {name: Corpus Christi, country: USA, lat: 27.9, lon: -97.3}
 
 # One row a furnace group; rows with one `plant_id` share a site, and plants with one `owner` share a treasury.
-# The Ruhr works began in 2009, so its 20 years end with 2028: it must be renovated, switched or closed.
+# The Ruhr works began in 1989, so its second life of 20 years ends with 2028: renovate, switch or close.
 fleet:
   furnaces:
     - {plant_id: ruhr, owner: Rhein, country: DEU, lat: 51.5, lon: 6.7,
-       technology: BF, capacity_mt: 4, start_year: 2009}
+       technology: BF, capacity_mt: 4, start_year: 1989}
     - {plant_id: ruhr, owner: Rhein, country: DEU, lat: 51.5, lon: 6.7,
-       technology: BOF, capacity_mt: 4, start_year: 2009}
+       technology: BOF, capacity_mt: 4, start_year: 1989}
     - {plant_id: saxony, owner: Rhein, country: DEU, lat: 51.3, lon: 13.3,
        technology: EAF, capacity_mt: 1, start_year: 2018}
     - {plant_id: gulf, owner: Delta, country: USA, lat: 30, lon: -91,
