@@ -1,19 +1,20 @@
 """The Dask side: a local cluster or somebody's own, and members handed to it a few at a time."""
 
+import asyncio
 import itertools
 import logging
 import os
 import queue
 import tempfile
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import CancelledError
+from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from importlib.metadata import version
 from typing import Any
 
 import dask
 from dask.system import CPU_COUNT
-from distributed import Client, KilledWorker, LocalCluster
+from distributed import Client, KilledWorker, LocalCluster, Security, rpc
 from distributed.system import MEMORY_LIMIT
 
 from events.errors import InputError
@@ -22,12 +23,13 @@ from sim.ensemble.study import Member
 from sim.ensemble.worker import Failure, Parcel, check_versions, simulate
 from sim.running import versions
 
-CONNECT_TIMEOUT_S = 10
+CONNECT_TIMEOUT_S = 5
 _LOOPBACK = "127.0.0.1"
 _BYTES_A_WORKER = 10**9  # a world run, with room to spare
 _IN_FLIGHT_A_WORKER = 2  # one running and one waiting, so that no worker waits for the client
 _POLL_S = 2.0
 _ONE_THREAD = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
+_LEAVE_CTRL_C_TO_THE_CLIENT = "import signal; signal.signal(signal.SIGINT, signal.SIG_IGN)"
 _LOCAL_CONFIG: dict[str, Any] = {
     "distributed.scheduler.http.routes": [],
     "distributed.worker.http.routes": [],
@@ -45,9 +47,17 @@ def local_cluster(workers: int) -> Iterator[Client]:
     """Worker processes of one thread each, which only this machine can reach. A worker that dies is replaced."""
     with (
         _single_threaded_children(),
-        dask.config.set(_LOCAL_CONFIG),
         tempfile.TemporaryDirectory(prefix="heatlog-", ignore_cleanup_errors=True) as scratch,
-        LocalCluster(
+        dask.config.set({**_LOCAL_CONFIG, "temporary-directory": scratch}),
+        _start_local(workers, scratch) as cluster,
+        Client(cluster, set_as_default=False) as client,
+    ):
+        yield client
+
+
+def _start_local(workers: int, scratch: str) -> LocalCluster:
+    try:
+        return LocalCluster(
             n_workers=workers,
             threads_per_worker=1,
             processes=True,
@@ -56,28 +66,40 @@ def local_cluster(workers: int) -> Iterator[Client]:
             # With no address, the scheduler would still take port 8787 for its empty web server.
             scheduler_kwargs={"dashboard": False, "dashboard_address": f"{_LOOPBACK}:0"},
             memory_limit=0,  # Dask would pause a worker to spill data, and a run has none to spill
-            local_directory=scratch,
             env=dict.fromkeys(("TMPDIR", "TEMP", "TMP"), scratch),  # so that a killed worker leaves nothing behind
+            preload=[_LEAVE_CTRL_C_TO_THE_CLIENT],
             silence_logs=logging.CRITICAL,
-        ) as cluster,
-        Client(cluster, set_as_default=False) as client,
-    ):
-        yield client
+        )
+    except RuntimeError as error:
+        guard = 'A script must call run_ensemble under `if __name__ == "__main__":`.'
+        raise ClusterError(f"the local workers did not start ({error}) {guard}") from error
 
 
 @contextmanager
 def existing_cluster(address: str) -> Iterator[Client]:
     """The cluster is left running."""
-    try:
-        client = Client(address, timeout=CONNECT_TIMEOUT_S, set_as_default=False)
-    except (OSError, ValueError, TypeError) as error:
+    with ThreadPoolExecutor(1) as thread:  # a notebook's own thread has an event loop already
+        fault = thread.submit(asyncio.run, _fault_of(address)).result()
+    if fault:
         raise InputError(
-            f"--scheduler {address}: no Dask scheduler answers there ({error}). "
+            f"--scheduler {address}: no Dask scheduler answers there ({fault}). "
             "Check that it is running, and give its address as tcp://HOST:PORT."
-        ) from None
-    with client:
+        )
+    with Client(address, timeout=2 * CONNECT_TIMEOUT_S, set_as_default=False) as client:
         _check_workers(client)
         yield client
+
+
+async def _fault_of(address: str) -> str:
+    """Asked first, because a `Client` waits for ever on a port that is open but silent."""
+    try:
+        async with rpc(address, connection_args=Security().get_connection_args("client")) as server:
+            kind = (await asyncio.wait_for(server.identity(), CONNECT_TIMEOUT_S))["type"]
+    except TimeoutError:
+        return f"waited {CONNECT_TIMEOUT_S} s"
+    except Exception as error:  # whatever listens there may answer anything
+        return str(error) or type(error).__name__
+    return f"it is a {kind}" if kind in ("Worker", "Nanny") else ""
 
 
 def dispatch(

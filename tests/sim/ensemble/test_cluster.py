@@ -138,8 +138,7 @@ def test_workers_with_other_versions_are_refused(cluster, cli, tmp_path, monkeyp
     assert not (tmp_path / "study" / "members").exists()
 
 
-def test_a_study_waits_for_workers_and_stops_if_the_scheduler_is_lost(own_cluster, tmp_path, monkeypatch):
-    monkeypatch.setattr("sim.ensemble.cluster.CONNECT_TIMEOUT_S", 3)
+def test_a_study_waits_for_workers_and_stops_if_the_scheduler_is_lost(own_cluster, tmp_path):
     scheduler, listener = own_cluster.start_scheduler(), Listener()
     with ThreadPoolExecutor(1) as pool:
         running = pool.submit(
@@ -152,11 +151,14 @@ def test_a_study_waits_for_workers_and_stops_if_the_scheduler_is_lost(own_cluste
     assert listener.notices == ["The cluster has no workers. Waiting for one to join."]
 
 
-def test_an_unreachable_scheduler_is_one_clear_error(cli, tmp_path, monkeypatch):
+@pytest.mark.parametrize(("scheme", "listens"), [("tcp", False), ("tcp", True), ("http", False), ("tls", False)])
+def test_an_unreachable_scheduler_is_one_clear_error(cli, tmp_path, monkeypatch, scheme, listens):
     monkeypatch.setattr("sim.ensemble.cluster.CONNECT_TIMEOUT_S", 0.3)
-    with socket.socket() as closed:
-        closed.bind(("127.0.0.1", 0))  # ours, and not listening
-        address = f"tcp://127.0.0.1:{closed.getsockname()[1]}"
+    with socket.socket() as silent:
+        silent.bind(("127.0.0.1", 0))
+        if listens:
+            silent.listen()
+        address = f"{scheme}://127.0.0.1:{silent.getsockname()[1]}"
         code, out, err = cli("ensemble", "tiny", "--seeds", 1, "--scheduler", address, "--out", tmp_path / "study")
     assert (code, out) == (2, "")
     assert err.startswith(f"error: --scheduler {address}: no Dask scheduler answers") and err.count("\n") == 1
