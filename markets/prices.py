@@ -110,7 +110,7 @@ def _bids(model: Formulation, solution: Solution, output: Floats, commodity: str
 
 
 def _idle_bids(model: Formulation, commodity: str, delivered: dict[str, Floats]) -> Floats:
-    """What idle furnaces could pay if they ran on this input alone and sold at home. Their duals are too loose to use."""
+    """What idle furnaces could pay if they ran on this input alone and sold at home; their duals are too loose."""
     market, bids = model.market, np.full(len(delivered[commodity]), -np.inf)
     for feed in (feed for feed in model.feeds if feed.recipe.input == commodity):
         method, at = market.cookbook.methods[model.furnaces[feed.site[0]].process], model.country[feed.site]

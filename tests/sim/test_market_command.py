@@ -1,6 +1,7 @@
 import copy
 import json
 import math
+from pathlib import Path
 
 import highspy
 import msgspec
@@ -199,3 +200,10 @@ def test_no_edit_to_a_case_ends_in_a_traceback(cli, write, path, value, engine):
     )
     assert err.startswith("error: ") if code else json.loads(out)["cost_usd"] >= 0
     assert code != 1
+
+
+def test_the_manuals_example_costs_what_the_manual_says(cli, write):
+    page = (Path(__file__).parents[2] / "docs/market.md").read_text("utf-8")
+    example = page.split("```json")[1].split("```")[0]
+    assert "= 400,000 USD" in page
+    assert "400,000 USD" in cli("market", write(example))[1]
