@@ -21,6 +21,7 @@ def command(
     """Write a run's report, or compare two runs, as one self-contained HTML file."""
     from events.errors import InputError
     from events.log import find_log
+    from sim.audit.blaming import blaming
     from sim.report import write_report
     from sim.running import REPORT_NAME, check_own
     from sim.tables import read_tables
@@ -31,5 +32,6 @@ def command(
     if not out and not second:
         check_own(first.parent, first)
     path = out or (second.with_name("comparison.html") if second else first.with_name(REPORT_NAME))
-    write_report(read_tables(first), path, read_tables(second) if second else None)
+    with blaming(first, second or first):
+        write_report(read_tables(first), path, read_tables(second) if second else None)
     print(path)

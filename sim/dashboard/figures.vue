@@ -1,6 +1,6 @@
 <template>
   <div class="figures" :data-drawn="drawn" @click="clickRow" @wheel.capture="wheel" @mousewheel.capture="wheel">
-    <figure v-for="(card, index) in parsed" :key="index" :class="{ wide: card.wide }">
+    <figure v-for="(card, index) in parsed.cards" :key="index" :class="{ wide: card.wide }">
       <!-- `head` and `foot` come from the report's templates, which escape every value. -->
       <div v-html="card.head"></div>
       <div v-show="card.option" :class="['chart', { map: card.option && card.option.geo }]" :data-index="index"></div>
@@ -11,7 +11,7 @@
 
 <script>
 function tooltip({ tip, rows = [] }) {
-  const add = (parent, tag, text) => Object.assign(parent.appendChild(document.createElement(tag)), { textContent: text });
+  const add = (to, tag, textContent) => Object.assign(to.appendChild(document.createElement(tag)), { textContent });
   const box = Object.assign(document.createElement("div"), { className: "tip" });
   tip.split("\n").forEach((line, index) => add(box, index ? "div" : "b", line));
   for (const [colour, name, value] of rows) {
@@ -51,11 +51,11 @@ module.exports = {
   data: () => ({ drawn: "" }),
   computed: {
     parsed() {
-      return Object.freeze(JSON.parse(this.cards));
+      return Object.freeze(JSON.parse(this.sheet));
     },
   },
   watch: {
-    cards() {
+    sheet() {
       this.$nextTick(this.draw);
     },
   },
@@ -80,18 +80,20 @@ module.exports = {
   methods: {
     draw() {
       if (!this.echarts) return;
-      if (this.geography && !this.echarts.getMap("world")) this.echarts.registerMap("world", JSON.parse(this.geography));
+      if (this.geography && !this.echarts.getMap("world")) {
+        this.echarts.registerMap("world", JSON.parse(this.geography));
+      }
       for (const [element, chart] of this.charts) {
-        if (element.isConnected && this.parsed[element.dataset.index].option) continue;
+        if (element.isConnected && this.parsed.cards[element.dataset.index].option) continue;
         this.resizing.unobserve(element);
         this.charts.delete(element);
         chart.dispose();
       }
       for (const element of this.$el.querySelectorAll(".chart")) {
-        const { option } = this.parsed[element.dataset.index];
+        const { option } = this.parsed.cards[element.dataset.index];
         if (option) this.show(this.charts.get(element) || this.open(element), option);
       }
-      this.drawn = this.label;
+      this.drawn = this.parsed.year;
     },
     open(element) {
       const chart = this.echarts.init(element);

@@ -2,6 +2,7 @@
 
 import copy
 import threading
+import time
 from collections.abc import Callable, Generator
 
 import attrs
@@ -16,6 +17,7 @@ from sim.report import write_report
 from sim.runs import Run
 from sim.tables import Tables, read_tables
 
+_BUSY_S = 0.2
 log = structlog.get_logger()
 
 
@@ -27,9 +29,10 @@ class Progress:
 
 
 class LiveWorld(mesa.Model):  # type: ignore[misc]
-    """`step` returns at once, as Mesa calls it from the thread that serves the page.
+    """`step` does not wait for its year, as Mesa calls it from the thread that serves the page.
 
-    A step asked for while a year is being solved is dropped. No folder is made before the first step.
+    A step asked for while a year is being solved is dropped after a short wait, which paces Mesa's play loop.
+    No folder is made before the first step.
     """
 
     def __init__(self, plan: Plan, on_progress: Callable[["LiveWorld"], None]) -> None:
@@ -41,7 +44,10 @@ class LiveWorld(mesa.Model):  # type: ignore[misc]
         self._closed = False
 
     def step(self) -> None:
-        if not self.running or not self._turn.acquire(blocking=False):
+        if not self.running:
+            return
+        if not self._turn.acquire(blocking=False):
+            time.sleep(_BUSY_S)
             return
         run, self.started = self.progress.run, True
         if run and run.tables.state.year + 1 == run.scenario.end_year:
@@ -51,7 +57,7 @@ class LiveWorld(mesa.Model):  # type: ignore[misc]
     def close(self) -> None:
         """Give the run up once the year in hand is done. It keeps its log and tables, and can be resumed."""
         self.running, self._closed = False, True
-        threading.Thread(target=self._stop).start()
+        threading.Thread(target=self._stop, daemon=False).start()
 
     def _stop(self) -> None:
         with self._turn:

@@ -18,7 +18,6 @@ from sim.dashboard.widgets import Box, Notices, Text
 from sim.report.page import TEMPLATES
 from sim.scenario import amend, load_scenario
 
-PLAY_INTERVAL_MS = 250
 WAITING = "No year has been solved yet. Press Step for one year, or \N{BLACK RIGHT-POINTING TRIANGLE} to play."
 STYLE = "".join(
     path.read_text(encoding="utf-8") for path in (TEMPLATES / "pieces.css", Path(__file__).with_name("page.css"))
@@ -68,8 +67,7 @@ def _Live(launch: saved.Launch, given: Plan) -> None:
     with Box("live"):
         with Box("sidebar solving" if progress.solving else "sidebar", "aside"):
             with Box("controller"):
-                # A new key makes Mesa forget that a model which has since been replaced had stopped.
-                ModelController(model, model_parameters=parameters, **pace).key(str(id(world)))
+                ModelController(model, model_parameters=parameters, **pace)
             solara.ProgressLinear(progress.solving)
             Text("p", _status(progress), "status")
             ScenarioChoice(given.source, source, controls)
@@ -91,20 +89,16 @@ def _use_model(plan: Plan) -> tuple[solara.Reactive[LiveWorld], dict[str, Any]]:
     }
     model = solara.use_reactive(solara.use_memo(lambda: LiveWorld(**parameters), []))
     world = model.value
-
-    def follow_plan() -> None:
-        if world.plan != plan and (not world.started or (world.progress.error and not world.progress.run)):
-            model.set(LiveWorld(**parameters))
-
-    solara.use_effect(follow_plan, [plan])
+    if not world.started:
+        world.plan = plan
     solara.use_effect(lambda: world.close, [world])
     return model, parameters
 
 
 def _use_pace() -> dict[str, Any]:
-    """Mesa reads each of these as a reactive."""
-    pace = {"play_interval": PLAY_INTERVAL_MS, "render_interval": 1, "use_threads": False}
-    return solara.use_memo(lambda: {name: solara.Reactive(value) for name, value in pace.items()}, [])
+    """Mesa reads each of these as a reactive. After an interval it would step once more, even past a Reset."""
+    pace = {"play_interval": 0, "render_interval": 1, "use_threads": False}
+    return dict(solara.use_memo(lambda: {name: solara.Reactive(value) for name, value in pace.items()}, []))
 
 
 def _status(progress: Progress) -> str:

@@ -15,7 +15,7 @@ FIELD: dict[str, Any] = {"dense": True, "outlined": True, "hide_details": "auto"
 
 
 @solara.component_vue("figures.vue")
-def _Cards(cards: str, label: str, geography: str, event_plant: Callable[[str], None]) -> None:
+def _Cards(sheet: str, geography: str, event_plant: Callable[[str], None]) -> None:
     """One message a redraw, and as JSON text: widgets walk every item of a nested value."""
 
 
@@ -35,7 +35,8 @@ def Figures(figures: Sequence[Figure], year: int, on_plant: Callable[[str], None
         for figure in without_gaps(figures)
     ]
     geography = _geography() if any(isinstance(figure, WorldMap) for figure in figures) else ""
-    _Cards(cards=msgspec.json.encode(cards).decode(), label=str(year), geography=geography, event_plant=on_plant)
+    sheet = msgspec.json.encode({"year": year, "cards": cards}).decode()
+    _Cards(sheet=sheet, geography=geography, event_plant=on_plant)
 
 
 def Choice(

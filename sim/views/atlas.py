@@ -57,7 +57,6 @@ def world_map(selection: Selection, year: int, layers: Layers) -> WorldMap:
     ]  # fmt: skip
     points = [*(_centre(run, code) for code in run.members), *(project(p.lon, p.lat) for p in run.plants.values())]
     largest = f"Largest flows, up to {number(flows[0][1] / MILLION)} Mt" if flows else "None crosses a border"
-    of_second = " Plants and flows are those of B." if selection.compares else ""
     return WorldMap(
         title=f"{selection.place_name} in {year}",
         view=view_of(points),
@@ -69,10 +68,17 @@ def world_map(selection: Selection, year: int, layers: Layers) -> WorldMap:
             "Plants": selection.technology_keys(_leading(rows).technology for rows in sites),
             f"Trade in {words(layers.goods).lower()}": [Key(largest, palette.FLOW, "line")] if layers.goods else [],
         },
-        note=f"A dot's area follows capacity. A plant that makes iron is coloured by how it does.{of_second} "
-        f"{run.tables.state.fleet.source} {CREDIT}",
+        note=_note(selection, sites),
         wide=True,
     )
+
+
+def _note(selection: Selection, sites: Sequence[Sequence[FurnaceRow]]) -> str:
+    sentences = ["Plants and flows are those of B."] if selection.compares else []
+    if sites:
+        sentences.append(f"A dot's area follows capacity, up to {number(_size_mt(sites[0]))} Mt a year.")
+        sentences.append("A plant that makes iron is coloured by how it does.")
+    return " ".join([*sentences, selection.last.tables.state.fleet.source, CREDIT])
 
 
 def _by_country(selection: Selection, year: int, measure: Measure) -> dict[str, float]:

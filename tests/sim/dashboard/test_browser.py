@@ -79,11 +79,11 @@ def test_stepping_changing_a_control_and_resetting_give_the_command_lines_logs(s
         expect(page.locator(".waiting")).to_be_visible()
         enter(page, "Seed", "many")
         expect(page.locator(".sidebar .notice")).to_contain_text("--set seed=many")
-        enter(page, "Seed", "")
-        expect(page.locator(".command")).to_have_text("heatlog run tiny --set end_year=2028")
         assert not (tmp_path / "runs").exists()
 
+        page.get_by_label("Seed").fill("")  # no Enter: the click that leaves the field must count too
         press(page, "Step", "At the end of 2025")
+        expect(page.locator(".command")).to_have_text("heatlog run tiny --set end_year=2028")
         press(page, "Step", "At the end of 2026")
         drawn(page, 2026)
         first = read_tables(tmp_path / "runs" / "tiny")
@@ -109,6 +109,15 @@ def test_stepping_changing_a_control_and_resetting_give_the_command_lines_logs(s
     for name in ("events.jsonl", "summary.csv", "report.html"):
         assert (tmp_path / "runs/tiny-2" / name).read_bytes() == (tmp_path / "changed" / name).read_bytes()
     assert (tmp_path / "plain/events.jsonl").read_bytes().startswith((tmp_path / "runs/tiny/events.jsonl").read_bytes())
+
+
+def test_a_reset_during_play_starts_no_further_run(serve, visit, tmp_path):
+    with visit(serve(tmp_path, "tiny", "--set", "end_year=2100")) as page:
+        press(page, "\N{BLACK RIGHT-POINTING TRIANGLE}", "Solving 20")
+        press(page, "Reset", "Not started")
+        page.wait_for_timeout(1000)
+        expect(page.locator(".status")).to_have_text("Not started.")
+        assert [folder.name for folder in (tmp_path / "runs").iterdir()] == ["tiny"]
 
 
 def test_the_slider_and_the_place_move_every_tab(saved, visit, runs):
