@@ -1,0 +1,74 @@
+"""The world run: whole process, where its time goes, start-up, portfolios and a tenfold fleet.
+
+python -m benchmarks.world [PART]...    with parts from: run, stages, startup, portfolio, tenfold
+"""
+
+import sys
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+
+from benchmarks.measure import SHARED, Measured, duration, machine, run_python, yardstick
+
+WORKBOOK = SHARED / "gem" / "plants-2026-03.xlsx"
+FLEET = ["--fleet", str(WORKBOOK)] if WORKBOOK.exists() else []
+_REPEATS = 5
+
+
+def _simulate(scenario: str) -> Measured:
+    with tempfile.TemporaryDirectory() as folder:
+        return run_python("-m", "sim", scenario, *FLEET, "--no-report", "--out", folder)
+
+
+def _verdict(text: str, met: bool) -> bool:
+    print(f"{text}: {'met' if met else 'MISSED'}", flush=True)
+    return met
+
+
+def run() -> bool:
+    unit, world = yardstick(), _simulate("world")
+    print(
+        f"world on {WORKBOOK.name if FLEET else 'the stand-in fleet'}: {duration(world.wall_s, unit)}, {world.memory}"
+    )
+    quick = unit is None or world.wall_s <= 25 * unit
+    return _verdict("  at most 25 yardsticks and 750 MB", quick and (world.peak_mb or 0) < 750)
+
+
+def stages() -> bool:
+    print(run_python("-m", "benchmarks.stages", *FLEET[1:]).stdout, end="", flush=True)
+    return True
+
+
+def startup() -> bool:
+    def best(*arguments: str) -> float:
+        return min(run_python(*arguments).wall_s for _ in range(_REPEATS))
+
+    heavy = best("-c", "import mesa, pyomo.environ")
+    shares = {words: best("-m", "sim", *words.split()) / heavy for words in ("--help", "check scenarios/tiny.yaml")}
+    told = ", ".join(f"`{words}` {share:.2f}" for words, share in shares.items())
+    print(f"start-up, as a share of importing Mesa and Pyomo ({heavy:.2f} s): {told}")
+    return _verdict("  under a third", max(shares.values()) < 1 / 3)
+
+
+def portfolio() -> bool:
+    world, averse = _simulate("world"), _simulate("risk-averse")
+    ratio = averse.wall_s / world.wall_s
+    print(f"risk-averse: {averse.wall_s:.1f} s, {ratio:.2f} times world, {averse.memory}")
+    return _verdict("  at most 3 times", ratio <= 3)
+
+
+def tenfold() -> bool:
+    one, ten = (run_python("-m", "benchmarks.multiple", times) for times in ("1", "10"))
+    time, memory = ten.wall_s / one.wall_s, (ten.peak_mb or 0) / (one.peak_mb or 1)
+    for measured in (one, ten):
+        print(f"{measured.stdout.strip()}: {measured.wall_s:.1f} s, {measured.memory}")
+    return _verdict(
+        f"  {time:.1f} times the time (at most 20), {memory:.1f} the memory (10)", time <= 20 and memory <= 10
+    )
+
+
+PARTS: dict[str, Callable[[], bool]] = {part.__name__: part for part in (run, stages, startup, portfolio, tenfold)}
+
+if __name__ == "__main__":
+    print(machine())
+    sys.exit(0 if all([PARTS[name]() for name in sys.argv[1:] or PARTS]) else 1)  # noqa: C419 (every part must run)
