@@ -28,7 +28,7 @@ def is_free(furnace: Furnace) -> bool:
 
 
 def works_of(plant: Plant, outlook: Outlook) -> list[Works]:
-    """Each free furnace of a plant, once. A user of hot metal pairs with the maker of most of it."""
+    """Each free furnace of a plant, once. A user of hot metal pairs with the maker of most of what others leave it."""
     furnaces = [outlook.state.furnaces[furnace_id] for furnace_id in plant.furnace_ids]
     if len(furnaces) == 1:
         return [Works((furnace,)) for furnace in furnaces if is_free(furnace)]
@@ -36,10 +36,13 @@ def works_of(plant: Plant, outlook: Outlook) -> list[Works]:
     routes = {f.id: outlook.assumptions.routes[f.switch.technology if f.switch else f.technology] for f in staying}
     found: list[Works] = []
     paired: set[str] = set()
-    for user in [furnace for furnace in staying if routes[furnace.id].needs]:
+    users = [furnace for furnace in staying if routes[furnace.id].needs]
+    for user in users:
         need = routes[user.id]
         makers = [f for f in staying if f.id not in paired and routes[f.id].hot_outputs & need.needs]
-        if user.id not in paired and makers and makers[0].capacity_t >= sum(maker.capacity_t for maker in makers[1:]):
+        rivals = [f for f in users if f is not user and f.id not in paired and routes[f.id].needs & need.needs]
+        others_t = sum(f.capacity_t for f in makers[1:]) - sum(f.capacity_t for f in rivals)
+        if user.id not in paired and makers and makers[0].capacity_t >= others_t:
             pair = makers[0], user
             paired.update(furnace.id for furnace in pair)
             if free := tuple(filter(is_free, pair)):

@@ -124,7 +124,7 @@ def _recipe_usd_t(route: Route, assumptions: Assumptions, energy_usd: Array, pri
 
 def _asked_prices(assumptions: Assumptions, year: int) -> dict[str, float]:
     """The mean of what the suppliers of each commodity ask."""
-    offers = defaultdict(list)
+    offers = defaultdict[str, list[float]](list)
     for name, supply in assumptions.scenario.supply.items():
         asked = assumptions.calendar.by_country(assumptions.supply_usd_t[name], year)
         offers[supply.commodity] += [price for price in asked.values() if price]

@@ -1,5 +1,7 @@
 """One year's market case, from the scenario and the state."""
 
+from collections.abc import Sequence
+
 from attrs import frozen
 from msgspec.structs import replace
 
@@ -9,7 +11,7 @@ from events.outcomes import FurnaceOperated, PricesSet
 from events.state import State
 from events.technology import Technology
 from markets import case
-from markets.result import MarginalPrices
+from markets.result import Flow, MarginalPrices
 from sim.engine.bids import bids
 from sim.engine.freight import FreightRates
 from sim.engine.policies import policies
@@ -54,16 +56,27 @@ def build_case(
     )
 
 
-def with_rents(year_case: case.Case, marginal: MarginalPrices) -> case.Case:
-    """The case as it is paid for: no supplier sells below the marginal price in its country, less home freight."""
+def with_rents(year_case: case.Case, marginal: MarginalPrices, flows: Sequence[Flow]) -> case.Case:
+    """The case as it is paid for: no supplier sells below the marginal price in its country, less home freight.
+
+    Where a regional limit binds, that price is the rent of the limit, which no supplier earns.
+    """
     row = {country: row for row, country in enumerate(year_case.countries)}
+    capped = {(x.commodity, code) for x in year_case.regional_limits if _binds(x, flows) for code in x.countries}
 
     def repriced(supplier: case.Supplier) -> case.Supplier:
+        if (supplier.commodity, supplier.country) in capped:
+            return supplier
         home, rates = row[supplier.country], year_case.transport.get(supplier.commodity)
         delivered = marginal.delivered[supplier.commodity].get(supplier.country, 0.0)
         return replace(supplier, cost=max(supplier.cost, delivered - (rates[home][home] if rates else 0.0)))
 
     return replace(year_case, suppliers=tuple(map(repriced, year_case.suppliers)))
+
+
+def _binds(limit: case.RegionalLimit, flows: Sequence[Flow]) -> bool:
+    inside = (x for x in flows if x.commodity == limit.commodity and x.destination in limit.countries)
+    return sum([flow.t for flow in inside if flow.is_delivery]) >= limit.limit * (1 - 1e-6)
 
 
 def _process(technology: Technology) -> case.Process:

@@ -73,7 +73,8 @@ class World(mesa.Model):  # type: ignore[misc]
         clearing = clear(case, rules.engine, warm_start=last.warm_start, price_ceiling=rules.price_ceiling_usd_t)
         log.debug("market cleared", year=state.year, furnaces=len(case.furnaces), unmet_t=round(clearing.unmet_t))
         assert clearing.prices is not None
-        chain = propagate(with_rents(case, clearing.prices) if rules.scarcity_rents else case, clearing)
+        paid = with_rents(case, clearing.prices, clearing.flows) if rules.scarcity_rents else case
+        chain = propagate(paid, clearing)
         self.journal.record(market_events(state.year, case, clearing, chain, self._assumptions.boundary))
         return Survey(state, self._assumptions, self._reach, chain, clearing.prices)
 

@@ -142,6 +142,12 @@ def test_in_a_chain_of_three_each_furnace_decides_once():
     assert sorted(f.id for one in desk.works() for f in one.furnaces) == ["p.BOF", "p.DRI", "p.ESF"]
 
 
+@pytest.mark.parametrize(("bofs", "pairs"), [(3, 3), (1, 0)])
+def test_a_bof_pairs_with_a_maker_unless_others_would_feed_it_more(bofs, pairs):
+    furnaces = [furnace("BF", id=f"bf{n}") for n in range(3)] + [furnace("BOF", id=f"bof{n}") for n in range(bofs)]
+    assert sum(len(one.furnaces) == 2 for one in Desk(scenario(), plant("p", *furnaces)).works()) == pairs
+
+
 def test_two_switches_to_capture_must_fit_the_storage_together():
     clean = {"BOF": {"switch_to": {"EAF": None, "BOF-CCS": 0.1}}, "BOF-CCS": BOF | {"co2_t": 0, "captured_t": 0.2}}
 

@@ -69,6 +69,19 @@ def test_scarce_scrap_is_valued_at_its_marginal_price_and_with_rents_is_paid_for
     assert history.books("p.EAF").inputs["scrap"].paid_usd == paid * MT / 2
 
 
+def test_the_rent_of_a_regional_limit_is_not_charged_to_buyers_outside_it():
+    limit = {"cap": {"commodity": "scrap", "places": A, "limit_mt": 0.5}}
+    keys = {
+        "supply": {"scrap": {"capacity_mt": {A: 9}}},
+        "demand_mt": {B: 1},
+        "tariffs": {"wall": {"commodity": "steel", "usd_t": 500}},
+    }
+    world = scenario(STILL, regional_limits=limit, market={"scarcity_rents": True}, **keys)
+    history = run(world, plant("p", "DRI", furnace("EAF", 2)), plant("q", furnace("EAF", 2), country=B))
+    assert history.prices().delivered_usd_t["scrap"][A] == 340
+    assert history.books("q.EAF").inputs["scrap"].paid_usd == 320 * MT
+
+
 def expected(*plants, **keys):
     return run(scenario(STILL, **keys), *plants).prices().expected_usd_t["steel"]
 

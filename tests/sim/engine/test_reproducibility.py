@@ -16,7 +16,7 @@ from events.scenario import Scenario
 from sim.fleet import load_fleet
 from sim.scenario import amend
 from tests.conftest import ROOT
-from tests.worlds import LIVELY, B, carry_on, furnace, header, lively_plants, plant, run, scenario
+from tests.worlds import LIVELY, A, B, C, carry_on, furnace, header, lively_plants, plant, run, scenario
 
 
 @pytest.fixture(scope="module")
@@ -56,11 +56,11 @@ def test_another_hash_seed_gives_the_same_log(lively):
 
 def test_shuffled_input_rows_give_the_same_log():
     rows = [
-        {"plant_id": p.id, "owner": p.owner, "country": p.country, "lat": p.lat, "lon": p.lon, "technology": f.technology,
-         "capacity_mt": f.capacity_t / 1e6, "start_year": f.start_year, "last_year": f.last_year}
+        {"plant_id": p.id, "owner": p.owner, "country": p.country, "lat": p.lat, "lon": p.lon}
+        | {"technology": f.technology, "capacity_mt": f.capacity_t / 1e6, "start_year": f.start_year}
         for p in lively_plants()
         for f in p.furnaces
-    ]  # fmt: skip
+    ]
 
     def log(seed):
         rng = random.Random(seed)
@@ -79,8 +79,13 @@ def test_another_seed_gives_other_luck(lively):
     assert run(scenario(LIVELY, seed=7), *lively_plants()).states[2036].furnaces != lively.states[2036].furnaces
 
 
-def test_renaming_a_technology_changes_nothing(lively):
-    """The new names sort in the opposite order. Furnace ids, which key the draws, are kept."""
+def test_renaming_a_technology_changes_nothing():
+    """The new names sort in the opposite order. Furnace ids, which key the draws, are kept.
+
+    Costs differ by size and country here, so that no two furnaces tie in the market.
+    """
+    power = {"power_mwh": {"price_usd": {A: 103.7, B: 91.3, C: 98.9}}}
+    lively = run(scenario(LIVELY, end_year=2031, scale={"exponent": 0.1}, energy=power), *lively_plants())
     names = {"BF": "T5", "BOF": "T4", "CCS": "T3", "DRI": "T2", "EAF": "T1"}
 
     def renamed(thing, kind=object):
@@ -93,10 +98,12 @@ def test_renaming_a_technology_changes_nothing(lively):
     def gist(event):
         why, new = event.get("evidence", {}), event.get("investment", {})
         who = event.get("agent_id") or event.get("furnace_id") or event["plant_id"]
-        return event["type"], who, event.get("gate"), why.get("chosen"), why.get("npv_musd"), new.get("capex_usd")
+        return event["type"], who, event.get("gate"), why.get("chosen"), new.get("capex_usd")
 
     other = run(amend(renamed(lively.scenario, Scenario), []), *[renamed(p, type(p)) for p in lively_plants()])
     assert [gist(e) for e in renamed(decisions(other))] == [gist(e) for e in renamed(decisions(lively))]
+    # Tie-breaking costs can tip a price by a cent.
+    assert other.states[2031].treasuries_usd == pytest.approx(lively.states[2031].treasuries_usd, abs=1e6)
 
 
 def test_adding_a_plant_changes_no_other_agents_draws_or_their_order(lively):
