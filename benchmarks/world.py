@@ -6,7 +6,6 @@ python -m benchmarks.world [PART]...    with parts from: run, stages, startup, p
 import sys
 import tempfile
 from collections.abc import Callable
-from pathlib import Path
 
 from benchmarks.measure import SHARED, Measured, duration, machine, run_python, yardstick
 

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import sim
-from sim.tables import Tables, read_tables
+from sim.tables import Tables
 
 SCENARIOS = ("world", "net-zero", "eu-cbam", "hydrogen-subsidy", "tariff-war")
 FIRST_SEED = 42
@@ -107,18 +107,31 @@ POLICIES = {
         Check("net-zero: fall in direct CO2, 2025-2050, %", "", 60, 100, _net_zero_cut),
         Check("net-zero: worst unmet demand, %", "", 0, 0.1, _of("unmet", 100, "net-zero"), 2),
         Check("net-zero: largest yearly price move, %", "", 0, 25, _of("price move", 100, "net-zero"), 1),
-        Check("eu-cbam: change in CO2 embedded in EU imports, all years, Mt", "", -ANY, -1, _change("eu embedded", "eu-cbam")),
-        Check("hydrogen-subsidy: change in hydrogen DRI to 2040, Mt", "", 1, ANY, _change("hydrogen", "hydrogen-subsidy")),
+        Check(
+            "eu-cbam: change in CO2 embedded in EU imports, all years, Mt",
+            "",
+            -ANY,
+            -1,
+            _change("eu embedded", "eu-cbam"),
+        ),
+        Check(
+            "hydrogen-subsidy: change in hydrogen DRI to 2040, Mt", "", 1, ANY, _change("hydrogen", "hydrogen-subsidy")
+        ),
         Check("tariff-war: change in the US price in 2027, USD/t", "", 1, ANY, _change("price USA 2027", "tariff-war")),
-        Check("tariff-war: change in the Italian price in 2027, USD/t", "", 1, ANY, _change("price ITA 2027", "tariff-war")),
+        Check(
+            "tariff-war: change in the Italian price in 2027, USD/t",
+            "",
+            1,
+            ANY,
+            _change("price ITA 2027", "tariff-war"),
+        ),
     ]
-}  # fmt: skip
+}
 
 
 def simulate(scenario: str, seed: int, fleet: Sequence[Path]) -> Figures:
     with tempfile.TemporaryDirectory() as folder:
-        sim.run(scenario, out=Path(folder), seed=seed, fleet=fleet, report=False)
-        return measure(read_tables(folder))
+        return measure(sim.run(scenario, out=Path(folder), seed=seed, fleet=fleet, report=False).tables)
 
 
 def _rows(checks: list[Check], fleets: list[list[dict[str, Figures]]]) -> Iterator[tuple[str, bool]]:
