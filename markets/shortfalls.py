@@ -12,6 +12,8 @@ from markets.market import Market
 from markets.result import Flow, Shortfall
 
 FULL = 1 - 1e-6
+FEW = 0.25  # with no more than this share of the makers below capacity, capacity is worth naming
+AT_CAPACITY = "at capacity"
 MOST_REASONS = 5
 
 
@@ -26,7 +28,10 @@ def find_shortfalls(market: Market, ledger: Ledger, planned: list[Flow] | None) 
         if (drift := tonnes - foreseen.get((country, commodity), 0.0)) > market.noise_t / 2:
             reasons.append(f"{drift:,.0f} t that the clusters planned could not be made furnace by furnace")
         if (country, commodity) in foreseen:
-            reasons += [*_full_caps(market, ledger, commodity, {country}), *upstream(commodity)]
+            supply = upstream(commodity)
+            # Full furnaces come first: while they last, lifting a quota only moves the shortage elsewhere.
+            reasons += [reason for reason in supply[:1] if reason.endswith(AT_CAPACITY)]
+            reasons += [*_full_caps(market, ledger, commodity, {country}), *supply]
         binding = "; ".join(list(dict.fromkeys(reasons))[:MOST_REASONS])
         binding = binding or "no limit is reached: delivering would cost more than the penalty"
         shortfalls.append(Shortfall(country, commodity, tonnes, f"{binding[0].upper()}{binding[1:]}."))
@@ -61,7 +66,9 @@ def _supply_limits(market: Market, ledger: Ledger, commodity: str, seen: tuple[s
         if not seen:
             yield f"nobody makes or supplies {commodity}"
     elif not spare and all(sum(ledger.sent[s.id].values()) >= s.capacity * FULL - market.noise_t for s in suppliers):
-        yield f"every {'furnace that makes' if furnaces else 'supplier of'} {commodity} is at capacity"
+        yield f"every {'furnace that makes' if furnaces else 'supplier of'} {commodity} is {AT_CAPACITY}"
+    elif 0 < len(spare) <= FEW * len(furnaces):
+        yield f"{len(furnaces) - len(spare):,} of the {len(furnaces):,} furnaces that make {commodity} are {AT_CAPACITY}"
     if not spare or commodity in seen:
         return
     yield from _full_storage(market, ledger, spare)

@@ -24,10 +24,11 @@ OPTIONS = {
 }
 DUST = 1e-9  # a value below this is rounding
 WORTH_LOADING_USD_T = -1e-6
-LANES_A_ROUND = 3  # for each hub
-SPARE_LANES = 4
+LANES_A_ROUND = 3  # this and the next counts are for each hub
+SPARE_LANES = 4  # kept for next year, if their reduced cost is below SPARE_USD_T
 SPARE_USD_T = 30.0
-COLD_LANES = 6
+COLD_LANES = 6  # the cheapest, loaded at once when there is no warm start
+PIVOTS_A_VARIABLE = 20  # some fifty times what a cold solve takes; a limit in time would not be reproducible
 
 _Status = highspy.HighsBasisStatus
 COLUMN_STATUS = np.array([_Status.kLower, _Status.kBasic, _Status.kUpper, _Status.kLower], dtype=object)
@@ -113,6 +114,8 @@ def _load(programme: Programme, columns: Ints) -> Any:
         programme.cost[columns], np.zeros(count), programme.upper[columns], programme.row_lower, programme.row_upper,
         starts, index, value, np.zeros(count, np.int32),
     )  # fmt: skip
+    size = len(programme.keys) + len(programme.row_keys)
+    solver.setOptionValue("simplex_iteration_limit", min(PIVOTS_A_VARIABLE * size, highspy.kHighsIInf))
     return solver
 
 

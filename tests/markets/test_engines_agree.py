@@ -130,8 +130,7 @@ def test_a_damaged_warm_start_is_refused():
 
 def test_a_solve_that_is_not_optimal_raises_with_diagnostics(monkeypatch):
     case = random_market(30, 1)
-    clear(case)  # the checks of shares are cached, and so escape the limit below
-    monkeypatch.setitem(solver.OPTIONS, "simplex_iteration_limit", 1)
+    monkeypatch.setattr(solver, "PIVOTS_A_VARIABLE", 0)
     with pytest.raises(SolveError, match=r"Iteration limit.* rows and"):
         clear(case)
 

@@ -4,7 +4,7 @@ from pytest import approx
 
 from markets.clearing import clear
 from markets.errors import CaseError
-from tests.markets.small import charge, demand, furnace, market, outputs, recipe, rivals, solved, supplier
+from tests.markets.small import charge, demand, furnace, market, outputs, recipe, rivals, rule, solved, supplier
 
 
 def test_alternative_feeds_add_up_over_their_ratios(engine):
@@ -134,6 +134,12 @@ def test_markets_with_nothing_to_trade_are_legal(engine, case):
     assert (clearing.cost_usd, clearing.flows, outputs(chain)) == (0, (), {})
     assert clearing.unmet_t == sum(entry.quantity for entry in case.demand)
     assert set(chain.bills) == {entry.id for entry in case.furnaces}
+
+
+def test_a_general_shortage_is_blamed_on_capacity_before_any_quota():
+    sites = [*(furnace(f"f{i}", "EAF", capacity=10) for i in range(3)), furnace("stranded", "BOF")]
+    case = market(sites, [supplier("scrap", 300)], [demand(100, "B")], quotas=[rule("C", limit=0)])
+    assert clear(case).shortfalls[0].binding.startswith("3 of the 4 furnaces that make steel are at capacity; ")
 
 
 def test_per_km_freight_favours_the_nearer_site_and_needs_the_reference_engine():
