@@ -9,6 +9,7 @@ import msgspec
 from events.base import Event, RunForked, YearOpened
 from events.errors import DamagedLogError, InputError
 from events.log import LogReader
+from sim.audit.blaming import BREAKAGE, invalid_inputs
 from sim.audit.rules import RULES
 from sim.audit.rules.year import Lookup, Opening, Year
 from sim.collector import collector_paused
@@ -128,6 +129,12 @@ def _rerun(reader: LogReader, verdict: Verdict) -> None:
 
     if changed := other_versions(reader.header):
         verdict.notes.append(f"Other versions wrote this log, so a rerun may differ with no fault in it: {changed}.")
-    if found := first_difference(reader.path):
+    try:
+        found = first_difference(reader.path)
+    except BREAKAGE:
+        if not (reason := "see the faults above." if verdict.faults else invalid_inputs(reader.path)):
+            raise
+        found = reader.header.year, f"the log's inputs cannot be simulated: {reason}"
+    if found:
         verdict.faults.append(Fault(found[0], "rerun", found[1]))
     verdict.rerun = found is None

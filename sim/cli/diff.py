@@ -23,14 +23,16 @@ def command(
     as_json: AsJson = False,
 ) -> None:
     """Compare two runs: inputs, where they part, who decided differently, and results. Exits with 1 if they differ."""
+    from sim.audit.blaming import blaming
     from sim.audit.diff_story import as_story
     from sim.audit.diffing import diff
     from sim.terminal.notices import print_json
     from sim.terminal.stories import print_story
 
-    found = diff(a, b, countries=country or (), technologies=technology or (), year=year)
-    if as_json:
-        print_json(found)
-    else:
-        print_story(as_story(found, None if everything else top))
+    with blaming(a, b):
+        found = diff(a, b, countries=country or (), technologies=technology or (), year=year)
+        if as_json:
+            print_json(found)
+        else:
+            print_story(as_story(found, None if everything else top))
     raise typer.Exit(0 if found.same else 1)

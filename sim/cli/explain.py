@@ -14,12 +14,14 @@ def command(
     as_json: AsJson = False,
 ) -> None:
     """Tell what a furnace, plant or company made, paid and earned, what it weighed, and what stopped it."""
+    from sim.audit.blaming import blaming
     from sim.audit.explain import story
     from sim.terminal.notices import print_json
     from sim.terminal.stories import print_story
 
-    told = story(run, name, year)
-    if as_json:
-        print_json(told)
-    else:
-        print_story(told)
+    with blaming(run):
+        told = story(run, name, year)
+        if as_json:
+            print_json(told)
+        else:
+            print_story(told)

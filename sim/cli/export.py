@@ -14,11 +14,13 @@ def command(
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="Default: `export` in the run's folder.")] = None,
 ) -> None:
     """Write every table, with the decision metrics, as CSV, Parquet, an Excel workbook or IAMC time series."""
+    from sim.audit.blaming import blaming
     from sim.export.formats import export_run
     from sim.runs import open_run
     from sim.terminal.notices import print_shortness
 
-    opened = open_run(run)
-    for path in export_run(opened, kind, out):
-        print(path)
-    print_shortness(run, opened.tables.state.year, opened.scenario.end_year)
+    with blaming(run):
+        opened = open_run(run)
+        for path in export_run(opened, kind, out):
+            print(path)
+        print_shortness(run, opened.tables.state.year, opened.scenario.end_year)

@@ -19,13 +19,15 @@ def command(
     log_json: LogJson = False,
 ) -> None:
     """Keep a run's history before a year, and continue with changed inputs."""
+    from sim.audit.blaming import blaming
     from sim.audit.forking import branch
     from sim.terminal.progress import watch
 
-    watch(
-        lambda: branch(run, at, settings or (), out),
-        report=report,
-        as_json=as_json,
-        verbosity=verbosity,
-        log_json=log_json,
-    )
+    with blaming(run):
+        watch(
+            lambda: branch(run, at, settings or (), out),
+            report=report,
+            as_json=as_json,
+            verbosity=verbosity,
+            log_json=log_json,
+        )

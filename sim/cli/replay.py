@@ -15,17 +15,19 @@ def command(
     as_json: AsJson = False,
 ) -> None:
     """Show the fleet, treasuries, prices and pipeline at the end of a year. Solves nothing."""
+    from sim.audit.blaming import blaming
     from sim.audit.replaying import as_story, replay
     from sim.terminal.notices import print_json, print_shortness
 
-    snapshot = replay(run, year, out=out)
-    if year is None:
-        print_shortness(run, snapshot.year, snapshot.end_year)
-    if as_json:
-        print_json(snapshot)
-    else:
-        from sim.terminal.stories import print_story
+    with blaming(run):
+        snapshot = replay(run, year, out=out)
+        if year is None:
+            print_shortness(run, snapshot.year, snapshot.end_year)
+        if as_json:
+            print_json(snapshot)
+        else:
+            from sim.terminal.stories import print_story
 
-        print_story(as_story(snapshot))
-    if out:
-        typer.echo(f"Wrote the tables to {out}.", err=True)
+            print_story(as_story(snapshot))
+        if out:
+            typer.echo(f"Wrote the tables to {out}.", err=True)

@@ -21,7 +21,8 @@ _NOTICES_SHOWN = 3
 def print_results(run: Run, report: bool) -> None:
     tables, scenario, fleet = run.tables, run.scenario, run.tables.state.fleet
     paragraphs = [
-        f"Fleet: {_FLEETS[fleet.kind]} ({len(fleet.plants):,}). {fleet.source}",
+        f"Fleet: {_FLEETS[fleet.kind]}. {fleet.source}",
+        *(note for note in fleet.notes if "fleet.untracked" in note),  # made-up plants among real ones
         *(f"Forked at {fork.year} from the log {fork.parent_sha256[:12]}." for fork in tables.forks),
     ]
     rows = [_row(row) for row in spaced(tables.summary, _YEARS_SHOWN)]

@@ -6,10 +6,11 @@ half a unit for each of its terms, and each rule allows just that.
 
 from collections.abc import Callable, Iterator
 
-from sim.audit.rules import capacity, flows, money, recipes
+from sim.audit.rules import capacity, flows, money, recipes, records
 from sim.audit.rules.year import Year
 
 RULES: dict[str, Callable[[Year], Iterator[str]]] = {
+    "records": records.events_agree_with_the_inputs,
     "demand": flows.deliveries_and_unmet_demand_equal_demand,
     "supply": flows.what_leaves_a_country_was_made_or_on_offer,
     "hot_flows": flows.hot_flows_balance_within_the_radius,

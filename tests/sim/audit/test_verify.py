@@ -143,6 +143,9 @@ def header(events):
 
 
 FORGERIES = [
+    ("records", header, ("fleet", "plants", 0, "furnaces", 0, "capacity_t"), 1),
+    ("records", lambda events: first(events, "Renovate"), ("investment", "npv_usd"), 10**30),
+    ("records", lambda events: first(events, "Renovate"), ("investment", "technology"), "?"),
     ("demand", shipment("steel"), ("t",), 50),
     ("demand", lambda events: first(events, "MarketCleared"), ("demand_t", "BRA"), 2),
     ("supply", header, ("scenario", "supply", "ore", "capacity_mt", "BRA"), -39.9),
