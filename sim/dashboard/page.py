@@ -71,8 +71,9 @@ def _Live(launch: saved.Launch, given: Plan) -> None:
             solara.ProgressLinear(progress.solving)
             Text("p", _status(progress), "status")
             ScenarioChoice(given.source, source, controls)
-            if base:
-                Settings(base, controls)
+            with Box("settings"):  # widgets are reused by position, so a varying number of them needs its own parent
+                if base:
+                    Settings(base, controls)
             Notices([unloaded or refused or stale])
             Text("p", "These settings on the command line", "hint")
             Text("code", plan.command_line(), "command")
@@ -112,12 +113,13 @@ def _status(progress: Progress) -> str:
 
 
 def _show(progress: Progress, scenario: Scenario | None, launch: saved.Launch) -> None:
-    if scenario:
-        _heading(scenario)
-    Notices([progress.error and f"The run stopped. {progress.error}"])
+    with Box("heading"):
+        if scenario:
+            _heading(scenario)
+    Notices([progress.error and f"The run stopped: {progress.error}\nPress Reset to start again."])
     if progress.run:
         Explorer(progress.run, launch).key("explorer")
-    else:
+    elif not progress.error:
         Text("p", WAITING, "waiting")
 
 

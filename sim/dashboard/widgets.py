@@ -62,11 +62,17 @@ def Choice(
 @solara.component
 def Typed(label: str, value: str, on_value: Callable[[str], None], placeholder: str, class_: str = "") -> None:
     """A text field that reports on Enter, or when it is left."""
-    attributes = {"persistent-placeholder": True}
-    field = solara.v.TextField(
-        label=label, v_model=value, placeholder=placeholder, class_=class_, attributes=attributes, **FIELD
-    )
-    solara.v.use_event(field, "change", lambda _widget, _event, text: on_value(text or ""))
+    text, set_text = solara.use_state(value)
+    solara.use_effect(lambda: set_text(value), [value])
+    look = FIELD | {"placeholder": placeholder, "class_": class_, "attributes": {"persistent-placeholder": True}}
+    field = solara.v.TextField(label=label, v_model=text, on_v_model=set_text, **look)
+
+    def report(widget: Any, _event: str, _data: object) -> None:
+        on_value(widget.v_model or "")
+
+    # Not `change`, which Vuetify leaves out when a field is typed back to what it held on being entered.
+    solara.v.use_event(field, "keyup.enter", report)
+    solara.v.use_event(field, "blur", report)
 
 
 def Text(tag: str, text: str, class_: str = "") -> None:
