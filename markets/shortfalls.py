@@ -68,7 +68,8 @@ def _supply_limits(market: Market, ledger: Ledger, commodity: str, seen: tuple[s
     elif not spare and all(sum(ledger.sent[s.id].values()) >= s.capacity * FULL - market.noise_t for s in suppliers):
         yield f"every {'furnace that makes' if furnaces else 'supplier of'} {commodity} is {AT_CAPACITY}"
     elif 0 < len(spare) <= FEW * len(furnaces):
-        yield f"{len(furnaces) - len(spare):,} of the {len(furnaces):,} furnaces that make {commodity} are {AT_CAPACITY}"
+        full = len(furnaces) - len(spare)
+        yield f"{full:,} of the {len(furnaces):,} furnaces that make {commodity} are {AT_CAPACITY}"
     if not spare or commodity in seen:
         return
     yield from _full_storage(market, ledger, spare)

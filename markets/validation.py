@@ -50,6 +50,10 @@ def check_case(case: Case) -> None:
     _unique("countries", case.countries)
     _unique("hot_commodities", case.hot_commodities)
     _unique("ids of suppliers, furnaces and demand", [site.id for site in case.sites()])
+    for key in ("suppliers", "furnaces", "demand"):
+        for i, site in enumerate(getattr(case, key)):
+            if not site.id.strip():
+                raise CaseError(f"{key}[{i}].id: the id is empty. Give it a name.")
     _check_numbers(case)
     commodities = {*case.transport, *case.cost_per_km, *case.hot_commodities}
     for hot, cold in case.hot_to_cold.items():

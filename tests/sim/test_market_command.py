@@ -106,6 +106,7 @@ def test_a_failed_audit_exits_with_one(cli, write, monkeypatch):
         ("furnaces/0/process", "bf", "unknown process 'bf'. Did you mean 'BF'?"),
         ("furnaces/0/country", "D", "unknown country 'D'. Known: A, B, C."),
         ("furnaces/1/id", "bf", "'bf' appears 2 times"),
+        ("furnaces/1/id", " ", "furnaces[1].id: the id is empty"),
         ("suppliers/1/commodity", "scrapp", "unknown commodity 'scrapp'"),
         ("demand/0/commodity", "hot_metal", "'hot_metal' is hot"),
         ("transport/ore", ..., "processes.BF.recipes[0].input: unknown commodity 'ore', with no route"),
