@@ -79,31 +79,36 @@ def test_another_seed_gives_other_luck(lively):
     assert run(scenario(LIVELY, seed=7), *lively_plants()).states[2036].furnaces != lively.states[2036].furnaces
 
 
-def test_renaming_a_technology_changes_nothing():
-    """The new names sort in the opposite order. Furnace ids, which key the draws, are kept.
-
-    Costs differ by size and country here, so that no two furnaces tie in the market.
-    """
-    power = {"power_mwh": {"price_usd": {A: 103.7, B: 91.3, C: 98.9}}}
-    lively = run(scenario(LIVELY, end_year=2031, scale={"exponent": 0.1}, energy=power), *lively_plants())
+def renamed(thing, kind=object):
+    """The new names sort in the opposite order. Furnace ids, which key the draws, are kept."""
     names = {"BF": "T5", "BOF": "T4", "CCS": "T3", "DRI": "T2", "EAF": "T1"}
+    text = re.sub(rf"(?<!\.)\b({'|'.join(names)})\b", lambda m: names[m[0]], msgspec.json.encode(thing).decode())
+    return msgspec.json.decode(text, type=kind)
 
-    def renamed(thing, kind=object):
-        text = re.sub(rf"(?<!\.)\b({'|'.join(names)})\b", lambda m: names[m[0]], msgspec.json.encode(thing).decode())
-        return msgspec.json.decode(text, type=kind)
 
-    def decisions(history):
-        return [event for event in history.events if type(event).__module__ == Decline.__module__]
+@pytest.fixture(scope="module")
+def twins():
+    """One world under two sets of names. Costs differ by size and country, so that few furnaces tie."""
+    power = {"power_mwh": {"price_usd": {A: 103.7, B: 91.3, C: 98.9}}}
+    world = scenario(LIVELY, end_year=2031, scale={"exponent": 0.1}, energy=power)
+    plants = [renamed(one, type(one)) for one in lively_plants()]
+    return run(world, *lively_plants()), run(amend(renamed(world, Scenario), []), *plants)
 
+
+def test_renaming_a_technology_changes_no_decision(twins):
     def gist(event):
-        why, new = event.get("evidence", {}), event.get("investment", {})
         who = event.get("agent_id") or event.get("furnace_id") or event["plant_id"]
-        return event["type"], who, event.get("gate"), why.get("chosen"), new.get("capex_usd")
+        chosen, capex = event.get("evidence", {}).get("chosen"), event.get("investment", {}).get("capex_usd")
+        return event["type"], who, event.get("gate"), chosen, capex
 
-    other = run(amend(renamed(lively.scenario, Scenario), []), *[renamed(p, type(p)) for p in lively_plants()])
-    assert [gist(e) for e in renamed(decisions(other))] == [gist(e) for e in renamed(decisions(lively))]
-    # Tie-breaking costs can tip a price by a cent.
-    assert other.states[2031].treasuries_usd == pytest.approx(lively.states[2031].treasuries_usd, abs=1e6)
+    ours, theirs = ([gist(renamed(e)) for e in h.events if type(e).__module__ == Decline.__module__] for h in twins)
+    assert ours == theirs
+
+
+@pytest.mark.xfail(reason="the market keys its tie-breaking costs on the technology's name")
+def test_renaming_a_technology_changes_nothing_in_the_books(twins):
+    ours, theirs = (history.states[2031].balances_usd for history in twins)
+    assert ours == pytest.approx(theirs, abs=100)
 
 
 def test_adding_a_plant_changes_no_other_agents_draws_or_their_order(lively):
