@@ -1,11 +1,12 @@
 """The Dask side: a local cluster or somebody's own, and members handed to it a few at a time."""
 
 import asyncio
-import itertools
 import logging
 import os
 import queue
 import tempfile
+import time
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
@@ -24,9 +25,9 @@ from sim.ensemble.worker import Failure, Parcel, check_versions, simulate
 from sim.running import versions
 
 CONNECT_TIMEOUT_S = 5
+PATIENCE_S = 120  # for a finished member's files, and for a local worker to be replaced
 _LOOPBACK = "127.0.0.1"
 _BYTES_A_WORKER = 10**9  # a world run, with room to spare
-_IN_FLIGHT_A_WORKER = 2  # one running and one waiting, so that no worker waits for the client
 _POLL_S = 2.0
 _ONE_THREAD = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 _LEAVE_CTRL_C_TO_THE_CLIENT = "import signal; signal.signal(signal.SIGINT, signal.SIG_IGN)"
@@ -105,31 +106,58 @@ async def _fault_of(address: str) -> str:
 def dispatch(
     client: Client, members: Iterable[Member], compact: bool, notify: Callable[[str], None]
 ) -> Iterator[tuple[Member, Parcel | Failure]]:
-    """Each member as it ends. Dask itself hands a lost worker's members to another."""
-    waiting, wanted = iter(members), versions()
+    """Each member as it ends. Dask itself hands a lost worker's member to another.
+
+    One member a worker is in flight: Dask would blame a worker's death on those queued behind it too.
+    """
+    waiting, wanted, roster = deque(members), versions(), _Roster(client, notify)
     flying: dict[Any, Member] = {}
     ended: queue.SimpleQueue[Any] = queue.SimpleQueue()
-    before: set[str] | None = None
     with _stopping_on_faults():
-        while True:
-            workers = set(client.nthreads())
-            for news in _changes(before, workers):
-                notify(news)
-            before, room = workers, _IN_FLIGHT_A_WORKER * max(len(workers), 1) - len(flying)
-            for member in itertools.islice(waiting, max(room, 0)):
+        while waiting or flying:
+            for _ in range(min(max(roster.count(), 1) - len(flying), len(waiting))):
+                member = waiting.popleft()
                 future = client.submit(simulate, member.variant.inputs, member.seed, wanted, compact, pure=False)
                 flying[future] = member
                 future.add_done_callback(ended.put)
-            if not flying:
-                return
             with suppress(queue.Empty):
                 future = ended.get(timeout=_POLL_S)
-                yield flying.pop(future), _collect(future)
+                member, result = flying.pop(future), _collect(future)
+                if result is None:
+                    notify(f"The files of {member.name} did not arrive, so it runs again.")
+                    waiting.appendleft(member)
+                else:
+                    yield member, result
 
 
-def _collect(future: Any) -> Parcel | Failure:
+class _Roster:
+    """Tells of workers that go."""
+
+    def __init__(self, client: Client, notify: Callable[[str], None]) -> None:
+        self._client, self._notify = client, notify
+        self._workers: set[str] | None = None
+        self._last_seen = time.monotonic()
+
+    def count(self) -> int:
+        before, self._workers = self._workers, set(self._client.nthreads())
+        for address in sorted((before or set()) - self._workers):
+            self._notify(f"The worker at {address} has gone. Any member that it had will run on another.")
+        if self._workers or before != self._workers:
+            self._last_seen = time.monotonic()
+        if not self._workers and before != self._workers:
+            self._notify("The cluster has no workers. Waiting for one to join.")
+        # A batch queue may take days. A local worker that died as it started is never replaced.
+        if isinstance(self._client.cluster, LocalCluster) and time.monotonic() - self._last_seen > PATIENCE_S:
+            raise ClusterError("the local workers died and did not come back. Try fewer --workers.")
+        return len(self._workers)
+
+
+def _collect(future: Any) -> Parcel | Failure | None:
+    """None if the result does not come, as when its worker dies between finishing and sending."""
     try:
-        result: Parcel | Failure = future.result()
+        result: Parcel | Failure | None = future.result(timeout=PATIENCE_S)
+    except TimeoutError:
+        result = None
     except KilledWorker:
         result = Failure("Every worker that tried this member died. It may need more memory than they have.")
     except (InputError, CancelledError, OSError):
@@ -147,13 +175,6 @@ def _stopping_on_faults() -> Iterator[None]:
         yield
     except (CancelledError, OSError) as error:
         raise ClusterError("the connection to the scheduler was lost.") from error
-
-
-def _changes(before: set[str] | None, workers: set[str]) -> Iterator[str]:
-    for address in sorted((before or set()) - workers):
-        yield f"The worker at {address} has gone. Its unfinished members will run on another."
-    if not workers and workers != before:
-        yield "The cluster has no workers. Waiting for one to join."
 
 
 def _check_workers(client: Client) -> None:

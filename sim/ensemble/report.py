@@ -58,7 +58,8 @@ def write_report(path: Path, study: Study, spreads: Sequence[Spread], errors: Ma
     sections = [Section("Variants", _comparison(filled[:_LISTED]))] if varied and filled else []
     for spread, *charts in zip(charted, *fans, strict=True):
         title = f"Variant {spread.variant.number}" if varied else "Results"
-        lead = ": ".join(filter(None, [spread.variant.label, f"{counted(spread.members, 'member')}."]))
+        size = f"{counted(spread.members, 'member')}. Not every axis starts at zero."
+        lead = ": ".join(filter(None, [spread.variant.label, size]))
         sections.append(Section(title, [*charts, _plants(spread)], lead))
     page = render_page(
         study.scenario.name,
@@ -101,9 +102,10 @@ def _headlines(spread: Spread) -> Iterator[Headline]:
 
 
 def _fans(shown: Shown, spreads: Sequence[Spread]) -> list[FanChart]:
+    """On one axis, which leaves out zero: a world total's bands would otherwise hide under the median."""
     charts = [_fan(shown, spread, colour) for spread, colour in zip(spreads, palette.CATEGORIES, strict=False)]
-    reach = (0.0, *(end for chart in charts for band in chart.bands for end in (*band.low, *band.high)))
-    return [evolve(chart, reach=reach) for chart in charts]
+    reach = tuple(end for chart in charts for band in chart.bands for end in (*band.low, *band.high))
+    return [evolve(chart, reach=reach) for chart in charts] if len(set(reach)) > 1 else charts
 
 
 def _fan(shown: Shown, spread: Spread, colour: str) -> FanChart:
@@ -168,7 +170,8 @@ def _plants(spread: Spread) -> Table:
         unit="Share of members",
         columns=(Column("Plant"), Column("Country"), *(Column(heading, "number") for heading in headings)),
         rows=tuple(row for _, row in sorted(ranked, key=lambda entry: -entry[0])[:_PLANTS]),
-        note="Of the opening fleet, by capacity times highest probability. plants.csv has every plant and year.",
+        note="Ranked by capacity times highest probability; plants.csv has every opening plant and year. "
+        "These follow from the scenario's costs, not from a plant's own books or plans.",
         empty="No plant of the opening fleet closes or switches a furnace in any member.",
         wide=True,
     )

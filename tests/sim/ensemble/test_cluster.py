@@ -107,8 +107,29 @@ def test_only_a_few_members_are_in_flight_however_many_wait(cluster):
         ended = dispatch(client, members, True, print)
         for _ in range(3):
             next(ended)
-        assert len(client.futures) <= 4
-    assert next(members).seed < 42 + 10
+        assert len(client.futures) <= len(client.nthreads())
+
+
+def test_a_member_whose_files_do_not_arrive_runs_again(cluster, tmp_path, monkeypatch):
+    result, listener = distributed.Future.result, Listener()
+
+    def late_once(future, timeout):
+        monkeypatch.setattr(distributed.Future, "result", result)
+        raise TimeoutError
+
+    monkeypatch.setattr(distributed.Future, "result", late_once)
+    ensemble = run_ensemble("tiny", seeds=1, until=2025, scheduler=cluster.address, out=tmp_path, watcher=listener)
+    assert list(ensemble.frame("members").status) == ["finished"]
+    assert listener.notices == ["The files of v1-seed42 did not arrive, so it runs again."]
+
+
+def test_a_local_cluster_with_no_workers_left_is_not_waited_for_without_end(monkeypatch):
+    from sim.ensemble.cluster import dispatch, local_cluster
+
+    monkeypatch.setattr("sim.ensemble.cluster.PATIENCE_S", 0.5)
+    members = plan("tiny", seeds=1, vary=(), until=2025, settings=(), fleet=()).members()
+    with local_cluster(0) as client, pytest.raises(ClusterError, match="did not come back"):
+        next(dispatch(client, members, True, print))
 
 
 def test_a_worker_keeps_no_model_from_one_member_to_the_next(cluster, tmp_path):
