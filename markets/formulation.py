@@ -119,7 +119,7 @@ class Formulation:
         """One ranged row holds both limits: soft minimum <= output + under-use <= capacity."""
         draft, method, site = self._draft, self.market.cookbook.methods[process], np.array(sites)
         furnaces = [self.furnaces[i] for i in sites]
-        keys = self._keys[site] = joined(self._keys[site], process)
+        keys = self._keys[site]
         capacity = np.array([furnace.capacity for furnace in furnaces]) / self.market.unit_t
         least = capacity * np.array([furnace.soft_minimum for furnace in furnaces])
         capacity_row = draft.rows.add(joined(keys, "capacity"), least, capacity)

@@ -105,7 +105,6 @@ def test_renaming_a_technology_changes_no_decision(twins):
     assert ours == theirs
 
 
-@pytest.mark.xfail(reason="the market keys its tie-breaking costs on the technology's name")
 def test_renaming_a_technology_changes_nothing_in_the_books(twins):
     ours, theirs = (history.states[2031].balances_usd for history in twins)
     assert ours == pytest.approx(theirs, abs=100)
