@@ -45,6 +45,7 @@ class Route:
 class Assumptions:
     def __init__(self, scenario: Scenario) -> None:
         self.scenario = scenario
+        self._scales: dict[int, float] = {}
         self.calendar = Calendar(scenario)
         grid, finance, carbon = self.calendar.grid, scenario.finance, scenario.carbon
         self.demand_t = grid(scenario.demand_mt) * MT
@@ -68,9 +69,11 @@ class Assumptions:
 
     def scale(self, capacity_t: int) -> float:
         """Energy use and emissions against those of a furnace of the reference size, in steps of 1%."""
-        rule = self.scenario.scale
-        size = min(max(capacity_t / (rule.reference_mt * MT), 0.1), 10.0)
-        return float(round(size**-rule.exponent, 2))
+        if capacity_t not in self._scales:
+            rule = self.scenario.scale
+            size = min(max(capacity_t / (rule.reference_mt * MT), 0.1), 10.0)
+            self._scales[capacity_t] = round(size**-rule.exponent, 2)
+        return self._scales[capacity_t]
 
     def capture_t(self, technology: str, capacity_t: int) -> int:
         """The CO2 storage that a furnace needs at full capacity."""

@@ -16,6 +16,11 @@ def cheapest_charge(technology: Technology, costs: Mapping[str, float]) -> Charg
 
     `costs` holds each feed on offer, per tonne of output. The whole charge goes to one output group.
     """
+    feeds = technology.feeds
+    if costs and not technology.group_shares and not any(feed.min_share for feed in feeds.values()):
+        cheapest = min(costs, key=costs.__getitem__)
+        if feeds[cheapest].max_share == 1:
+            return tuple([float(name == cheapest) for name in feeds])
     groups: dict[frozenset[str], list[str]] = {}
     for name in sorted(costs, key=costs.__getitem__):
         groups.setdefault(frozenset(technology.feeds[name].outputs), []).append(name)

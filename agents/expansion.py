@@ -1,14 +1,13 @@
 """Expansion: at most one addition for each plant group and year."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from msgspec.structs import replace
 
 from agents import gates
-from agents.growth import Ground, Growth, Offer
-from agents.outlook import Outlook
-from agents.projects import Project, Valuer
+from agents.growth import Choice, Ground, Growth
+from agents.projects import Valuer
 from events.base import Event
 from events.decisions import AddFurnaceGroup, Decline, Evidence, Gate
 from events.state import Group, Plant, State
@@ -18,18 +17,10 @@ _TELLING: tuple[Gate, ...] = ("unaffordable", "growth_ban")
 
 
 class Addition(NamedTuple):
-    """One furnace; or one that needs hot metal, after the furnace that would make it."""
-
     plant_id: str
     ground: Ground
-    offers: tuple[Offer, ...]
-    npv_usd: float
-
-    def built(self) -> list[Project]:
-        return [offer.project for offer in self.offers]
-
-    def equity_usd(self, valuer: Valuer) -> int:
-        return sum([valuer.equity_usd(offer.project) for offer in self.offers])
+    choice: Choice
+    npv_usd: float  # the choice's; in a portfolio, its mean over the futures
 
 
 class Shortlist(NamedTuple):
@@ -41,9 +32,11 @@ class Shortlist(NamedTuple):
 
         Of the pairs, only the best is kept.
         """
-        pairs = [label for label, option in self.options.items() if len(option.offers) > 1]
+        pairs = [label for label, option in self.options.items() if len(option.choice.offers) > 1]
         best = max(pairs, key=lambda label: self.options[label].npv_usd, default="")
-        shown = {label: option for label, option in self.options.items() if label == best or len(option.offers) == 1}
+        shown = {
+            label: option for label, option in self.options.items() if label == best or len(option.choice.offers) == 1
+        }
         return Evidence(
             npv_musd={label: gates.musd(option.npv_usd) for label, option in shown.items()},
             dropped=gates.by_gate({name: gate for name, gate in self.dropped.items() if gate not in _RULED_OUT}),
@@ -55,9 +48,9 @@ class Shortlist(NamedTuple):
 
 def expand(group: Group, growth: Growth) -> Iterator[Event]:
     outlook = growth.outlook
-    if not hosts(group, outlook.state):
+    if not (plants := hosts(group, outlook.state)):
         return
-    best, gate, evidence = _choose(group, growth)
+    best, gate, evidence = _choose(group, plants, growth)
     if gate:
         yield Decline(year=outlook.year, agent_id=group.id, matter="expansion", gate=gate, evidence=evidence)
     elif best:
@@ -74,40 +67,31 @@ def hosts(group: Group, state: State) -> list[Plant]:
     return [state.plants[plant_id] for plant_id in sorted(sizes, key=lambda plant_id: (-sizes[plant_id], plant_id))]
 
 
-def shortlist(group: Group, growth: Growth) -> Shortlist:
-    treasury_usd = growth.outlook.state.treasuries_usd[group.id]
+def shortlist(plants: Sequence[Plant], treasury_usd: int, growth: Growth) -> Shortlist:
     options: dict[str, Addition] = {}
     dropped: dict[str, Gate] = {}
-    for label, candidate in _candidates(group, growth):
-        if isinstance(candidate, str):
-            dropped.setdefault(label, candidate)
-        elif gate := gates.affordable(candidate.equity_usd(growth.valuer), treasury_usd):
-            if len(candidate.offers) == 1:
-                dropped[label] = gate
-        elif label not in options or candidate.npv_usd > options[label].npv_usd:
-            options[label] = candidate
+    for plant, ground, choices in _choices(plants, growth):
+        for choice in choices:
+            label = choice.label
+            if gate := choice.gate or spare_hot_metal(choice, plant.id, growth):
+                dropped.setdefault(label, gate)
+            elif gate := gates.affordable(choice.equity_usd, treasury_usd):
+                if len(choice.offers) == 1:
+                    dropped[label] = gate
+            elif label not in options or choice.npv_usd > options[label].npv_usd:
+                options[label] = Addition(plant.id, ground, choice, choice.npv_usd)
     return Shortlist(options, {label: gate for label, gate in dropped.items() if label not in options})
 
 
 def revalue(addition: Addition, growth: Growth) -> float:
     """An addition's NPV at other prices."""
-    spot = growth.outlook.reach.spot(addition.plant_id)
-    first, *second = (project.plan.technology for project in addition.built())
-    offers = (
-        growth.integrated(first, second[0], addition.ground) if second else [growth.offer(first, addition.ground, spot)]
-    )
-    return sum([offer.npv_usd for offer in offers or () if not isinstance(offer, str)])
-
-
-def still_fed(addition: Addition, outlook: Outlook) -> Gate | None:
-    first = addition.offers[0].project
-    return gates.hot_metal(outlook, first.plan.technology, outlook.reach.spot(addition.plant_id), first.capacity_t)
+    return growth.choices(addition.ground)[addition.choice.label].npv_usd
 
 
 def add(addition: Addition, evidence: Evidence, valuer: Valuer) -> Iterator[AddFurnaceGroup]:
     year, plant_id = valuer.outlook.year, addition.plant_id
-    ids = [f"{plant_id}+{year}{suffix}" for suffix in (("a", "b") if len(addition.offers) > 1 else ("",))]
-    for furnace_id, other_id, (project, npv_usd) in zip(ids, reversed(ids), addition.offers, strict=True):
+    ids = [f"{plant_id}+{year}{suffix}" for suffix in (("a", "b") if len(addition.choice.offers) > 1 else ("",))]
+    for furnace_id, other_id, (project, npv_usd) in zip(ids, reversed(ids), addition.choice.offers, strict=True):
         yield AddFurnaceGroup(
             year=year,
             furnace_id=furnace_id,
@@ -118,36 +102,36 @@ def add(addition: Addition, evidence: Evidence, valuer: Valuer) -> Iterator[AddF
         )
 
 
-def _choose(group: Group, growth: Growth) -> tuple[Addition | None, Gate | None, Evidence]:
+def _choose(group: Group, plants: Sequence[Plant], growth: Growth) -> tuple[Addition | None, Gate | None, Evidence]:
     outlook = growth.outlook
-    if outlook.state.treasuries_usd[group.id] < 0:
+    if (treasury_usd := outlook.state.treasuries_usd[group.id]) < 0:
         return None, "negative_treasury", Evidence()
-    found = shortlist(group, growth)
+    found = shortlist(plants, treasury_usd, growth)
     evidence = found.evidence()
     if not found.options:
         return None, found.why_empty(), evidence
     label, best = max(found.options.items(), key=lambda item: item[1].npv_usd)
     if best.npv_usd <= 0:
         return None, "no_profit", evidence
-    gate, luck = gates.accepted(outlook, group.id, "expansion", best.equity_usd(growth.valuer), best.npv_usd)
-    return best, gate or gates.build_limit(outlook, best.built()), replace(evidence, chosen=label, **luck)
+    gate, luck = gates.accepted(outlook, group.id, "expansion", best.choice.equity_usd, best.npv_usd)
+    return best, gate or gates.build_limit(outlook, best.choice.built()), replace(evidence, chosen=label, **luck)
 
 
-def _candidates(group: Group, growth: Growth) -> Iterator[tuple[str, Addition | Gate]]:
+def _choices(plants: Sequence[Plant], growth: Growth) -> Iterator[tuple[Plant, Ground, Iterable[Choice]]]:
     """Plants on like ground differ only in their spare hot metal, so the largest stands for the rest."""
-    seen: set[Ground] = set()
-    for plant in hosts(group, growth.outlook.state):
-        spot = growth.outlook.reach.spot(plant.id)
-        ground = growth.ground(spot)
-        fresh = ground not in seen
-        seen.add(ground)
-        for technology, makers in growth.makers.items():
-            if fresh or makers:
-                offer = growth.offer(technology, ground, spot)
-                yield (
-                    technology,
-                    offer if isinstance(offer, str) else Addition(plant.id, ground, (offer,), offer.npv_usd),
-                )
-            for maker in makers if fresh else ():
-                if pair := growth.integrated(maker, technology, ground):
-                    yield f"{maker} + {technology}", Addition(plant.id, ground, pair, pair[0].npv_usd + pair[1].npv_usd)
+    seen: dict[Ground, list[Choice]] = {}
+    for plant in plants:
+        ground = growth.ground(growth.outlook.reach.spot(plant.id))
+        if ground in seen:
+            yield plant, ground, seen[ground]
+        else:
+            choices = growth.choices(ground)
+            seen[ground] = [choices[technology] for technology, makers in growth.makers.items() if makers]
+            yield plant, ground, choices.values()
+
+
+def spare_hot_metal(choice: Choice, plant_id: str, growth: Growth) -> Gate | None:
+    """A user of hot metal that comes without its own maker must find enough in reach."""
+    if not growth.makers.get(choice.label):
+        return None
+    return gates.hot_metal(growth.outlook, choice.label, growth.outlook.reach.spot(plant_id), growth.unit_t)

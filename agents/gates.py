@@ -44,6 +44,18 @@ def storage(outlook: Outlook, country: str, need_t: int, reserved_t: float = 0.0
     return "co2_storage" if need_t and need_t > storage_headroom_t(outlook, country) + reserved_t else None
 
 
+def room(
+    outlook: Outlook, technology: str, spot: Spot, capacity_t: int, *, replacing: str = "", reserved_t: float = 0.0
+) -> Gate | None:
+    """The two gates that move with every decision: CO2 storage and hot metal."""
+    route = outlook.assumptions.routes[technology]
+    if route.technology.captured_t and (
+        gate := storage(outlook, spot[0], outlook.assumptions.capture_t(technology, capacity_t), reserved_t)
+    ):
+        return gate
+    return hot_metal(outlook, technology, spot, capacity_t, replacing) if route.needs else None
+
+
 def affordable(equity_usd: int, treasury_usd: int) -> Gate | None:
     return "unaffordable" if equity_usd > treasury_usd else None
 

@@ -31,6 +31,19 @@ class Offer(NamedTuple):
     npv_usd: float
 
 
+class Choice(NamedTuple):
+    """One furnace, or a maker of hot metal and its user; or else the gate that drops it."""
+
+    label: str
+    offers: tuple[Offer, ...] = ()
+    npv_usd: float = 0.0
+    equity_usd: int = 0
+    gate: Gate | None = None
+
+    def built(self) -> list[Project]:
+        return [offer.project for offer in self.offers]
+
+
 class _Valued(NamedTuple):
     project: Project
     product: Product
@@ -52,6 +65,7 @@ class Growth:
             for name, route in routes.items()
         }
         self._valued: dict[_Key, _Valued | Gate] = {}
+        self._choices: dict[object, dict[str, Choice]] = {}
         self._added_t = Counter[tuple[str, Product]]()
         self._counted = 0
         self._value(dict.fromkeys(self._foreseen()))
@@ -68,13 +82,11 @@ class Growth:
         valued = self._look_up(technology, ground)
         if isinstance(valued, str):
             return valued
-        if valued.capture_t and (gate := gates.storage(self.outlook, ground.country, valued.capture_t, reserved_t)):
-            return gate
-        if self.makers[technology] and (gate := gates.hot_metal(self.outlook, technology, spot, ground.capacity_t)):
-            return gate
-        return self._offer(valued)
+        return gates.room(self.outlook, technology, spot, ground.capacity_t, reserved_t=reserved_t) or self._offer(
+            valued
+        )
 
-    def integrated(self, maker: str, user: str, ground: Ground) -> tuple[Offer, Offer] | None:
+    def _integrated(self, maker: str, user: str, ground: Ground) -> tuple[Offer, Offer] | None:
         """A furnace with its own supply of hot metal. The price between the two cancels out."""
         iron, steel = self._look_up(maker, ground), self._look_up(user, self._beside(ground, maker))
         if isinstance(iron, str) or isinstance(steel, str) or self._routes[user].need_t > 1 or self.makers[maker]:
@@ -84,6 +96,36 @@ class Growth:
         if gates.storage(self.outlook, ground.country, iron.capture_t + steel.capture_t):
             return None
         return Offer(iron.project, iron.home_usd), self._offer(steel)
+
+    def choices(self, ground: Ground) -> dict[str, Choice]:
+        """Each technology alone, before the gate on spare hot metal, and each user of hot metal with each maker.
+
+        They stand until an order in the country takes some of its market or its CO2 storage.
+        """
+        self._count_orders()
+        country = ground.country
+        ordered = self._added_t.get((country, "iron")), self._added_t.get((country, "steel"))
+        key = ground, ordered, gates.storage_headroom_t(self.outlook, country)
+        if key not in self._choices:
+            self._choices[key] = {choice.label: choice for choice in self._list_choices(ground)}
+        return self._choices[key]
+
+    def _list_choices(self, ground: Ground) -> Iterator[Choice]:
+        for technology, makers in self.makers.items():
+            valued = self._look_up(technology, ground)
+            if isinstance(valued, str):
+                yield Choice(technology, gate=valued)
+            elif gate := gates.storage(self.outlook, ground.country, valued.capture_t):
+                yield Choice(technology, gate=gate)
+            else:
+                yield self._choice(technology, (self._offer(valued),))
+            for maker in makers:
+                if pair := self._integrated(maker, technology, ground):
+                    yield self._choice(f"{maker} + {technology}", pair)
+
+    def _choice(self, label: str, offers: tuple[Offer, ...]) -> Choice:
+        equity_usd = sum([self.valuer.equity_usd(offer.project) for offer in offers])
+        return Choice(label, offers, sum([offer.npv_usd for offer in offers]), equity_usd)
 
     def _look_up(self, technology: str, ground: Ground) -> _Valued | Gate:
         key = self._key(technology, ground)
@@ -130,13 +172,17 @@ class Growth:
         project = self.valuer.construction(technology, country, capacity_t, hot, capex_factor)
         return project or ("no_hot_metal" if self._routes[technology].needs else "no_feedstock")
 
-    def _offer(self, valued: _Valued) -> Offer:
-        """At the home price for the share of its output that would replace imports, after this year's other orders."""
-        state, plan = self.outlook.state, valued.project.plan
+    def _count_orders(self) -> None:
+        state = self.outlook.state
         while self._counted < len(state.additions):
             furnace = state.furnaces[state.additions[self._counted]]
             self._added_t[furnace.country, furnace.product] += furnace.capacity_t
             self._counted += 1
+
+    def _offer(self, valued: _Valued) -> Offer:
+        """At the home price for the share of its output that would replace imports, after this year's other orders."""
+        self._count_orders()
+        plan = valued.project.plan
         key = plan.country, valued.product
         gap_t = self.outlook.import_gap_t[key] - self._added_t.get(key, 0) * plan.utilisation
         at_home = min(gap_t / max(valued.project.capacity_t * plan.utilisation, 1.0), 1.0) if gap_t > 0 else 0.0

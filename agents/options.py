@@ -28,14 +28,15 @@ class Move(NamedTuple):
     def paid(self) -> list[Project]:
         """What it must pay equity on now."""
         stopgap = None if self.kind == "stay" else self.worth.stopgap
-        return [course.project for course in (stopgap, self.course) if course]
+        return [self.worth.project(course) for course in (stopgap, self.course) if course]
 
     def beside(self, partner: "Move") -> "Move":
         """The same move, on the charge that the partner's switch makes possible."""
-        course = self.worth.beside.get((self.label, partner.label))
+        course = self.worth.switches.beside.get((self.label, partner.label))
         if course is None or self.course is None or course is self.course:
             return self
-        return self._replace(npv_usd=self.npv_usd - self.course.npv_usd + course.npv_usd, course=course)
+        npv_usd = self.npv_usd - self.worth.npv_usd(self.course) + self.worth.npv_usd(course)
+        return Move(self.worth, self.kind, self.label, npv_usd, course)
 
 
 class Option(NamedTuple):
@@ -52,7 +53,7 @@ class Option(NamedTuple):
         return all(move.kind == "stay" for move in self.moves)
 
     def built(self) -> list[Project]:
-        return [move.course.project for move in self.moves if move.kind == "switch" and move.course]
+        return [move.worth.project(move.course) for move in self.moves if move.kind == "switch" and move.course]
 
     def equity_usd(self, valuer: Valuer) -> int:
         return sum([valuer.equity_usd(project) for move in self.moves for project in move.paid()])
@@ -84,18 +85,15 @@ def menu(works: Works, appraisal: Appraisal) -> Menu:
     outlook = appraisal.valuer.outlook
     worths = [appraisal.worth[furnace.id] for furnace in works.furnaces]
     due = any(worth.due for worth in worths)
-    dropped = {technology: gate for worth in worths for technology, gate in worth.dropped.items()}
+    dropped: dict[str, Gate] = {}
+    for worth in worths:
+        if isinstance(worth.renovation, str):
+            dropped[worth.furnace.technology] = worth.renovation
+        dropped |= worth.switches.dropped
     moves = [list(_moves(worth, due, outlook, dropped)) for worth in worths]
     anchor = appraisal.anchors.get(works.anchor.id) if works.anchor and due else None
-    options = []
-    for combination in _combinations(works, moves, outlook, dropped):
-        npv = sum([move.npv_usd for move in combination]) + (anchor.npv_usd if anchor else 0.0)
-        if due:
-            options.append(Option(combination, npv, npv))
-        elif moved := [move.worth for move in combination if move.kind != "stay"]:
-            options.append(Option(combination, npv, npv - sum(map(_renovation_usd, moved))))
-        else:
-            options.append(Option(combination, sum(map(_renovation_usd, worths)), 0.0))
+    stake_usd = anchor.npv_usd_t * works.anchor.capacity_t if anchor and works.anchor else 0.0
+    options = [_option(chosen, due, stake_usd) for chosen in _combinations(works, moves, outlook, dropped)]
     if due and options and options[0].keeps:
         options = [option._replace(gain_usd=option.npv_usd - options[0].npv_usd) for option in options]
     return Menu(works, due, options, dropped, sum([worth.cosa_usd for worth in worths]))
@@ -124,51 +122,59 @@ def carry_out(option: Option, evidence: Evidence, valuer: Valuer) -> Iterator[Ev
     year, ready_year = valuer.outlook.year, valuer.outlook.ready_year
     ids = [move.worth.furnace.id for move in option.moves]
     for move in option.moves:
-        furnace, stopgap, course = move.worth.furnace, move.worth.stopgap, move.course
+        worth, course = move.worth, move.course
+        furnace, stopgap = worth.furnace, worth.stopgap
         own = evidence if furnace.id == ids[0] else replace(evidence, partner_id=ids[0])
         if stopgap and move.kind != "stay":
-            investment = valuer.investment(stopgap.project, stopgap.npv_usd)
+            investment = valuer.investment(worth.project(stopgap), worth.npv_usd(stopgap))
             yield ExtendLife(year=year, furnace_id=furnace.id, investment=investment)
         if move.kind == "leave" and ready_year - 1 == year:
             yield Close(year=year, furnace_id=furnace.id, reason="partner", evidence=own)
         elif move.kind == "leave":
             yield PlanRetirement(year=year, furnace_id=furnace.id, last_year=ready_year - 1, evidence=own)
         elif course and move.kind == "stay":
-            investment = valuer.investment(course.project, course.npv_usd)
+            investment = valuer.investment(worth.project(course), worth.npv_usd(course))
             yield Renovate(year=year, furnace_id=furnace.id, investment=investment, evidence=own)
         elif course:
-            investment = valuer.investment(course.project, course.npv_usd)
+            investment = valuer.investment(worth.project(course), worth.npv_usd(course))
             yield ChangeTechnology(
                 year=year, furnace_id=furnace.id, old_technology=furnace.technology, investment=investment, evidence=own
             )
 
 
-def _renovation_usd(worth: Worth) -> float:
-    return worth.renovation.npv_usd if worth.renovation else 0.0
+def _option(moves: tuple[Move, ...], due: bool, stake_usd: float) -> Option:
+    npv_usd, kept_usd, moved = 0.0, 0.0, False
+    for move in moves:
+        npv_usd += move.npv_usd
+        if move.kind != "stay":
+            kept_usd, moved = kept_usd + move.worth.renovation_usd, True
+    if due:
+        return Option(moves, npv_usd + stake_usd, npv_usd + stake_usd)
+    if moved:
+        return Option(moves, npv_usd, npv_usd - kept_usd)
+    return Option(moves, sum([move.worth.renovation_usd for move in moves]), 0.0)
 
 
 def _moves(worth: Worth, due: bool, outlook: Outlook, dropped: dict[str, Gate]) -> Iterator[Move]:
     """Staying first, if it can; then each switch that passes today's gates; then leaving."""
-    furnace = worth.furnace
+    furnace, renovation = worth.furnace, None if isinstance(worth.renovation, str) else worth.renovation
     spot, needs = outlook.reach.spot(furnace.plant_id), outlook.assumptions.routes[furnace.technology].needs
     if not worth.due:
         remaining_usd = worth.interim_usd + worth.forgone_usd
-        best = max(remaining_usd, worth.renovation.npv_usd) if worth.renovation else remaining_usd
+        best = max(remaining_usd, worth.renovation_usd) if renovation else remaining_usd
         yield Move(worth, "stay", furnace.technology, best if due else 0.0)
     elif needs and not needs & outlook.reach.hot(spot, outlook.ready_year):  # a neighbour may just have left
         dropped[furnace.technology] = "no_hot_metal"
-    elif worth.renovation:
-        yield Move(worth, "stay", furnace.technology, worth.renovation.npv_usd, worth.renovation)
-    giving_up = (worth.stopgap.npv_usd if worth.stopgap else 0.0) - worth.cosa_usd
+    elif renovation:
+        yield Move(worth, "stay", furnace.technology, worth.renovation_usd, renovation)
+    giving_up = (worth.npv_usd(worth.stopgap) if worth.stopgap else 0.0) - worth.cosa_usd
     if due:  # closing would forgo the same margin; losses after the replacement starts are borne in neither case
         giving_up += worth.interim_usd + max(worth.forgone_usd, 0.0)
-    for technology, course in worth.switches.items():
-        need_t = outlook.assumptions.capture_t(technology, furnace.capacity_t)
-        gate = gates.storage(outlook, furnace.country, need_t)
-        if gate := gate or gates.hot_metal(outlook, technology, spot, furnace.capacity_t, furnace.id):
+    for technology, course in worth.switches.courses.items():
+        if gate := gates.room(outlook, technology, spot, furnace.capacity_t, replacing=furnace.id):
             dropped[technology] = gate
         else:
-            yield Move(worth, "switch", technology, course.npv_usd + giving_up, course)
+            yield Move(worth, "switch", technology, worth.npv_usd(course) + giving_up, course)
     yield Move(worth, "leave", CLOSED, giving_up)
 
 
@@ -189,14 +195,21 @@ def _combinations(
             else:
                 yield (move,)
         return
+    user = works.furnaces[1].technology
+    steels = [(steel, steel.kind != "leave" and bool(routes[steel.label].needs)) for steel in moves[1]]
+    capturing = {
+        steel.label for steel in moves[1] if steel.kind == "switch" and routes[steel.label].technology.captured_t
+    }
     for iron in moves[0]:
-        feeds_link = iron.kind != "leave" and linked(iron.label, works.furnaces[1].technology)
-        for steel in moves[1]:
-            if steel.kind != "leave" and routes[steel.label].needs:
-                fits = iron.kind != "leave" and linked(iron.label, steel.label)
-            else:
-                fits = not feeds_link and "switch" in (iron.kind, steel.kind)
-            if fits and not _both_overfill(iron, steel, outlook):
+        runs = iron.kind != "leave"
+        feeds_link = runs and linked(iron.label, user)
+        for steel, needs in steels:
+            fits = (
+                runs and linked(iron.label, steel.label)
+                if needs
+                else not feeds_link and "switch" in (iron.kind, steel.kind)
+            )
+            if fits and not (steel.label in capturing and _both_overfill(iron, steel, outlook)):
                 yield iron, steel.beside(iron)
 
 

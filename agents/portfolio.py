@@ -57,7 +57,7 @@ class Planner:
                 undecided.append(one)
         menus = [menu(one, self._expected.appraisal) for one in undecided]  # after closures, which change what is open
         treasury_usd = outlook.state.treasuries_usd[group.id]
-        found = expansion.shortlist(group, self._expected.growth)
+        found = expansion.shortlist(expansion.hosts(group, outlook.state), treasury_usd, self._expected.growth)
         questions = [self._ask_works(offer, treasury_usd) for offer in menus]
         growing = self._ask_growth(group, found, treasury_usd)
         classes = [question.items for question in (*questions, growing)]
@@ -86,8 +86,8 @@ class Planner:
             npvs = [expansion.revalue(addition, view.growth) for view in self._futures.values()]
             means[label] = addition._replace(npv_usd=mean(npvs))
             if mean(npvs) > 0:
-                item = self._item(label, npvs, addition.equity_usd(self._valuer), addition.built())
-                candidates.append((item, addition.built()))
+                item = self._item(label, npvs, addition.choice.equity_usd, addition.choice.built())
+                candidates.append((item, addition.choice.built()))
         idle = "negative_treasury" if treasury_usd < 0 else "no_profit" if found.options else found.why_empty()
         evidence = found._replace(options=means).evidence()
         return self._screen(group.id, "expansion", candidates, treasury_usd, idle, evidence)
@@ -149,13 +149,15 @@ class Planner:
 
     def _grow(self, found: expansion.Shortlist, question: _Question, pick: Item | None) -> Iterator[Event]:
         """The rest of the portfolio is ordered by now, and may have taken away the hot metal that this counted on."""
-        gate = expansion.still_fed(found.options[pick.label], self._outlook) if pick else question.gate
+        addition = found.options[pick.label] if pick else None
+        growth = self._expected.growth
+        gate = expansion.spare_hot_metal(addition.choice, addition.plant_id, growth) if addition else question.gate
         evidence = self._taken(question, pick) if pick else question.evidence
         if gate:
             year = self._outlook.year
             yield Decline(year=year, agent_id=question.agent_id, matter="expansion", gate=gate, evidence=evidence)
-        elif pick:
-            yield from expansion.add(found.options[pick.label], evidence, self._valuer)
+        elif addition:
+            yield from expansion.add(addition, evidence, self._valuer)
 
     def _taken(self, question: _Question, pick: Item) -> Evidence:
         npvs = question.evidence.npv_musd | {pick.label: gates.musd(self._knapsack.mean(pick.npvs_usd))}

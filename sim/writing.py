@@ -1,20 +1,22 @@
 """CSV files and workbooks, written whole or not at all, in which text stays text."""
 
-import csv
 import math
 import os
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import datetime
+from itertools import chain, islice
 from numbers import Real
 from pathlib import Path
+from types import NoneType
 from typing import Any
 
 from events.errors import InputError
 from sim.reading.delimited import GUARDED
 
 Rows = Iterable[Sequence[object]]
+_BATCH = 5000  # rows
 
 
 @contextmanager
@@ -36,9 +38,10 @@ def replacing(path: Path) -> Iterator[Path]:
 def write_csv(path: Path, header: Sequence[str], rows: Rows) -> None:
     """None is a blank. Text that a spreadsheet would run gets an apostrophe, which `sim.reading` takes off."""
     with replacing(path) as draft, draft.open("w", encoding="utf-8", newline="") as file:
-        writer = csv.writer(file, lineterminator="\n")
-        writer.writerow(map(_csv_cell, header))
-        writer.writerows(map(_csv_cell, row) for row in rows)
+        for batch in _batches(chain([header], rows)):
+            cells = [_csv_column(column) for column in zip(*batch, strict=True)]
+            lines = map(",".join, zip(*cells, strict=True)) if len(cells) > 1 else (c or '""' for c in cells[0])
+            file.write("\n".join(lines) + "\n")
 
 
 def write_workbook(path: Path, sheets: Mapping[str, tuple[Sequence[str], Rows]]) -> None:
@@ -63,11 +66,33 @@ def write_workbook(path: Path, sheets: Mapping[str, tuple[Sequence[str], Rows]])
                 _write_row(sheet, number, row)
 
 
-def _csv_cell(cell: object) -> object:
-    if isinstance(cell, str):
-        text = cell.replace("\r\n", "\n").replace("\r", "\n")  # the csv module leaves a lone \r unquoted
-        return f"'{text}" if GUARDED.match(text) else text
-    return _finite(cell) if isinstance(cell, float) else cell
+def _batches(rows: Rows) -> Iterator[list[Sequence[object]]]:
+    """The header alone, and then the rows."""
+    waiting = iter(rows)
+    yield [next(waiting)]
+    while batch := list(islice(waiting, _BATCH)):
+        yield batch
+
+
+def _csv_column(column: Sequence[object]) -> list[str]:
+    """By column, where cells share a type and repeat: a third of the time that the csv module takes with a guard."""
+    kinds = set(map(type, column))
+    if kinds == {int}:
+        return list(map(str, column))
+    if len(kinds - {NoneType}) > 1:  # 1 and 1.0 are one key
+        return list(map(_csv_cell, column))
+    texts = {cell: _csv_cell(cell) for cell in set(column)}
+    return list(map(texts.__getitem__, column))
+
+
+def _csv_cell(cell: object) -> str:
+    if isinstance(cell, float):
+        return repr(_finite(cell) + 0.0)  # adding zero turns -0.0 into 0.0
+    if not isinstance(cell, str):
+        return "" if cell is None else str(cell)
+    text = cell.replace("\r\n", "\n").replace("\r", "\n")
+    text = f"'{text}" if GUARDED.match(text) else text
+    return '"' + text.replace('"', '""') + '"' if '"' in text or "," in text or "\n" in text else text
 
 
 def _write_row(sheet: Any, number: int, row: Sequence[object]) -> None:
