@@ -106,4 +106,4 @@ def by_gate(dropped: Mapping[str, Gate]) -> dict[Gate, tuple[str, ...]]:
 
 
 def musd(usd: float) -> float:
-    return round(usd / 1e6, 1) + 0.0  # adding zero turns -0.0 into 0.0
+    return round(usd / 1e5) / 10

@@ -1,6 +1,8 @@
 """Clear one year's market with any engine: validate, solve, audit, and price."""
 
 import math
+import os
+from concurrent.futures import ThreadPoolExecutor
 
 from markets.audit import audit
 from markets.case import Case
@@ -31,13 +33,20 @@ def clear(case: Case, engine: str = "hubs", *, warm_start: str = "", price_ceili
         raise CaseError(f"price ceiling: {price_ceiling:g} is out of range. Give a price above 0, up to {PRICE[1]:g}.")
     market = open_market(case)
     flow_basis, price_basis = decode(warm_start)
-    solved = _solve(engine, market, flow_basis)
+    model = Formulation(market) if engine == "hubs" else None
+    with ThreadPoolExecutor(1) as second_core:
+        pricing = None
+        if model and price_ceiling and len(price_basis.tags) and _may_use_two_cores():
+            pricing = second_core.submit(solve_prices, model, price_ceiling, price_basis)
+        solved = solve_flows(model, flow_basis) if model else _solve_otherwise(engine, market, flow_basis)
+        ledger = add_up(market, solved.flows)
+        shortfalls, checked = find_shortfalls(market, ledger, solved.planned), audit(market, ledger)
     prices = None
-    if price_ceiling is not None:
+    if pricing:
+        prices, price_basis = pricing.result()
+    elif price_ceiling:
         start = price_basis if len(price_basis.tags) else solved.basis
         prices, price_basis = solve_prices(solved.model or Formulation(market), price_ceiling, start)
-    ledger = add_up(market, solved.flows)
-    shortfalls = find_shortfalls(market, ledger, solved.planned)
     return Clearing(
         engine=engine,
         cost_usd=ledger.cost_usd,
@@ -45,20 +54,23 @@ def clear(case: Case, engine: str = "hubs", *, warm_start: str = "", price_ceili
         under_use_t=ledger.under_use_t,
         flows=ledger.flows,
         shortfalls=shortfalls,
-        audit=audit(market, ledger),
+        audit=checked,
         warnings=market.cookbook.warnings,
         prices=prices,
         warm_start=encode(solved.basis, price_basis),
     )
 
 
-def _solve(engine: str, market: Market, start: Basis) -> Solved:
+def _may_use_two_cores() -> bool:
+    """Warm, the two solves are independent, and HiGHS lets go of the interpreter. Batch systems ask for one thread."""
+    return os.environ.get("OMP_NUM_THREADS") != "1"
+
+
+def _solve_otherwise(engine: str, market: Market, start: Basis) -> Solved:
     if engine == "reference":
         from markets.reference import solve_arcs  # Pyomo is slow to import
 
         return Solved(solve_arcs(market))
-    if engine == "clustered":
-        from markets.clustered import solve_clusters
+    from markets.clustered import solve_clusters
 
-        return solve_clusters(market, start)
-    return solve_flows(Formulation(market), start)
+    return solve_clusters(market, start)

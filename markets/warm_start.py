@@ -49,7 +49,8 @@ def _tags(keys: Keys) -> NDArray[np.uint32]:
 
 def encode(clearing: Basis, pricing: Basis) -> str:
     """Five byte planes: the gaps between the sorted tags, then both states. Like bytes pack well together."""
-    tags = np.union1d(clearing.tags, pricing.tags)
+    both = np.sort(np.concatenate([clearing.tags, pricing.tags]))
+    tags = both[np.diff(both, prepend=-1) != 0]  # several times quicker than union1d
     states = np.zeros(len(tags), np.uint8)
     states[np.searchsorted(tags, clearing.tags)] = clearing.states
     states[np.searchsorted(tags, pricing.tags)] |= pricing.states << 2

@@ -13,4 +13,7 @@ def collector_paused() -> Iterator[None]:
         yield
     finally:
         if was_on:
+            if not gc.get_freeze_count():  # moves all to the oldest generation, which spares one last walk
+                gc.freeze()
+                gc.unfreeze()
             gc.enable()

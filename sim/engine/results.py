@@ -85,4 +85,4 @@ def production(survey: Survey, curves: Mapping[Product, Curves], prices: PricesS
 
 
 def _within(boundary: tuple[Scope, ...], scopes: Scopes) -> float:
-    return sum([t for scope, t in enumerate(scopes, 1) if scope in boundary])
+    return scopes[0] * (1 in boundary) + scopes[1] * (2 in boundary) + scopes[2] * (3 in boundary)
