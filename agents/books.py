@@ -1,8 +1,7 @@
 """A furnace's books for one year."""
 
 from collections.abc import Mapping
-
-from attrs import frozen
+from typing import NamedTuple
 
 from agents import finance
 from agents.assumptions import Assumptions
@@ -11,8 +10,7 @@ from events.outcomes import DebtServiced, FurnaceOperated, Purchase
 from events.state import Furnace
 
 
-@frozen
-class Production:
+class Production(NamedTuple):
     """What the market had a furnace make and buy."""
 
     outputs_t: Mapping[str, float]

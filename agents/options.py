@@ -46,7 +46,8 @@ class Option(NamedTuple):
 
     @property
     def label(self) -> str:
-        return " + ".join([move.label for move in self.moves])
+        moves = self.moves
+        return moves[0].label if len(moves) == 1 else f"{moves[0].label} + {moves[1].label}"
 
     @property
     def keeps(self) -> bool:

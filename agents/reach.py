@@ -9,6 +9,7 @@ from events.state import Furnace, State
 
 EARTH_RADIUS_KM = 6371.0
 _KM_PER_DEGREE = math.radians(EARTH_RADIUS_KM)
+_NONE = frozenset[str]()
 
 Spot = tuple[str, float, float]
 """Country, latitude and longitude."""
@@ -54,13 +55,19 @@ class Reach:
 
     def hot(self, spot: Spot, year: int, without: str = "") -> frozenset[str]:
         """The hot commodities made in reach, by any furnace but one."""
-        return frozenset().union(*[r.hot_outputs for f, r in self.furnaces(spot, year) if f.id != without])
+        hot = _NONE
+        for furnace, route in self.furnaces(spot, year):
+            if route.hot_outputs and furnace.id != without:
+                hot = hot | route.hot_outputs if hot else route.hot_outputs
+        return hot
 
     def cover(self, spot: Spot, year: int, route: Route, added_t: int = 0, without: str = "") -> float:
         """Hot metal in reach over the least that its users need, counting `added_t` more capacity of a route."""
-        near = [(furnace, other) for furnace, other in self.furnaces(spot, year) if furnace.id != without]
-        supply = sum([furnace.capacity_t for furnace, other in near if other.hot_outputs & route.needs])
-        need = sum([furnace.capacity_t * other.need_t for furnace, other in near if other.needs & route.needs])
+        supply, need = 0, 0.0
+        for furnace, other in self.furnaces(spot, year):
+            if furnace.id != without:
+                supply += 0 if other.hot_outputs.isdisjoint(route.needs) else furnace.capacity_t
+                need += 0 if other.needs.isdisjoint(route.needs) else furnace.capacity_t * other.need_t
         need += added_t * route.need_t
         return supply / need if need else math.inf
 

@@ -3,7 +3,9 @@
 Command modules import only Typer at the top and the rest inside `command`, so that `--help` is quick.
 """
 
+import atexit
 import difflib
+import gc
 import importlib
 import io
 import sys
@@ -40,6 +42,7 @@ def main(arguments: list[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a narrow console encoding must not end a run
+    atexit.register(gc.freeze)  # spares the interpreter a last walk over everything that a run kept
     try:
         _dispatch(words)
     except InputError as error:
