@@ -17,6 +17,7 @@ class Drift:
 
     def __init__(self, market: Market, flows: list[Flow]) -> None:
         self.flows = [flow for flow in flows if flow.t > 0]
+        self.case = market.case
         self.dust_t = DUST * market.unit_t
         self.methods: dict[Node, Method] = {f.id: market.cookbook.methods[f.process] for f in market.case.furnaces}
         self.t = [flow.t for flow in self.flows]
@@ -27,7 +28,9 @@ class Drift:
             self.out_of[flow.source][flow.commodity].append(i)
 
     def settled(self) -> list[Flow]:
-        nodes = [node for node in upstream_first(self.flows) if isinstance(node, int) or node in self.methods]
+        nodes = [
+            node for node in upstream_first(self.flows, self.case) if isinstance(node, int) or node in self.methods
+        ]
         charges = {node: self._carry_shortage(node) for node in nodes}
         for node in reversed(nodes):
             self._release_surplus(node, charges[node])

@@ -97,7 +97,7 @@ def propagate(case: Case, clearing: Clearing) -> Chain:
     loads: dict[tuple[Node, str], Load] = {(s.id, s.commodity): (s.cost, *NO_LOAD[1:]) for s in case.suppliers}
     bought = frozenset[str]().union(*(method.inputs for method in methods.values()))
     bills, ordered = {}, dict[Node, list[Flow]]()
-    for node in upstream_first(clearing.flows):
+    for node in upstream_first(clearing.flows, case):
         if node not in inflows:
             continue
         flows = inflows[node]
@@ -117,10 +117,15 @@ def propagate(case: Case, clearing: Clearing) -> Chain:
     )
 
 
-def upstream_first(flows: Sequence[Flow]) -> list[Node]:
+def upstream_first(flows: Sequence[Flow], case: Case) -> list[Node]:
+    """Processes form no cycle, so the graph needs one node for all furnaces of each, and one for each end."""
+    kinds: dict[Node, object] = {furnace.id: (furnace.process,) for furnace in case.furnaces}
+    kinds |= {supplier.id: "supply" for supplier in case.suppliers} | {demand.id: "demand" for demand in case.demand}
     graph = nx.DiGraph()
-    graph.add_edges_from([(flow.source, flow.target) for flow in flows])
-    return list(nx.topological_sort(graph))
+    graph.add_edges_from(dict.fromkeys([(kinds.get(f.source, f.source), kinds.get(f.target, f.target)) for f in flows]))
+    rank = {kind: rank for rank, kind in enumerate(nx.topological_sort(graph))}
+    nodes = dict.fromkeys([flow.source for flow in flows] + [flow.target for flow in flows])
+    return sorted(nodes, key=lambda node: rank[kinds.get(node, node)])
 
 
 def _idle() -> Bill:
@@ -154,7 +159,7 @@ def _bill(
     arrivals, output = _arrivals(flows, loads), sum(outputs.values())
     materials, hot_sources = {}, dict[str, float]()
     energy = carbon = one = two = three = 0.0
-    for name, (t, cost, freight, duty, *_) in arrivals.items():
+    for name, (t, cost, freight, duty, _, _, _) in arrivals.items():
         own = t * furnace.energy_cost.get(name, 0.0)
         materials[name] = Material(t, cost, cost + own, cost / output, (cost + own) / output, freight, duty)
         energy += own
@@ -201,7 +206,7 @@ def _trade(deliveries: list[Flow], loads: dict[tuple[Node, str], Load]) -> tuple
     totals: dict[tuple[str, str, str], list[float]] = {}
     for flow in deliveries:
         t, route = flow.t, (flow.origin, flow.destination, flow.commodity)
-        *_, one, two, three = loads.get((flow.source, flow.commodity), NO_LOAD)
+        _, _, _, one, two, three = loads.get((flow.source, flow.commodity), NO_LOAD)
         parts = [t, flow.freight_usd, flow.tariff_usd, flow.border_charge_usd, t * one, t * two, t * three]
         totals[route] = list(map(add, totals[route], parts)) if route in totals else parts
     return tuple(

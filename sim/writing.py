@@ -12,6 +12,8 @@ from pathlib import Path
 from types import NoneType
 from typing import Any
 
+import msgspec
+
 from events.errors import InputError
 from sim.reading.delimited import GUARDED
 
@@ -78,7 +80,7 @@ def _csv_column(column: Sequence[object]) -> list[str]:
     """By column, where cells share a type and repeat: a third of the time that the csv module takes with a guard."""
     kinds = set(map(type, column))
     if kinds == {int}:
-        return list(map(str, column))
+        return msgspec.json.encode(column).decode()[1:-1].split(",")
     if len(kinds - {NoneType}) > 1:  # 1 and 1.0 are one key
         return list(map(_csv_cell, column))
     texts = {cell: _csv_cell(cell) for cell in set(column)}

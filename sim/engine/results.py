@@ -71,15 +71,14 @@ def production(survey: Survey, curves: Mapping[Product, Curves], prices: PricesS
         usd = paid[furnace_id]
         inputs = {
             name: Purchase(t, round(usd[name]), round(x.material_cost_usd), round(x.freight_usd), round(x.duty_usd))
-            for name, x in sorted(bill.materials.items())
+            for name, x in bill.materials.items()
             if (t := round(x.input_t))
         }
-        hot = {source: tonnes for source, t in sorted(bill.hot_sources.items()) if (tonnes := round(t))}
+        hot = {source: tonnes for source, t in bill.hot_sources.items() if (tonnes := round(t))}
         embedded = _within(assumptions.boundary, bill.embedded)
         cost, capacity = on_curve.get(furnace_id, (None, 0.0))
-        outputs = dict(sorted(bill.outputs.items()))
         made[furnace_id] = Production(
-            outputs, inputs, hot, bill.energy_usd, bill.carbon_usd, bill.emissions, embedded, cost, capacity
+            bill.outputs, inputs, hot, bill.energy_usd, bill.carbon_usd, bill.emissions, embedded, cost, capacity
         )
     return made
 
