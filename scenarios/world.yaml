@@ -324,12 +324,13 @@ transport:
     steel: {handling_usd_t: 55, sea_usd_t_1000km: 2.5, land_usd_t_1000km: 40}
   distances: world/distances.csv
 
-# Steel-IQ's defaults, except where war or shortages of power and gas keep furnaces from running.
+# docs/decisions.md explains the first four keys. Availability is Steel-IQ's default, except where war or shortages of
+# power and gas keep furnaces from running. The US figure and the soft minimum are fitted to output in 2025.
 market:
   normal_utilisation: 0.8
   sustaining_capital: true
   scarcity_rents: true
-  lasting_premium_usd_t: 50
+  lasting_premium_usd_t: 50  # about what a new furnace costs a year beyond a renovated one
   availability:
     default: 0.95
     USA: 0.8
@@ -395,7 +396,7 @@ co2_storage:
 
 # The equity share, lifetime and construction time are Steel-IQ's defaults.
 finance:
-  legacy_debt_share: 0.5
+  legacy_debt_share: 0.5  # fitted: on full loans, owners of young furnaces could not pay to renovate the old
   cost_of_debt: world/cost_of_capital.csv#cost_of_debt
   cost_of_equity: world/cost_of_capital.csv#cost_of_equity
   capex_factor: {default: 0.85, China: 0.6, South Asia: 0.7, Southeast Asia: 0.7, Eurasia: 0.8, East Asia: 0.95,

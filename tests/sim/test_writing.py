@@ -1,6 +1,11 @@
+import csv
+import io
+
 import numpy as np
 import openpyxl
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from sim.reading import read_table
 from sim.writing import write_csv, write_workbook
@@ -40,3 +45,20 @@ def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path, write, na
     with pytest.raises(ValueError, match="nan"):
         write(tmp_path / name, ["a"], [[1.0], [float("nan")]])
     assert [(path.name, path.read_bytes()) for path in tmp_path.iterdir()] == [(name, b"old")]
+
+
+CELLS = st.one_of(
+    st.none(),
+    st.booleans(),
+    st.integers(-(10**25), 10**25),
+    st.floats(allow_nan=False, allow_infinity=False).map(lambda number: number + 0.0),
+    st.text('ab é,"\n;').map(lambda text: f"x{text}"),
+)
+
+
+@given(st.integers(1, 3).flatmap(lambda width: st.lists(st.lists(CELLS, min_size=width, max_size=width), min_size=1)))
+def test_csv_is_what_the_csv_module_writes(tmp_path, rows):
+    header, plain = [f"c{i}" for i in range(len(rows[0]))], io.StringIO()
+    csv.writer(plain, lineterminator="\n").writerows([header, *rows])
+    write_csv(tmp_path / "table.csv", header, rows)
+    assert (tmp_path / "table.csv").read_bytes() == plain.getvalue().encode()

@@ -130,3 +130,11 @@ def test_adding_a_plant_changes_no_other_agents_draws_or_their_order(lively):
     common = [key for key in ours if key in theirs]
     assert len(common) > 20
     assert [(key, ours[key]) for key in common] == [item for item in theirs.items() if item[0] in ours]
+
+
+def test_one_thread_and_two_give_the_same_log(monkeypatch):
+    logs = []
+    for threads in ("1", "2"):
+        monkeypatch.setenv("OMP_NUM_THREADS", threads)
+        logs.append(run(scenario(LIVELY), *lively_plants()).events)
+    assert logs[0] == logs[1]
