@@ -8,6 +8,7 @@ from pathlib import Path
 
 from events.errors import InputError, nearest
 from sim.reading import limits
+from sim.reading.code_pages import guess_code_page, words_to_check
 
 # UTF-32 comes first: its little-endian mark begins with UTF-16's.
 _MARKS = (
@@ -19,7 +20,6 @@ _MARKS = (
 )
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]{0,200}?encoding\s*=\s*["']([\w.-]{1,40})["']""")
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
-_OTHER_CODE_PAGES = ["cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp932", "cp949", "cp950", "gb18030"]
 _SAVE_AS_UTF8 = "Save it as UTF-8 (in Excel: 'CSV UTF-8')."
 
 
@@ -103,26 +103,16 @@ def _from_code_page(data: bytes, path: Path, line: int) -> str:
         raise InputError(f"{path}: this is not a text file. {_SAVE_AS_UTF8}")
     if sum(map(_is_utf8, foreign)) > len(foreign) / 4:
         raise InputError(f"{path}:{line}: this line is not UTF-8, though others are. Retype it. {_SAVE_AS_UTF8}")
-    encoding = _code_page(b"\n".join(foreign))
+    sample = b"\n".join(foreign)
+    encoding = guess_code_page(sample)
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError:
         raise InputError(f"{path}:{line}: the text is in an unknown encoding. {_SAVE_AS_UTF8}") from None
-    word = "".join(re.findall(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text.split("\n")[line - 1])[:1])
-    print(f"note: {path}:{line}: read as {encoding}. If '{word}' is misspelt, save the file as UTF-8.", file=sys.stderr)
+    words = " or ".join(f"'{word}'" for word in words_to_check(sample, encoding))
+    print(f"note: {path}:{line}: read as {encoding}. If {words} is misspelt, save the file as UTF-8.", file=sys.stderr)
     return text
 
 
 def _is_utf8(data: bytes) -> bool:
     return "\ufffd" not in data.decode("utf-8", errors="replace")
-
-
-def _code_page(sample: bytes) -> str:
-    """Western, unless accents come in runs or Western has no letter for a byte: detectors err on a few names."""
-    in_runs = sum(map(len, re.findall(rb"[\x80-\xff]{3,}", sample)))
-    if in_runs < len(re.findall(rb"[\x80-\xff]", sample)) / 3 and not re.search(rb"[\x81\x8d\x8f\x90\x9d]", sample):
-        return "cp1252"
-    from charset_normalizer import from_bytes
-
-    best = from_bytes(sample, cp_isolation=_OTHER_CODE_PAGES).best()
-    return best.encoding if best else "utf-8"

@@ -33,6 +33,27 @@ def test_a_guessed_code_page_is_reported(read, capsys):
     assert "a.txt:2: read as cp1251" in capsys.readouterr().err
 
 
+@pytest.mark.parametrize(
+    ("page", "text"),
+    [
+        ("cp1254", "Türkiye,Ereğli Demir,İskenderun"),
+        ("cp1254", "TÜRKİYE,Côte d'Ivoire"),
+        ("cp1250", "Třinecké železárny,Vítkovice"),
+        ("cp1250", "Dąbrowa Górnicza,Częstochowa,Łabędy"),
+        ("cp1250", "Košice,Plzeň,Šťastný"),
+        ("cp1252", "São João,Tubarão,Avilés,Liège,Luleå,Tønsberg,España,Völklingen"),
+        ("cp1252", "Forno Nº 2,£500,gas in Nm³,L\u2019Aciérie d\u2019Isbergues,Liège\u2013Ougrée"),
+    ],
+)
+def test_a_latin_code_page_is_told_by_its_spelling(read, page, text):
+    assert read(text.encode(page)) == text
+
+
+def test_the_note_shows_the_words_that_another_code_page_would_change(read, capsys):
+    read("Türkiye\nVölklingen\nEreğli\n".encode("cp1254"))
+    assert "read as cp1254. If 'Ereğli' is misspelt" in capsys.readouterr().err
+
+
 def test_a_declared_xml_encoding_is_used(read):
     text = '<?xml version="1.0" encoding="windows-1250"?><a>Třinec</a>'
     assert read(text.encode("cp1250")) == read(text.encode()) == text
