@@ -74,6 +74,8 @@ def _furnace_row(scenario: Scenario, row: Row, shapes: dict[str, Shape]) -> Furn
         elif name in REQUIRED:
             raise InputError(f"{row.where(name)}: this cell is empty. Every row needs a value here.")
     cells["country"] = country_code(cells["country"], scenario.countries) or cells["country"]
+    alike = [name for name in scenario.technologies if name.casefold() == cells["technology"].casefold()]
+    cells["technology"] = alike[0] if len(alike) == 1 else cells["technology"]
     return FurnaceRow(**cells)
 
 

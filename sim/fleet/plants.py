@@ -17,7 +17,7 @@ from events.scenario import Scenario
 from sim.fleet.ages import past_start
 
 MAX_FURNACES = 200_000
-_RESERVED_ID = re.compile(r"^indi|[+@]")  # the simulation derives the ids of what it builds with these
+_RESERVED_ID = re.compile(r"^indi(_|$)|[+@]")  # the simulation derives the ids of what it builds with these
 _PLANT_FIELDS = ("plant", "owner_id", "owner", "country", "lat", "lon")
 
 
@@ -72,7 +72,9 @@ def _check_names(scenario: Scenario, item: Listed) -> None:
         item.refuse(f"'{row.technology}' is not a technology. {nearest(row.technology, scenario.technologies)}")
     for given in (row.plant_id, row.owner_id, row.furnace_id):
         if _RESERVED_ID.search(given):
-            item.refuse(f"the id '{given}' begins with 'indi' or holds '+' or '@', as new plants do. Change it.")
+            item.refuse(
+                f"the id '{given}' is 'indi', begins with 'indi_' or holds '+' or '@', as new plants do. Change it."
+            )
 
 
 def _check_years(scenario: Scenario, item: Listed) -> None:

@@ -90,13 +90,22 @@ def test_own_plants_may_join_the_trackers(table, tracker, bare):
         ([{}, {"lat": 40}], ":3: plant 'a' has lat"),
         ([{"furnace_id": "f"}, {"furnace_id": "f"}], "'f' names a furnace and a furnace"),
         ([{"owner_id": "a"}], "'a' names an owner and a plant"),
-        ([{"plant_id": "indi_DEU"}], "begins with 'indi'"),
+        ([{"plant_id": "indi_DEU"}], "begins with 'indi_'"),
+        ([{"owner_id": "indi"}], "is 'indi'"),
         ([{"furnace_id": "a+2030"}], "as new plants do"),
     ],
 )
 def test_a_flaw_is_refused_with_its_place(table, world, rows, message):
     with pytest.raises(InputError, match=rf"own\.csv.*{message}"):
         load_fleet(world, [table(*rows)])
+
+
+def test_an_id_may_begin_like_a_reserved_one(table, world):
+    assert [plant.id for plant in load_fleet(world, [table({"plant_id": "indiana"})]).plants] == ["indiana"]
+
+
+def test_the_case_of_a_technology_does_not_matter(table, world):
+    assert load_fleet(world, [table({"technology": "eaf"})]) == load_fleet(world, [table({})])
 
 
 def test_a_file_given_twice_is_refused(table, world):
