@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 
+from events.scenario import Scenario
 from sim.audit import wording
 from sim.audit.finding import Subject
 from sim.audit.story import Cell, Table
@@ -26,6 +27,12 @@ class Dossier:
         self.year = max(active, default=until) if year is None else year
         self.running = [row for row in self.books if row.year == self.year]
         self.decided = [row for row in self.decisions if row.year == self.year and self._is_told(row)]
+
+    def scenario(self) -> Scenario:
+        """The inputs in force in its year."""
+        assert self.tables.header
+        forks = [fork.scenario for fork in self.tables.forks if fork.year <= self.year]
+        return forks[-1] if forks else self.tables.header.scenario
 
     def furnaces(self) -> Table:
         rows: list[tuple[Cell, ...]] = [

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from events.errors import InputError
 from events.state import State
+from events.values import in_year
 from sim.audit import wording
 from sim.audit.dossier import Dossier
 from sim.audit.finding import find
@@ -48,6 +49,7 @@ def _furnace(dossier: Dossier) -> Iterator[str]:
     else:
         yield f"{owned} It has run as {then.technology} since {then.start_year}."
         yield f"{_year_of_work(dossier)} {_standing(dossier, dossier.running[0])}"
+        yield _why_it_produces(dossier, dossier.running[0])
     yield " ".join(_decision(row, dossier) for row in dossier.decided or dossier.decisions[-1:])
     if dossier.running and all(row.decision == "Decline" for row in dossier.decided):
         yield _staying_power(dossier, dossier.running[0])
@@ -69,6 +71,10 @@ def _company(dossier: Dossier) -> Iterator[str]:
     ends = "" if treasury is None else f" Its treasury ends the year at {money(treasury)}."
     yield f"{runs}{_year_of_work(dossier)}{ends}"
     yield from (_decision(row, dossier) for row in dossier.decided)
+    closed = {row.agent_id for row in dossier.decisions if row.decision == "Close" and row.year == dossier.year}
+    if closed:
+        left = sum(row.furnace_id not in closed for row in dossier.running)
+        yield f"At the year's end it closes {counted(len(closed), 'furnace group')}, which leaves {left or 'none'}."
 
 
 def _country(state: State, iso3: str) -> str:
@@ -105,6 +111,23 @@ def _standing(dossier: Dossier, row: FurnaceRow) -> str:
         f"{sold}Its place on the cost curve is {row.curve_usd_t:,.0f} USD/t; "
         f"{cheaper / total:.0%} of the world's {row.product} capacity is cheaper."
     )
+
+
+def _why_it_produces(dossier: Dossier, row: FurnaceRow) -> str:
+    """Its margin over running costs, and whether the market's soft minimum is what sets its output."""
+    if not row.output_t:
+        return ""
+    margin = row.result_usd + row.fixed_usd + row.debt_usd
+    text = (
+        f"Its revenue {'fell short of' if margin < 0 else 'exceeded'} its materials, energy and carbon by "
+        f"{money(abs(margin))}; fixed costs and debt, which are due at any output, took "
+        f"{money(row.fixed_usd + row.debt_usd)}."
+    )
+    scenario = dossier.scenario()
+    least = in_year(scenario.places().spread(scenario.market.soft_minimum)[row.iso3], row.year)
+    if abs(row.output_t - least * row.capacity_t) <= 1:  # tonnes are rounded
+        text += " It made just the least that the market asks of an open furnace (market.soft_minimum)."
+    return text
 
 
 def _decision(row: DecisionRow, dossier: Dossier) -> str:

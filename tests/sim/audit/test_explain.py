@@ -93,3 +93,18 @@ def test_names_stay_text_on_the_terminal(cli, tmp_path):
     code, out, _ = cli("explain", put(tmp_path, forged(events)), "minas")
     assert code == 0 and "[bold]Mill[/x] :smile:" in out and "\x1b" not in out
     assert json.loads(cli("explain", tmp_path, "minas", "--json")[1])["title"].startswith("[bold]Mill")
+
+
+def test_a_furnace_held_at_its_soft_minimum_says_so(tmp_path):
+    run = sim.run("tiny", out=tmp_path, until=2025, report=False)
+    assert {row.output_t / row.capacity_t for row in run.tables.furnaces} >= {0.6, 0.95}
+    for row in run.tables.furnaces:
+        told = " ".join(story(run, row.furnace_id).paragraphs)
+        margin = row.revenue_usd - row.materials_usd - row.energy_usd - row.carbon_usd
+        assert f"materials, energy and carbon by {abs(margin) / 1e6:,.1f} million" in told
+        assert ("market.soft_minimum" in told) == (row.output_t / row.capacity_t == 0.6)
+
+
+def test_a_company_tells_of_the_closures_of_its_year(stored):
+    closure = next(row for row in stored.tables.decisions if row.decision == "Close")
+    assert "At the year's end it closes" in story(stored, closure.owner_id, closure.year).paragraphs[-1]
