@@ -28,4 +28,4 @@ def nearest(name: str, valid: Iterable[str]) -> str:
     choices = list(by_folded.values())
     if not choices:
         return "None is defined."
-    return f"Choose from: {', '.join(choices[:12])}{', ...' if len(choices) > 12 else ''}."
+    return f"Choose from: {', '.join(choices[:12])}{f' and {len(choices) - 12:,} more' if choices[12:] else ''}."

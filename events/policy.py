@@ -13,16 +13,16 @@ Volume: TypeAlias = Annotated[ByYear, within(0, 10_000, "Mt a year.")]
 class Policy(Record, frozen=True, kw_only=True):
     """In force from its first to its last year, both included."""
 
-    first_year: Year = 1800
-    last_year: Year = 2300
+    first_year: Year = 1800  # the first in force
+    last_year: Year = 2300  # the last in force
 
     def holds_in(self, year: int) -> bool:
         return self.first_year <= year <= self.last_year
 
 
 class BorderPolicy(Policy, frozen=True, kw_only=True):
-    origin: Selector = EVERY
-    destination: Selector = EVERY
+    origin: Selector = EVERY  # the exporters
+    destination: Selector = EVERY  # the importers
     commodity: Selector = EVERY  # commodities, or the products `iron` and `steel`
 
 
@@ -31,26 +31,26 @@ class Tariff(BorderPolicy, frozen=True, kw_only=True):
 
     usd_t: Annotated[ByYear, within(0, 5000, "USD per tonne.")] = 0.0
     rate: Annotated[ByYear, within(0, 4, "Fraction of last year's world price.")] = 0.0
-    duty_free_mt: Annotated[ByYear | None, within(0, 10_000, "Mt a year.")] = None
+    duty_free_mt: Annotated[ByYear | None, within(0, 10_000, "Mt a year that enter free of this duty.")] = None
 
 
 class Quota(BorderPolicy, frozen=True, kw_only=True):
-    limit_mt: Volume
+    limit_mt: Volume  # for all the matching trade together
 
 
 class RegionalLimit(Policy, frozen=True, kw_only=True):
     """A cap on all of a commodity delivered into some places, domestic supply included."""
 
-    commodity: str
-    places: Selector
-    limit_mt: Volume
+    commodity: str  # what is capped
+    places: Selector  # where it is delivered
+    limit_mt: Volume  # for those places together
 
 
 class CarbonBorder(Policy, frozen=True, kw_only=True):
-    places: Selector
-    commodity: Selector = ("iron", "steel")
+    places: Selector  # the countries inside the border
+    commodity: Selector = ("iron", "steel")  # commodities, or the products `iron` and `steel`
     phase_in: Annotated[ByYear, within(0, 1, "Fraction of the full charge.")] = 1.0
-    export_rebate: bool = False
+    export_rebate: bool = False  # whether exports get the difference in carbon price back
 
 
 class Carbon(Record, frozen=True, kw_only=True):
@@ -75,12 +75,12 @@ class Co2Storage(Record, frozen=True, kw_only=True):
 class Subsidy(Policy, frozen=True, kw_only=True):
     """Takes `amount` and `share` of the unsubsidised figure off it. A negative subsidy is a tax."""
 
-    kind: Literal["capex", "opex", "debt", "energy"]
-    places: Selector = EVERY
-    technologies: Selector = EVERY
+    kind: Literal["capex", "opex", "debt", "energy"]  # the cost that it lowers
+    places: Selector = EVERY  # where the furnace stands
+    technologies: Selector = EVERY  # those that get it
     carrier: str | None = None  # for `energy`
     amount: Annotated[
         float,
         within(-10_000, 10_000, "USD per t of capacity (capex) or output (opex), per unit (energy); a rate (debt)."),
     ] = 0.0
-    share: Annotated[float, within(-5, 1, "A fraction, not a percentage.")] = 0.0
+    share: Annotated[float, within(-5, 1, "A fraction of the unsubsidised figure, not a percentage.")] = 0.0

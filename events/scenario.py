@@ -27,8 +27,8 @@ Factor: TypeAlias = Annotated[float, within(0.05, 20, "A multiplier.")]
 
 
 class Country(Record, frozen=True, kw_only=True):
-    name: str
-    region: str
+    name: str  # as reports show it
+    region: str  # a place that groups countries; each is in one
     lat: Latitude
     lon: Longitude
     domestic_km: Km = 300.0  # the mean overland haul within the country
@@ -37,7 +37,7 @@ class Country(Record, frozen=True, kw_only=True):
 class Supply(Record, frozen=True, kw_only=True):
     """A raw material on offer in each country that has capacity."""
 
-    commodity: str
+    commodity: str  # the raw material
     capacity_mt: Annotated[Value, within(0, 10_000, "Mt a year in each country.", sparse=True)]
     price_usd_t: Annotated[Value, within(1, 5000, "USD per tonne before freight.", sparse=True)]
 
@@ -51,63 +51,63 @@ class Freight(Record, frozen=True, kw_only=True):
 class Distance(Record, frozen=True, kw_only=True):
     """One route between two countries, both ways. Where a pair has several, freight takes the cheapest."""
 
-    origin: str
-    destination: str
-    sea_km: Km
-    land_km: Km
+    origin: str  # one end
+    destination: str  # the other end
+    sea_km: Km  # by ship
+    land_km: Km  # overland, at both ends together
 
 
 class FreightRate(Policy, frozen=True, kw_only=True):
     """A quoted rate that replaces the one derived from distance."""
 
-    origin: Selector
-    destination: Selector
-    commodity: Selector = EVERY
+    origin: Selector  # where the goods leave
+    destination: Selector  # where they arrive
+    commodity: Selector = EVERY  # commodities, or the products `iron` and `steel`
     usd_t: Annotated[ByYear, within(0, 2000, "USD per tonne.")]
 
 
 class Transport(Record, frozen=True, kw_only=True):
     mode: Literal["country_pairs", "per_km"] = "country_pairs"  # per_km: site to site at the land rate
-    freight: dict[str, Freight]
-    distances: tuple[Distance, ...] = ()
+    freight: dict[str, Freight]  # rates by freight class, which each cold commodity names
+    distances: tuple[Distance, ...] = ()  # routes between countries
     detour: Annotated[float, within(1, 5, "Sea km per great-circle km, for a pair with no distance.")] = 1.5
-    rates: dict[str, FreightRate] = {}
+    rates: dict[str, FreightRate] = {}  # quoted rates for some routes
 
 
 class Connector(Policy, frozen=True, kw_only=True):
     """Technologies that may not supply each other."""
 
-    supplier: Selector
-    buyer: Selector
+    supplier: Selector  # the technologies that may not sell
+    buyer: Selector  # those that they may not sell to
 
 
 class Market(Record, frozen=True, kw_only=True):
-    engine: Literal["hubs", "reference", "clustered"] = "hubs"
-    cluster_by: Literal["country", "owner"] = "country"
-    pricing: Literal["regional", "world"] = "regional"
-    hot_radius_km: Annotated[float, within(0, 500, "Kilometres.")] = 5.0
+    engine: Literal["hubs", "reference", "clustered"] = "hubs"  # how the market is solved
+    cluster_by: Literal["country", "owner"] = "country"  # what the `clustered` engine keeps apart
+    pricing: Literal["regional", "world"] = "regional"  # a price for each country, or one for the world
+    hot_radius_km: Annotated[float, within(0, 500, "How far hot commodities move, in kilometres.")] = 5.0
     availability: Annotated[Value, within(0, 1, "The most that a furnace makes, as a share of capacity.")] = 0.95
     soft_minimum: Annotated[Value, within(0, 1, "The least that it should make, as a share of capacity.")] = 0.6
     normal_utilisation: Annotated[float, within(0.2, 1, "The output that a bid spreads fixed costs over.")] = 1.0
     sustaining_capital: bool = False  # whether bids, and so prices, cover the yearly cost of renovation
     scarcity_rents: bool = False  # whether a scarce raw material sells at its marginal price, above the one asked
-    unmet_demand_penalty_usd_t: Annotated[float, within(1e3, 1e8, "USD per tonne.")] = 1e7
-    under_use_penalty_usd_t: Annotated[float, within(0, 1e7, "USD per tonne.")] = 1e5
+    unmet_demand_penalty_usd_t: Annotated[float, within(1e3, 1e8, "USD per tonne; it steers the solve only.")] = 1e7
+    under_use_penalty_usd_t: Annotated[float, within(0, 1e7, "USD per tonne below the soft minimum; never paid.")] = 1e5
     price_ceiling_usd_t: Annotated[float, within(100, 1e5, "Value of unmet demand in the pricing solve.")] = 1500.0
     clearing_share: Annotated[float, within(0.5, 1, "Share of capacity beyond which there is a shortage.")] = 0.95
-    shortage_premium_usd_t: Annotated[float, within(0, 2000, "USD per tonne.")] = 200.0
+    shortage_premium_usd_t: Annotated[float, within(0, 2000, "USD per tonne added to the price in a shortage.")] = 200.0
     shortage_ramp: Annotated[float, within(0, 0.5, "Share of capacity over which the premium builds up.")] = 0.05
     lasting_premium_usd_t: Annotated[
         float | None, within(0, 2000, "The most shortage premium that investors expect once rivals could have built.")
     ] = None
-    forbidden: dict[str, Connector] = {}
+    forbidden: dict[str, Connector] = {}  # technologies that may not supply each other
 
 
 class Scale(Record, frozen=True, kw_only=True):
     """Small furnaces burn more: energy and CO2 go with (capacity / reference) ** -exponent."""
 
     exponent: Annotated[float, within(0, 0.2, "Zero turns the effect off.")] = 0.0
-    reference_mt: Annotated[float, within(0.1, 50, "Mt a year.")] = 2.5
+    reference_mt: Annotated[float, within(0.1, 50, "The size, in Mt a year, that recipes are stated for.")] = 2.5
 
 
 class Finance(Record, frozen=True, kw_only=True):
@@ -125,83 +125,83 @@ class Finance(Record, frozen=True, kw_only=True):
 class GrowthBan(Policy, frozen=True, kw_only=True):
     """No expansions and no new plants; renovations and switches go on."""
 
-    places: Selector
-    technologies: Selector = EVERY
+    places: Selector  # where it holds
+    technologies: Selector = EVERY  # what may not be added
 
 
 class Decisions(Record, frozen=True, kw_only=True):
-    probabilistic: bool = True
-    iron_build_limit_mt: Volume = 100.0
-    steel_build_limit_mt: Volume = 100.0
-    new_plant_share: Share = 0.4
+    probabilistic: bool = True  # if false, nobody draws: each agent takes its best option
+    iron_build_limit_mt: Volume = 100.0  # the iron capacity that the whole world may order
+    steel_build_limit_mt: Volume = 100.0  # the steel capacity that the whole world may order
+    new_plant_share: Share = 0.4  # new plants' part of each build limit
     unit_size_mt: Annotated[float, within(0.01, 50, "Capacity of an expansion or a new plant, Mt a year.")] = 2.5
-    growth_bans: dict[str, GrowthBan] = {}
+    growth_bans: dict[str, GrowthBan] = {}  # where and when capacity may not be added
 
     def build_limit_mt(self, product: Product) -> ByYear:
         return self.iron_build_limit_mt if product == "iron" else self.steel_build_limit_mt
 
 
 class Site(Record, frozen=True, kw_only=True):
-    name: str
-    country: str
+    name: str  # new plants are named after it
+    country: str  # where it is
     lat: Latitude
     lon: Longitude
     capex_factor: Factor = 1.0  # land, port and grid connection
 
 
 class NewPlants(Record, frozen=True, kw_only=True):
-    sites: dict[str, Site] = {}
+    sites: dict[str, Site] = {}  # where new plants may be built
     candidates_per_year: Annotated[int, within(0, 500, "Plants considered anew, per product and year.")] = 15
     consideration_years: Annotated[int, within(1, 20, "Years running of positive NPV before announcement.")] = 3
-    announcement_probability: Share = 0.7
-    construction_probability: Share = 0.9
+    announcement_probability: Share = 0.7  # the yearly chance that a plant which qualifies is announced
+    construction_probability: Share = 0.9  # the yearly chance that an announced plant with room is ordered
 
 
 class Future(Record, frozen=True, kw_only=True):
     """One way that carbon and product prices may turn out, against what the scenario expects."""
 
-    probability: Share
+    probability: Share  # the futures' add up to 1
     carbon_factor: Annotated[float, within(0, 50, "Multiplies every carbon price.")] = 1.0
     price_factor: Annotated[float, within(0.2, 5, "Multiplies iron and steel prices.")] = 1.0
 
 
 class Portfolio(Record, frozen=True, kw_only=True):
-    risk: Literal["neutral", "cvar", "robust"] = "neutral"
-    risk_aversion: Share = 0.5
-    confidence_level: Annotated[float, within(0, 0.999, "A fraction.")] = 0.8
+    risk: Literal["neutral", "cvar", "robust"] = "neutral"  # how a group weighs the futures
+    risk_aversion: Share = 0.5  # for `cvar`: the weight of the worst outcomes against the mean
+    confidence_level: Annotated[float, within(0, 0.999, "For `cvar`: 0.8 weighs the worst fifth of outcomes.")] = 0.8
     radius: Annotated[float, within(0, 100, "Wasserstein radius, in units of the futures' factors.")] = 0.1
     futures: dict[str, Future] = {}  # none: the expected prices, for certain
 
 
 class Scenario(Record, frozen=True, kw_only=True):
-    name: str
-    description: str = ""
-    start_year: Year
-    end_year: Year
+    name: str  # names the run's folder; by default the file's name
+    description: str = ""  # free text
+    start_year: Year  # the first simulated
+    end_year: Year  # the last simulated
     seed: Annotated[int, within(0, 2**32 - 1, "Keys every random draw.")] = 42
     countries: dict[str, Country]  # by ISO 3166 alpha-3 code
-    blocs: dict[str, tuple[str, ...]] = {}
-    commodities: dict[str, Commodity]
-    energy: dict[str, Carrier]
-    technologies: dict[str, Technology]
+    blocs: dict[str, tuple[str, ...]] = {}  # named sets of countries, which may overlap
+    commodities: dict[str, Commodity]  # raw materials, forms of iron, and steel
+    energy: dict[str, Carrier]  # fuels and power, with their prices
+    technologies: dict[str, Technology]  # kinds of furnace, with their recipes and costs
     demand_mt: Annotated[Value, within(0, 5000, "Crude steel, Mt a year in each country.")]
-    supply: dict[str, Supply]
-    transport: Transport
-    market: Market = Market()
-    scale: Scale = Scale()
-    tariffs: dict[str, Tariff] = {}
-    quotas: dict[str, Quota] = {}
-    regional_limits: dict[str, RegionalLimit] = {}
-    carbon: Carbon = Carbon()
-    carbon_borders: dict[str, CarbonBorder] = {}
-    co2_storage: Co2Storage = Co2Storage()
-    subsidies: dict[str, Subsidy] = {}
-    finance: Finance
-    decisions: Decisions = Decisions()
-    new_plants: NewPlants = NewPlants()
-    investment: Literal["one_at_a_time", "portfolio"] = "one_at_a_time"
-    portfolio: Portfolio = Portfolio()
-    fleet: FleetRules = FleetRules()
+    supply: dict[str, Supply]  # raw materials on offer
+    transport: Transport  # freight rates and distances
+    market: Market = Market()  # how the market clears and sets prices
+    scale: Scale = Scale()  # how a furnace's size changes its energy use
+    tariffs: dict[str, Tariff] = {}  # duties across borders
+    quotas: dict[str, Quota] = {}  # caps on trade across borders
+    regional_limits: dict[str, RegionalLimit] = {}  # caps on deliveries into places
+    carbon: Carbon = Carbon()  # carbon prices, and the emissions that pay them
+    carbon_borders: dict[str, CarbonBorder] = {}  # charges on the emissions embedded in imports
+    co2_storage: Co2Storage = Co2Storage()  # room for captured CO2, and its cost
+    subsidies: dict[str, Subsidy] = {}  # aid, or taxes, on capex, opex, debt and energy
+    finance: Finance  # the cost of capital, lifetimes and construction time
+    decisions: Decisions = Decisions()  # build limits, and whether agents draw
+    new_plants: NewPlants = NewPlants()  # sites and stages of greenfield plants
+    investment: Literal["one_at_a_time", "portfolio"] = "one_at_a_time"  # how a group settles a year's projects
+    portfolio: Portfolio = Portfolio()  # risk and futures, for `investment: portfolio`
+    fleet: FleetRules = FleetRules()  # the plants that a run starts with
 
     @property
     def steel(self) -> str:

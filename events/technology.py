@@ -17,7 +17,7 @@ class Commodity(Record, frozen=True, kw_only=True):
     """Something that is shipped. One that names a `cold` form is hot: it moves only within the hot radius."""
 
     product: Product | None = None  # none for a raw material
-    cold: str | None = None
+    cold: str | None = None  # the commodity that it becomes when cooled and shipped
     freight: str | None = None  # a class of `transport.freight`; every cold commodity has one
     reference_price_usd_t: Annotated[
         float | None, within(1, 5000, "Base of percentage tariffs; for iron and steel, in the first year only.")
@@ -38,8 +38,8 @@ class Feed(Record, frozen=True, kw_only=True):
 
     ratio: Annotated[float, within(0.5, 5, "Tonnes of this input per tonne of output.")]
     outputs: tuple[str, ...]  # interchangeable; a hot output implies its cold form
-    min_share: Share = 0.0
-    max_share: Share = 1.0
+    min_share: Share = 0.0  # the least, by mass, among the feeds with the same outputs
+    max_share: Share = 1.0  # the most, by mass, among the feeds with the same outputs
     dependents: dict[str, Annotated[float, within(0, 5, "Tonnes per tonne of this input.")]] = {}
     energy: EnergyUse = {}
     co2_t: Co2 = 0.0
@@ -48,9 +48,9 @@ class Feed(Record, frozen=True, kw_only=True):
 class GroupShare(Record, frozen=True, kw_only=True):
     """Bounds on the share of the whole charge of the feeds whose names begin with `prefix`."""
 
-    prefix: str
-    min_share: Share = 0.0
-    max_share: Share = 1.0
+    prefix: str  # the start of the feeds' names
+    min_share: Share = 0.0  # the least, by mass
+    max_share: Share = 1.0  # the most, by mass
 
 
 class Reductant(Record, frozen=True, kw_only=True):
@@ -61,17 +61,17 @@ class Reductant(Record, frozen=True, kw_only=True):
 
 
 class Technology(Record, frozen=True, kw_only=True):
-    product: Product
-    label: str = ""
+    product: Product  # what it makes
+    label: str = ""  # its name in reports
     colour: str = ""  # `#rrggbb` in every chart; chosen from a palette if empty
     feeds: dict[str, Feed]  # by input commodity
-    group_shares: tuple[GroupShare, ...] = ()
+    group_shares: tuple[GroupShare, ...] = ()  # bounds on groups of feeds
     energy: EnergyUse = {}
-    reductants: dict[str, Reductant] = {}
+    reductants: dict[str, Reductant] = {}  # fuels to choose among
     co2_t: Co2  # direct, after capture
     captured_t: Co2 = 0.0
     capex_usd_t: Annotated[Value, within(10, 10_000, "Greenfield USD per tonne of yearly capacity.")]
-    renovation_share: Share
+    renovation_share: Share  # a renovation's cost over greenfield capex
     fixed_opex_usd_t: Annotated[Value, within(0, 1000, "USD a year per tonne of capacity.")]
     learning_rate: Annotated[float, within(0, 0.5, "Fall in capex with each doubling of capacity ever built.")] = 0.0
     learning_base_mt: Annotated[float, within(0.1, 5000, "Least capacity that learning counts from.")] = 10.0

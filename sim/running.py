@@ -12,7 +12,7 @@ from events.base import FORMAT, Event, RunStarted
 from events.errors import InputError
 from events.fleet import Fleet
 from events.journal import Journal
-from events.log import LOG_NAME, LOG_NAMES
+from events.log import LOG_NAME, LOG_NAMES, LogReader
 from events.scenario import Scenario
 from sim.api import load_fleet
 from sim.collector import collector_paused
@@ -22,6 +22,7 @@ from sim.tables import Tables, read_tables
 
 REPORT_NAME = "report.html"
 RUNS = Path("runs")
+LAST_SEED = 2**32 - 1
 _LIBRARIES = ("heatlog", "highspy", "numpy")
 
 
@@ -55,21 +56,24 @@ def begin(
     fleet: Sequence[str | Path],
 ) -> Journal:
     """Read and check all the inputs, and only then start a log."""
+    from sim.scenario.magnitudes import warn_of_doubts
+
     if out is not None:
         check_free(Path(out))
     scenario = resolve(source, seed=seed, until=until, settings=settings)
     plants = load_fleet(fleet, scenario)
+    warn_of_doubts(scenario, plants)
     if out is not None:
         return start(scenario, plants, Path(out))
-    name = re.sub(r"[^\w-]+", "-", scenario.name).strip("-")[:60] or "run"
     claimed = [] if RUNS.exists() else [RUNS]
-    journal = start(scenario, plants, free_folder(RUNS / name))
+    journal = start(scenario, plants, free_folder(RUNS / folder_name(scenario)))
     journal.made += [journal.path.parent, *claimed]
     return journal
 
 
 def reopen(run: str | Path | Run) -> Journal:
     log = open_run(run).log
+    LogReader(log)  # refuses a file that is no log
     check_own(log.parent, log)
     with collector_paused():
         journal = Journal.reopen(log)
@@ -86,6 +90,8 @@ def resolve(
 
     from sim.scenario import amend, load_scenario
 
+    if seed is not None and not 0 <= seed <= LAST_SEED:
+        raise InputError(f"--seed {seed}: give a whole number from 0 to {LAST_SEED:,}.")
     changes = [*([settings] if isinstance(settings, str) else settings), *([] if seed is None else [f"seed={seed}"])]
     scenario = amend(source, changes) if isinstance(source, Scenario) else load_scenario(source, changes)
     if until is None:
@@ -108,6 +114,11 @@ def check_own(folder: Path, log: Path) -> None:
     beside = [folder / name for name in LOG_NAMES if (folder / name).exists()]
     if beside and not any(other.samefile(log) for other in beside):
         raise InputError(f"{folder}: holds the log and tables of another run than {log}. Use a folder for each.")
+
+
+def folder_name(scenario: Scenario) -> str:
+    """The scenario's name, in characters that every file system takes."""
+    return re.sub(r"[^\w-]+", "-", scenario.name).strip("-")[:60] or "run"
 
 
 def free_folder(base: Path) -> Path:

@@ -16,6 +16,7 @@ from sim.collector import collector_paused
 from sim.diagnostics import quiet_unless_configured
 from sim.running import check_free, check_versions, finish, resolve
 from sim.runs import Run, open_run
+from sim.scenario.magnitudes import warn_of_doubts
 
 log = structlog.get_logger()
 
@@ -44,6 +45,7 @@ def branch(run: str | Path | Run, at: int, settings: Sequence[str], out: Path) -
     if later := [event.year for event in forks if event.year > at]:
         log.warning("the parent's inputs changed again after this year; the fork leaves those changes out", years=later)
     check_versions(parent.header)
+    warn_of_doubts(scenario, state.fleet)
     event = RunForked(year=at, parent_sha256=parent.chain.sha256, scenario=scenario)
     return Journal.branch(out / LOG_NAME, b"".join([*history, codec.encode([event], len(history))]))
 

@@ -31,8 +31,7 @@ def build_app(names: tuple[str, ...] = COMMANDS) -> typer.Typer:
     )
     app.callback()(lambda: None)
     for name in names:
-        if (Path(__file__).parent / f"{name}.py").exists():
-            app.command(name)(importlib.import_module(f"sim.cli.{name}").command)
+        app.command(name)(importlib.import_module(f"sim.cli.{name}").command)
     return app
 
 
@@ -47,6 +46,9 @@ def main(arguments: list[str] | None = None) -> None:
         _dispatch(words)
     except InputError as error:
         print(f"error: {error}", file=sys.stderr)
+        sys.exit(2)
+    except FileExistsError as error:  # raised by making a folder
+        print(f"error: {error.filename}: this is a file, where a folder is needed. Name another.", file=sys.stderr)
         sys.exit(2)
     except OSError as error:
         place = f"{error.filename}: " if error.filename else ""

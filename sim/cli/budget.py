@@ -5,6 +5,8 @@ from typing import Annotated
 
 import typer
 
+from sim.cli.options import AsJson
+
 
 def command(
     file: Annotated[Path | None, typer.Argument(help="A LOGOS XML file.", metavar="FILE.xml")] = None,
@@ -13,7 +15,7 @@ def command(
         Path | None,
         typer.Option("-o", "--output", "--out", help="The CSV to write. Default: FILE.csv, or none with --json."),
     ] = None,
-    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON document.")] = False,
+    as_json: AsJson = False,
     time_limit: Annotated[
         float | None, typer.Option(metavar="SECONDS", help="Stop then, with the best portfolio so far and its gap.")
     ] = None,

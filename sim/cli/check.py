@@ -1,19 +1,12 @@
 """`heatlog check`: validate a scenario and its fleet without running."""
 
-from pathlib import Path
-from typing import Annotated
-
-import typer
+from sim.cli.options import FleetFiles, ScenarioName, Settings
 
 
 def command(
-    scenario: Annotated[str, typer.Argument(help="A scenario file, or the name of a bundled one.")],
-    settings: Annotated[
-        list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Change one value. May be repeated.")
-    ] = None,
-    fleet: Annotated[
-        list[Path] | None, typer.Option(metavar="FILE", help="A tracker workbook or fleet CSV. May be repeated.")
-    ] = None,
+    scenario: ScenarioName,
+    settings: Settings = None,
+    fleet: FleetFiles = None,
 ) -> None:
     """Check a scenario and its fleet without running them."""
     from sim.fleet import load_fleet

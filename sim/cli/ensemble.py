@@ -5,20 +5,18 @@ from typing import Annotated
 
 import typer
 
-from sim.cli.options import AsJson, Settings
+from sim.cli.options import AsJson, FleetFiles, ScenarioName, Settings, Until
 
 
 def command(
-    scenario: Annotated[str, typer.Argument(help="A scenario file, or the name of a bundled one.")],
+    scenario: ScenarioName,
     seeds: Annotated[int, typer.Option(metavar="N", help="Seeds for each variant, counting up from the scenario's.")],
     vary: Annotated[
         list[str] | None, typer.Option(metavar="KEY=A,B,...", help="Try each value. Repeat it to cross keys.")
     ] = None,
-    until: Annotated[int | None, typer.Option(metavar="YEAR", help="End with this year.")] = None,
+    until: Until = None,
     settings: Settings = None,
-    fleet: Annotated[
-        list[Path] | None, typer.Option(metavar="FILE", help="A tracker workbook or fleet CSV. May be repeated.")
-    ] = None,
+    fleet: FleetFiles = None,
     workers: Annotated[int | None, typer.Option(metavar="N", help="Local processes. Default: one a core.")] = None,
     scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Use this Dask cluster instead.")] = None,
     out: Annotated[

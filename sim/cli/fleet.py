@@ -5,13 +5,15 @@ from typing import Annotated
 
 import typer
 
+from sim.cli.options import AsJson
+
 
 def command(
     files: Annotated[
         list[Path] | None, typer.Argument(help="Tracker workbooks or fleet tables. With none, the scenario's fleet.")
     ] = None,
     out: Annotated[Path | None, typer.Option(help="Write the plants as a fleet CSV, to edit and run.")] = None,
-    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON document.")] = False,
+    as_json: AsJson = False,
     scenario: Annotated[str, typer.Option(help="The scenario whose routes and first year apply.")] = "world",
 ) -> None:
     """Summarise a fleet: its plants and capacity, and what was assumed or skipped."""

@@ -15,3 +15,10 @@ Verbosity: TypeAlias = Annotated[
     int, typer.Option("-v", "--verbose", count=True, show_default=False, help="Diagnostics on stderr; -vv for more.")
 ]
 LogJson: TypeAlias = Annotated[bool, typer.Option("--log-json", help="Diagnostics as JSON lines. Implies -v.")]
+ScenarioName: TypeAlias = Annotated[
+    str, typer.Argument(metavar="SCENARIO", help="A scenario file, or the name of a bundled one.")
+]
+FleetFiles: TypeAlias = Annotated[
+    list[Path] | None, typer.Option("--fleet", metavar="FILE", help="A tracker workbook or fleet CSV. May be repeated.")
+]
+Until: TypeAlias = Annotated[int | None, typer.Option("--until", metavar="YEAR", help="End with this year.")]

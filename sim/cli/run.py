@@ -5,18 +5,16 @@ from typing import Annotated
 
 import typer
 
-from sim.cli.options import AsJson, LogJson, Report, Settings, Verbosity
+from sim.cli.options import AsJson, FleetFiles, LogJson, Report, ScenarioName, Settings, Until, Verbosity
 
 
 def command(
-    scenario: Annotated[str, typer.Argument(help="A scenario file, or the name of a bundled one.")],
+    scenario: ScenarioName,
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="The run's folder. Default: runs/SCENARIO.")] = None,
     seed: Annotated[int | None, typer.Option(metavar="N", help="Keys every random draw.")] = None,
-    until: Annotated[int | None, typer.Option(metavar="YEAR", help="End with this year.")] = None,
+    until: Until = None,
     settings: Settings = None,
-    fleet: Annotated[
-        list[Path] | None, typer.Option(metavar="FILE", help="A tracker workbook or fleet CSV. May be repeated.")
-    ] = None,
+    fleet: FleetFiles = None,
     report: Report = True,
     as_json: AsJson = False,
     verbosity: Verbosity = 0,

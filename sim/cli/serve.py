@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from sim.cli.options import Settings
+from sim.cli.options import FleetFiles, Settings
 
 
 def command(
@@ -17,9 +17,7 @@ def command(
         int | None, typer.Option(min=0, max=65535, help="By default the first free one from 8765; 0 for any.")
     ] = None,
     settings: Settings = None,
-    fleet: Annotated[
-        list[Path] | None, typer.Option(metavar="FILE", help="A tracker workbook or fleet CSV. May be repeated.")
-    ] = None,
+    fleet: FleetFiles = None,
 ) -> None:
     """Open the dashboard on this machine: step a scenario, or look through a run."""
     from contextlib import suppress

@@ -3,7 +3,6 @@
 import gzip
 import hashlib
 import itertools
-import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -17,7 +16,7 @@ from events.log import LOG_NAME, LOG_NAMES, LogReader
 from sim.ensemble.outcome import Outcome, outcome_of
 from sim.ensemble.study import Member, Study, fingerprint
 from sim.ensemble.worker import Parcel
-from sim.running import REPORT_NAME, RUNS, versions
+from sim.running import REPORT_NAME, RUNS, folder_name, versions
 from sim.tables.tables import tables_of
 from sim.writing import replacing
 
@@ -49,8 +48,7 @@ class Manifest(msgspec.Struct, frozen=True, kw_only=True):
 
 def default_folder(study: Study) -> Path:
     """The first of `runs/NAME-ensemble`, `-2`, `-3`... that holds this study; or else the first that is free."""
-    name = re.sub(r"[^\w-]+", "-", study.scenario.name).strip("-")[:60] or "run"
-    base = RUNS / f"{name}-ensemble"
+    base = RUNS / f"{folder_name(study.scenario)}-ensemble"
     for folder in sorted(RUNS.glob(f"{base.name}*")):
         if (folder / _MANIFEST).is_file() and not _obstacle(folder, study):
             return folder

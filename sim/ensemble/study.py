@@ -14,10 +14,10 @@ from events.fleet import Fleet
 from events.scenario import Scenario
 from sim.ensemble.vary import combinations
 from sim.fleet import load_fleet
-from sim.running import resolve
+from sim.running import LAST_SEED, resolve
+from sim.scenario.magnitudes import warn_of_doubts
 
 MOST_MEMBERS = 1_000_000
-_LAST_SEED = 2**32 - 1
 
 
 def fingerprint(scenario: Scenario, fleet: Fleet) -> str:
@@ -89,8 +89,8 @@ def plan(
             raise InputError(f"--vary: {twin.label} and {variant.label} give the same inputs. Drop one.")
         variants[variant.fingerprint] = variant
     scenario, _ = unpack(next(iter(variants.values())).inputs)
-    if scenario.seed + seeds - 1 > _LAST_SEED:
-        raise InputError(f"--seeds {seeds}: from {scenario.seed} they pass {_LAST_SEED}. Start lower: --set seed=1.")
+    if scenario.seed + seeds - 1 > LAST_SEED:
+        raise InputError(f"--seeds {seeds}: from {scenario.seed} they pass {LAST_SEED}. Start lower: --set seed=1.")
     return Study(scenario, tuple(variants.values()), range(scenario.seed, scenario.seed + seeds))
 
 
@@ -108,6 +108,7 @@ def _variant(
         fleet = load_fleet(scenario, files)
     except InputError as error:
         raise InputError(_blamed(str(error), varied)) from None
+    warn_of_doubts(scenario, fleet)
     return Variant(number, values, fingerprint(scenario, fleet), zlib.compress(msgspec.json.encode((scenario, fleet))))
 
 

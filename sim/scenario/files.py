@@ -1,5 +1,6 @@
 """Finding a scenario's file and those that it extends."""
 
+import os
 from pathlib import Path
 
 import attrs
@@ -13,6 +14,11 @@ from sim.scenario.tables import is_file
 
 BUNDLED_FOLDER = Path(__file__).parents[2] / "scenarios"
 _NOT_INHERITED = ("name", "description")
+_OTHER_FILES = {
+    **dict.fromkeys((".csv", ".xlsx"), "To run on a fleet: heatlog world --fleet FILE"),
+    **dict.fromkeys((".jsonl", ".gz"), "To read or continue a log: heatlog replay RUN, or heatlog resume RUN"),
+    ".xml": "To solve a budgeting problem: heatlog budget FILE",
+}
 
 
 @attrs.frozen
@@ -52,12 +58,14 @@ def _locate(name: str, folder: Path, child: Path | None, context: str) -> Path:
         return beside
     if name in bundled():
         return bundled()[name]
-    if Path(name).name == name and not path.suffix:
+    if Path(name).name == name and not path.suffix and not os.path.isdir(path):  # noqa: PTH112 (it never raises)
         raise InputError(f"{context}'{name}' is neither a file nor a bundled scenario. {nearest(name, bundled())}")
     raise InputError(f"{context}{no_such_file(path)}")
 
 
 def _read(path: Path) -> Layer:
+    if use := _OTHER_FILES.get(path.suffix.casefold()):
+        raise InputError(f"{path}: this is not a scenario, which is a YAML file. {use}")
     root = parse_yaml(read_text(path, limits.YAML_BYTES), str(path))
     if not isinstance(root.value, dict):
         problem = "the file is empty" if root.is_blank else "this is not a scenario"

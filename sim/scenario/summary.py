@@ -3,6 +3,8 @@
 from events.fleet import Fleet
 from events.scenario import Scenario
 from events.values import in_year
+from sim.audit.wording import counted
+from sim.scenario.magnitudes import doubts
 
 _POLICIES = ("tariffs", "quotas", "regional_limits", "carbon_borders", "subsidies")
 
@@ -21,7 +23,9 @@ def summary(scenario: Scenario, fleet: Fleet) -> str:
         "Carbon price": "up to "
         + ", ".join(f"{max(in_year(series, y) for series in carbon):,.0f} USD/t in {y}" for y in years),
         "Policies": ", ".join(policies) or "none",
-        "Fleet": f"{len(fleet.plants):,} plants, {furnaces:,} furnace groups. {fleet.source}",
+        "Fleet": f"{counted(len(fleet.plants), 'plant')}, {counted(furnaces, 'furnace group')}. {fleet.source}",
     }
     rows = [*lines.items(), *(("Note", note) for note in fleet.notes)]
-    return "\n".join([f"Scenario '{scenario.name}' is valid.", *(f"  {label:<14}{text}" for label, text in rows)])
+    doubted = [("WARNING", doubt) for doubt in doubts(scenario, fleet)]
+    verdict = f"Scenario '{scenario.name}' is valid{', but see the warning below' * bool(doubted)}."
+    return "\n".join([verdict, *(f"  {label:<14}{text}" for label, text in rows + doubted)])

@@ -8,6 +8,7 @@ from sim.audit.story import Cell, Story, Table, spaced
 from sim.audit.wording import counted, mass, spans
 from sim.running import REPORT_NAME
 from sim.runs import Run
+from sim.scenario.magnitudes import doubts
 from sim.tables import FILES, Tables
 from sim.tables.rows import SummaryRow
 from sim.terminal.stories import print_story
@@ -29,7 +30,8 @@ def print_results(run: Run, report: bool) -> None:
     table = Table("Results", _COLUMNS, rows, "Traded: steel across borders. CO2: direct, after capture.")
     title = f"{scenario.name}: {scenario.start_year}-{tables.state.year}, seed {scenario.seed}"
     files = f"Wrote {run.folder}: {', '.join(_files(run, report))}"
-    closing = [*_shortfalls(tables), *_notices(tables), files, f"Digest: {run.digest}"]
+    doubted = [f"WARNING: {doubt}" for doubt in doubts(scenario, fleet)]
+    closing = [*doubted, *_shortfalls(tables), *_notices(tables), files, f"Digest: {run.digest}"]
     print_story(Story(title, tuple(paragraphs), (table,)), closing)
 
 
