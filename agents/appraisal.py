@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 from attrs import Factory, define
+from msgspec.structs import replace
 
 from agents import finance, gates
 from agents.costing import Plan
@@ -47,7 +48,7 @@ class Worth:
     renovation_usd: float = 0.0  # nothing, if it cannot be renovated
 
     def project(self, course: Course) -> Project:
-        return course.project._replace(capacity_t=self.furnace.capacity_t)
+        return replace(course.project, capacity_t=self.furnace.capacity_t)
 
     def npv_usd(self, course: Course) -> float:
         return course.npv_usd_t * self.furnace.capacity_t
@@ -139,7 +140,7 @@ class Appraisal:
             made = outlook.assumptions.routes[successor].hot_outputs
             if charge := outlook.costing.charge(plan.technology, plan.country, hot | made):
                 if charge not in by_charge:
-                    by_charge[charge] = self._course(course.project._replace(plan=plan._replace(charge=charge)))
+                    by_charge[charge] = self._course(replace(course.project, plan=replace(plan, charge=charge)))
                 found[plan.technology, successor] = by_charge[charge]
         return found
 
@@ -147,7 +148,7 @@ class Appraisal:
         self, furnace: Furnace, technology: str, hot: frozenset[str], capex_share: float
     ) -> Course | None:
         project = self.valuer.construction(technology, furnace.country, furnace.capacity_t, hot, capex_share)
-        return project and self._course(project._replace(capacity_t=1))
+        return self._course(replace(project, capacity_t=1)) if project else None
 
     def _renewal(self, plan: Plan, start_year: int, end_year: int) -> Course:
         """Running on as it does today, for the brownfield share of capex, pro rata for a short life."""

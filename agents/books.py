@@ -1,7 +1,8 @@
 """A furnace's books for one year."""
 
 from collections.abc import Mapping
-from typing import NamedTuple
+
+from msgspec import Struct
 
 from agents import finance
 from agents.assumptions import Assumptions
@@ -10,7 +11,7 @@ from events.outcomes import DebtServiced, FurnaceOperated, Purchase
 from events.state import Furnace
 
 
-class Production(NamedTuple):
+class Production(Struct, frozen=True):
     """What the market had a furnace make and buy."""
 
     outputs_t: Mapping[str, float]

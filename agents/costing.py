@@ -2,9 +2,9 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from typing import NamedTuple
 
 import numpy as np
+from msgspec import Struct
 from numpy.typing import NDArray
 
 from agents.assumptions import Assumptions, Route
@@ -12,8 +12,8 @@ from agents.charge import Charge, cheapest_charge
 from agents.finance import Array
 
 
-class Plan(NamedTuple):
-    """A way to run a furnace. A tuple, because a year makes some 15,000 of them."""
+class Plan(Struct, frozen=True):
+    """A way to run a furnace. A struct, like all that a year makes by the thousand: they are the quickest to build."""
 
     technology: str
     country: str
@@ -96,8 +96,10 @@ class Costing:
             places[plan.technology].append(place)
         row = self.assumptions.calendar.row
         for technology, at in places.items():
-            _, countries, scale, utilisation, charge = zip(*[plans[place] for place in at], strict=True)
-            rows = np.array([row[country] for country in countries])
+            alike = [plans[place] for place in at]
+            rows = np.array([row[plan.country] for plan in alike])
+            scale, utilisation = [plan.scale for plan in alike], [plan.utilisation for plan in alike]
+            charge = [plan.charge for plan in alike]
             route = self.assumptions.routes[technology]
             yield route, at, rows, np.array(scale)[:, None], np.array(utilisation)[:, None], np.array(charge)
 

@@ -1,8 +1,8 @@
 """Expansion: at most one addition for each plant group and year."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from typing import NamedTuple
 
+from msgspec import Struct
 from msgspec.structs import replace
 
 from agents import gates
@@ -16,14 +16,14 @@ _RULED_OUT: tuple[Gate, ...] = ("not_allowed", "growth_ban")
 _TELLING: tuple[Gate, ...] = ("unaffordable", "growth_ban")
 
 
-class Addition(NamedTuple):
+class Addition(Struct, frozen=True):
     plant_id: str
     ground: Ground
     choice: Choice
     npv_usd: float  # the choice's; in a portfolio, its mean over the futures
 
 
-class Shortlist(NamedTuple):
+class Shortlist(Struct, frozen=True):
     options: dict[str, Addition]  # by label: each affordable choice at its best plant
     dropped: dict[str, Gate]
 

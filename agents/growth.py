@@ -4,6 +4,8 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
+from msgspec import Struct
+
 from agents import gates
 from agents.assumptions import MT
 from agents.projects import Project, Valuer
@@ -31,7 +33,7 @@ class Offer(NamedTuple):
     npv_usd: float
 
 
-class Choice(NamedTuple):
+class Choice(Struct, frozen=True):
     """One furnace, or a maker of hot metal and its user; or else the gate that drops it."""
 
     label: str
@@ -44,7 +46,7 @@ class Choice(NamedTuple):
         return [offer.project for offer in self.offers]
 
 
-class _Valued(NamedTuple):
+class _Valued(Struct, frozen=True):
     project: Project
     product: Product
     capture_t: int

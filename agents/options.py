@@ -1,8 +1,9 @@
 """The options of a furnace, or of two that feed each other, and the events that carry one out."""
 
 from collections.abc import Iterator
-from typing import Literal, NamedTuple
+from typing import Literal
 
+from msgspec import Struct
 from msgspec.structs import replace
 
 from agents import gates
@@ -16,7 +17,7 @@ from events.decisions import ChangeTechnology, Close, Evidence, ExtendLife, Gate
 CLOSED = "closed"
 
 
-class Move(NamedTuple):
+class Move(Struct, frozen=True):
     """What one furnace does in an option."""
 
     worth: Worth
@@ -39,7 +40,7 @@ class Move(NamedTuple):
         return Move(self.worth, self.kind, self.label, npv_usd, course)
 
 
-class Option(NamedTuple):
+class Option(Struct, frozen=True):
     moves: tuple[Move, ...]
     npv_usd: float  # after COSA
     gain_usd: float  # over keeping the present technologies
@@ -60,7 +61,7 @@ class Option(NamedTuple):
         return sum([valuer.equity_usd(project) for move in self.moves for project in move.paid()])
 
 
-class Menu(NamedTuple):
+class Menu(Struct, frozen=True):
     works: Works
     due: bool  # doing nothing is not open: it ends in a renovation, a switch or a closure
     options: list[Option]
@@ -96,7 +97,7 @@ def menu(works: Works, appraisal: Appraisal) -> Menu:
     stake_usd = anchor.npv_usd_t * works.anchor.capacity_t if anchor and works.anchor else 0.0
     options = [_option(chosen, due, stake_usd) for chosen in _combinations(works, moves, outlook, dropped)]
     if due and options and options[0].keeps:
-        options = [option._replace(gain_usd=option.npv_usd - options[0].npv_usd) for option in options]
+        options = [replace(option, gain_usd=option.npv_usd - options[0].npv_usd) for option in options]
     return Menu(works, due, options, dropped, sum([worth.cosa_usd for worth in worths]))
 
 

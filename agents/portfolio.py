@@ -72,7 +72,7 @@ class Planner:
         mean, means, candidates = self._knapsack.mean, [], []
         for option, *versions in zip(offer.options, *futures, strict=True):
             npvs = [version.npv_usd for version in versions]
-            means.append(option._replace(npv_usd=mean(npvs)))
+            means.append(replace(option, npv_usd=mean(npvs)))
             if mean(npvs) > 0 and (offer.due or mean([version.gain_usd for version in versions]) > 0):
                 item = self._item(option.label, npvs, option.equity_usd(self._valuer), option.built())
                 candidates.append((item, option.built()))
@@ -84,12 +84,12 @@ class Planner:
         mean, means, candidates = self._knapsack.mean, {}, []
         for label, addition in found.options.items():
             npvs = [expansion.revalue(addition, view.growth) for view in self._futures.values()]
-            means[label] = addition._replace(npv_usd=mean(npvs))
+            means[label] = replace(addition, npv_usd=mean(npvs))
             if mean(npvs) > 0:
                 item = self._item(label, npvs, addition.choice.equity_usd, addition.choice.built())
                 candidates.append((item, addition.choice.built()))
         idle = "negative_treasury" if treasury_usd < 0 else "no_profit" if found.options else found.why_empty()
-        evidence = found._replace(options=means).evidence()
+        evidence = replace(found, options=means).evidence()
         return self._screen(group.id, "expansion", candidates, treasury_usd, idle, evidence)
 
     def _screen(

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
+from msgspec import Struct
 
 from agents import finance
 from agents.assumptions import MT
@@ -24,7 +25,7 @@ class Terms(NamedTuple):
     cost_of_equity: float
 
 
-class Project(NamedTuple):
+class Project(Struct, frozen=True):
     plan: Plan
     terms: Terms
     capacity_t: int
@@ -79,8 +80,8 @@ class Valuer:
     def npvs(self, projects: Sequence[Project], costing: Costing | None = None) -> list[float]:
         if not projects:
             return []
-        plans, terms, *numbers = zip(*projects, strict=True)
-        capacity, start_year, years = (np.array(column, dtype=float) for column in numbers)
+        plans, terms = [project.plan for project in projects], [project.terms for project in projects]
+        capacity, start_year, years = np.array([(p.capacity_t, p.start_year, p.years) for p in projects], float).T
         capex, _, cost_of_debt, _, cost_of_equity = (np.array(column) for column in zip(*terms, strict=True))
         per_tonne = finance.npv(
             (costing or self.outlook.costing).margins(plans),

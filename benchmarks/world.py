@@ -6,6 +6,7 @@ python -m benchmarks.world [PART]...    with parts from: run, stages, startup, p
 import sys
 import tempfile
 from collections.abc import Callable
+from statistics import median
 
 from benchmarks.measure import SHARED, Measured, duration, machine, run_python, yardstick
 
@@ -25,12 +26,18 @@ def _verdict(text: str, met: bool) -> bool:
 
 
 def run() -> bool:
-    unit, world = yardstick(), _simulate("world")
-    print(
-        f"world on {WORKBOOK.name if FLEET else 'the stand-in fleet'}: {duration(world.wall_s, unit)}, {world.memory}"
-    )
-    quick = unit is None or world.wall_s <= 25 * unit
-    return _verdict("  at most 25 yardsticks and 750 MB", quick and (world.peak_mb or 0) < 750)
+    """A shared machine changes pace within seconds, so each run has its own yardstick and the median counts."""
+    print(f"world on {WORKBOOK.name if FLEET else 'the stand-in fleet'}")
+    ratios, peaks = [], []
+    for _ in range(_REPEATS):
+        unit, world = yardstick(), _simulate("world")
+        print(f"  {duration(world.wall_s, unit)}, {world.memory}", flush=True)
+        ratios += [world.wall_s / unit] if unit else []
+        peaks.append(world.peak_mb or 0)
+    lean = _verdict("  under 750 MB", max(peaks) < 750)
+    if not ratios:
+        return lean
+    return _verdict(f"  median {median(ratios):.1f} yardsticks (at most 25)", median(ratios) <= 25) and lean
 
 
 def stages() -> bool:

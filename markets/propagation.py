@@ -120,7 +120,8 @@ def propagate(case: Case, clearing: Clearing) -> Chain:
 def upstream_first(flows: Sequence[Flow], case: Case) -> list[Node]:
     """Processes form no cycle, so the graph needs one node for all furnaces of each, and one for each end."""
     kinds: dict[Node, object] = {furnace.id: (furnace.process,) for furnace in case.furnaces}
-    kinds |= {supplier.id: "supply" for supplier in case.suppliers} | {demand.id: "demand" for demand in case.demand}
+    kinds.update([(supplier.id, "supply") for supplier in case.suppliers])
+    kinds.update([(demand.id, "demand") for demand in case.demand])
     graph = nx.DiGraph()
     graph.add_edges_from(dict.fromkeys([(kinds.get(f.source, f.source), kinds.get(f.target, f.target)) for f in flows]))
     rank = {kind: rank for rank, kind in enumerate(nx.topological_sort(graph))}

@@ -24,9 +24,10 @@ OPTIONS = {
 }
 DUST = 1e-9  # a value below this is rounding
 WORTH_LOADING_USD_T = -1e-6
-LANES_A_ROUND = 3  # this and the next counts are for each hub
-SPARE_LANES = 4  # kept for next year, if their reduced cost is below SPARE_USD_T
-SPARE_USD_T = 30.0
+CLOSE_USD_T = 10.0  # lanes this close to paying are loaded along with those that do, which often spares a round
+LANES_A_ROUND = 5  # this and the next counts are for each hub
+SPARE_LANES = 12  # kept for next year, if their reduced cost is below SPARE_USD_T
+SPARE_USD_T = 40.0
 COLD_LANES = 6  # the cheapest, loaded at once when there is no warm start
 PIVOTS_A_VARIABLE = 20  # some fifty times what a cold solve takes; a limit in time would not be reproducible
 
@@ -73,8 +74,8 @@ def solve(programme: Programme, lanes: Lanes, useful: Mask, start: Basis) -> Sol
         duals = np.array(result.row_dual)
         reduced = programme.cost - programme.worth(duals)
         gain = reduced[lanes.column]
-        wanted = np.flatnonzero((gain < WORTH_LOADING_USD_T) & waiting[lanes.column])
-        if not len(wanted):
+        wanted = np.flatnonzero((gain < CLOSE_USD_T) & waiting[lanes.column])
+        if not (gain[wanted] < WORTH_LOADING_USD_T).any():
             break
         new = lanes.column[lanes.best(wanted, gain, LANES_A_ROUND)]
         starts, index, value = programme.matrix_of(new)

@@ -54,7 +54,7 @@ def _curves(survey: Survey, product: Product, costing: Costing, demand_t: Array,
     costs += np.nan_to_num(actual - costs[:, 0])[:, None]
     if iron_premium_usd_t:
         costs += iron_premium_usd_t * np.array([_iron_per_t(survey, stint) for stint in stints])[:, None]
-    first, last, capacity = np.array([stint[2:5] for stint in stints]).reshape(-1, 3).T[:, :, None]
+    first, last, capacity = np.array([(x.first, x.last, x.capacity_t) for x in stints]).reshape(-1, 3).T[:, :, None]
     availability = assumptions.availability[rows, assumptions.calendar.ahead(survey.state.year)]
     capacities = capacity * availability * ((first <= ahead) & (ahead <= last))
     rule = {"clearing_share": market.clearing_share, "premium_usd_t": market.shortage_premium_usd_t}

@@ -1,9 +1,9 @@
 """This year's market as investors see it: marginal prices, how each furnace ran, and what is committed."""
 
 from collections import defaultdict
-from typing import NamedTuple
 
 import numpy as np
+from msgspec import Struct
 
 from agents.assumptions import Assumptions
 from agents.charge import charge_of
@@ -16,7 +16,7 @@ from markets.propagation import Chain
 from markets.result import MarginalPrices
 
 
-class Stint(NamedTuple):
+class Stint(Struct, frozen=True):
     """A furnace on one technology, over a span of the years ahead."""
 
     furnace: Furnace
