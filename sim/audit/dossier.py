@@ -11,6 +11,7 @@ from sim.tables import Tables
 from sim.tables.rows import MILLION, DecisionRow, FurnaceRow
 
 _SOURCES_SHOWN = 4
+_PAIRS = " A pair reads IRON + STEEL. Outside a portfolio, a new iron technology is listed with its best partner only."
 
 
 class Dossier:
@@ -162,6 +163,8 @@ def _accounts(books: Sequence[FurnaceRow]) -> list[float]:
 def _fate(row: DecisionRow, label: str) -> str:
     if label != row.chosen:
         return ""
+    if row.gate == "no_profit" and not row.refused:  # it is only the least bad
+        return wording.meaning(row.gate)
     gate = row.refused or ("" if row.gate == "kept_by_draw" else row.gate)
     how = "chosen" if row.selection_draw is None else "chosen by the NPV-weighted draw"
     return "; ".join(filter(None, [how, gate and wording.meaning(gate), wording.luck(row)]))
@@ -170,7 +173,7 @@ def _fate(row: DecisionRow, label: str) -> str:
 def _npv_note(row: DecisionRow) -> str:
     if row.cosa_usd is None:
         return ""
-    pair = " A pair reads IRON + STEEL." * (" + " in row.options_npv_musd)
+    pair = _PAIRS if " + " in row.options_npv_musd else ""
     return (
         f"A switch's NPV is after the cost of stranded assets (COSA), {wording.money(row.cosa_usd)}. "
         f"Keeping the present technology is shown at the NPV of renovating it.{pair}"

@@ -4,8 +4,11 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import get_args, get_type_hints
 
+import structlog
+
 from events.errors import InputError, nearest
 from sim.collector import collector_paused
+from sim.diagnostics import quiet_unless_configured
 from sim.export.iamc import write_iamc
 from sim.running import check_own
 from sim.runs import Run, open_run
@@ -13,6 +16,7 @@ from sim.tables import ROW_TYPES, Tables
 from sim.writing import replacing, write_csv, write_workbook
 
 _ABOUT = ("key", "value")
+_MANY_CELLS = 1_000_000
 
 
 def export_run(run: str | Path | Run, format: str = "csv", out: str | Path | None = None) -> list[Path]:
@@ -65,6 +69,9 @@ def _parquet(tables: Tables, folder: Path) -> list[Path]:
 
 def _xlsx(tables: Tables, folder: Path) -> list[Path]:
     sheets = {name: (row_type._fields, getattr(tables, name)) for name, row_type in ROW_TYPES.items()}
+    if (cells := sum(len(header) * len(rows) for header, rows in sheets.values())) > _MANY_CELLS:
+        quiet_unless_configured()
+        structlog.get_logger().warning(f"a workbook of {cells:,} cells is slow to write; parquet and csv are quick")
     write_workbook(folder / "run.xlsx", {"about": (_ABOUT, _about(tables)), **sheets})
     return [folder / "run.xlsx"]
 

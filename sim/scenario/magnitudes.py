@@ -10,7 +10,7 @@ import structlog
 
 from events.fleet import Fleet
 from events.scenario import Scenario
-from events.technology import Technology
+from events.technology import Feed, Reductant, Technology
 from events.values import ByYear, in_year
 from sim.diagnostics import quiet_unless_configured
 
@@ -78,7 +78,7 @@ def _energy_prices(scenario: Scenario) -> Iterator[str]:
 
 
 def _most_used(technology: Technology, carrier: str) -> float:
-    parts = [*technology.feeds.values(), *technology.reductants.values()]
+    parts: list[Feed | Reductant] = [*technology.feeds.values(), *technology.reductants.values()]
     return technology.energy.get(carrier, 0.0) + max((part.energy.get(carrier, 0.0) for part in parts), default=0.0)
 
 

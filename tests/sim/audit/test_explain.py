@@ -108,3 +108,9 @@ def test_a_furnace_held_at_its_soft_minimum_says_so(tmp_path):
 def test_a_company_tells_of_the_closures_of_its_year(stored):
     closure = next(row for row in stored.tables.decisions if row.decision == "Close")
     assert "At the year's end it closes" in story(stored, closure.owner_id, closure.year).paragraphs[-1]
+
+
+def test_an_option_that_loses_money_is_not_called_chosen(stored):
+    refusal = next(row for row in stored.tables.decisions if row.gate == "no_profit" and row.matter == "new_plant")
+    weighed = table(story(stored, refusal.agent_id, refusal.year), "Options weighed")
+    assert [outcome for _, _, outcome in weighed.rows] == [GATES["no_profit"]]

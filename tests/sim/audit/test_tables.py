@@ -149,3 +149,10 @@ def test_the_iamc_file_has_unique_series_whose_parts_add_up(stored, tmp_path):
 def test_an_unknown_format_is_refused_before_anything_is_written(cli, tmp_path):
     code, _, err = cli("export", STORED, "--format", "xls", "--out", tmp_path / "x")
     assert code == 2 and "Did you mean 'xlsx'" in err and not (tmp_path / "x").exists()
+
+
+def test_a_large_workbook_is_announced_before_it_is_written(cli, tmp_path, monkeypatch):
+    words = ("export", STORED, "--format", "xlsx", "--out", tmp_path)
+    assert cli(*words)[::2] == (0, "")
+    monkeypatch.setattr("sim.export.formats._MANY_CELLS", 100)
+    assert "slow to write" in cli(*words)[2]
