@@ -63,12 +63,16 @@ def measure(tables: Tables) -> Figures:
     }
 
 
-def _of(name: str, scale: float = 1.0, scenario: str = "world") -> Callable[[dict[str, Figures]], float]:
-    return lambda runs: scale * runs[scenario][name]
+def _of(name: str, scale: float = 1.0) -> Callable[[dict[str, Figures]], float]:
+    return lambda runs: scale * runs["world"][name]
 
 
 def _change(name: str, scenario: str) -> Callable[[dict[str, Figures]], float]:
     return lambda runs: runs[scenario][name] - runs["world"][name]
+
+
+def _worst(name: str) -> Callable[[dict[str, Figures]], float]:
+    return lambda runs: 100 * max(runs[scenario][name] for scenario in SCENARIOS[1:])
 
 
 def _traded(runs: dict[str, Figures]) -> float:
@@ -105,8 +109,8 @@ BASELINE = {
 POLICIES = {
     "Policies": [
         Check("net-zero: fall in direct CO2, 2025-2050, %", "", 60, 100, _net_zero_cut),
-        Check("net-zero: worst unmet demand, %", "", 0, 0.1, _of("unmet", 100, "net-zero"), 2),
-        Check("net-zero: largest yearly price move, %", "", 0, 25, _of("price move", 100, "net-zero"), 1),
+        Check("Any of the four: worst unmet demand, %", "", 0, 0.1, _worst("unmet"), 2),
+        Check("Any of the four: largest yearly price move, %", "", 0, 25, _worst("price move"), 1),
         Check(
             "eu-cbam: change in CO2 embedded in EU imports, all years, Mt",
             "",
