@@ -1,5 +1,6 @@
 """Where the world run's time goes. Usage: python -m benchmarks.stages [FLEET_FILE]..."""
 
+import os
 import sys
 import tempfile
 import time
@@ -36,6 +37,7 @@ class Stopwatch:
 
 
 def main(fleet: list[Path]) -> None:
+    os.environ["OMP_NUM_THREADS"] = "1"  # with the two solves side by side, the stages would overlap
     watch = Stopwatch("imports")
     import highspy
 

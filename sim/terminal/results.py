@@ -13,7 +13,6 @@ from sim.tables import FILES, Tables
 from sim.tables.rows import SummaryRow
 from sim.terminal.stories import print_story
 
-_FLEETS = {"tracker": "real plants", "csv": "your own plants", "stand-in": "a STAND-IN of made-up plants"}
 _COLUMNS = ("Year", "Demand Mt", "Steel Mt", "EAF %", "Pig iron Mt", "DRI Mt", "Traded Mt", "Steel USD/t", "CO2 Mt")
 _YEARS_SHOWN = 6
 _NOTICES_SHOWN = 3
@@ -22,7 +21,7 @@ _NOTICES_SHOWN = 3
 def print_results(run: Run, report: bool) -> None:
     tables, scenario, fleet = run.tables, run.scenario, run.tables.state.fleet
     paragraphs = [
-        f"Fleet: {_FLEETS[fleet.kind]}. {fleet.source}",
+        f"Fleet: {fleet.source}",
         *(note for note in fleet.notes if "fleet.untracked" in note),  # made-up plants among real ones
         *(f"Forked at {fork.year} from the log {fork.parent_sha256[:12]}." for fork in tables.forks),
     ]

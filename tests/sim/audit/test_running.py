@@ -38,7 +38,7 @@ def same_files(a, b):
 def test_the_command_line_and_the_api_write_the_same_log(cli, whole, tmp_path):
     code, out, err = cli(BUSY, "--out", tmp_path)
     assert code == 0 and (tmp_path / "events.jsonl").read_bytes() == whole.log.read_bytes()
-    assert "Fleet: your own plants" in out and whole.digest in out and str(tmp_path) in out
+    assert "Fleet: Plants listed in scenario" in out and whole.digest in out and str(tmp_path) in out
     assert "2032:" in err and "2032:" not in out
     assert (tmp_path / "report.html").exists() and same_files(tmp_path, whole.folder)
 
