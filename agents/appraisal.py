@@ -131,7 +131,7 @@ class Appraisal:
         if gate := gates.allowed(self._outlook, technology, furnace.country):
             return gate
         course = self._construction(furnace, technology, hot, capex_share)
-        return course or ("no_hot_metal" if self._outlook.assumptions.routes[technology].needs else "no_feedstock")
+        return course or gates.unfed(self._outlook, technology)
 
     def _beside(self, course: Course, hot: frozenset[str], successors: Iterable[str]) -> dict[tuple[str, str], Course]:
         outlook, plan = self._outlook, course.project.plan

@@ -31,6 +31,11 @@ def hot_metal(outlook: Outlook, technology: str, spot: Spot, capacity_t: int, re
     return None
 
 
+def unfed(outlook: Outlook, technology: str) -> Gate:
+    """Why a technology has no charge that it could run on."""
+    return "no_hot_metal" if outlook.assumptions.routes[technology].needs else "no_feedstock"
+
+
 def storage_headroom_t(outlook: Outlook, country: str) -> float:
     """The country's limit when a new furnace would start, less firm need and what announced plants reserve."""
     assumptions, state = outlook.assumptions, outlook.state

@@ -172,7 +172,7 @@ class Growth:
         if gate := gates.may_grow(self.outlook, technology, country):
             return gate
         project = self.valuer.construction(technology, country, capacity_t, hot, capex_factor)
-        return project or ("no_hot_metal" if self._routes[technology].needs else "no_feedstock")
+        return project or gates.unfed(self.outlook, technology)
 
     def _count_orders(self) -> None:
         state = self.outlook.state
