@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from agents.assumptions import Assumptions
+from agents.economics.assumptions import Assumptions
 from events.base import Event, YearOpened
 from events.decisions import Loan
 from events.fleet import Fleet, FurnaceRecord, PlantRecord

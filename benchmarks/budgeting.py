@@ -14,7 +14,7 @@ from attrs import evolve
 from agents.budgeting import Cvar, Expected, Family, Problem, Project, Risk, Robust, Scenario
 from agents.budgeting.solver import solve
 from benchmarks.measure import SHARED, duration, machine, yardstick
-from sim.budget_file import load_budget
+from sim.inputs.budget_file import load_budget
 
 TARGET_YARDSTICKS = 300
 FUTURES = 9

@@ -78,7 +78,7 @@ def _measure(path: Path, task: str) -> dict[str, float]:
 
     from markets.clearing import clear
     from markets.propagation import propagate
-    from sim.market_file import read_case
+    from sim.inputs.market_file import read_case
 
     case = read_case(path)
     if task == "warm":

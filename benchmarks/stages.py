@@ -44,7 +44,7 @@ def main(fleet: list[Path]) -> None:
     import sim
     from events.journal import Journal
     from sim.engine import model
-    from sim.tables import Tables
+    from sim.results.tables import Tables
 
     watch.time(highspy.Highs, "run", "solver")
     watch.time(model, "build_case", "model building and audit")

@@ -4,18 +4,18 @@ import math
 import os
 from concurrent.futures import ThreadPoolExecutor
 
-from markets.audit import audit
 from markets.case import Case
+from markets.checks.audit import audit
+from markets.checks.shortfalls import find_shortfalls
+from markets.checks.validation import PRICE
 from markets.errors import CaseError, suggestion
-from markets.formulation import Formulation
-from markets.hubs import Solved, solve_flows
+from markets.hubs.flows import Solved, solve_flows
+from markets.hubs.formulation import Formulation
+from markets.hubs.prices import solve_prices
 from markets.ledger import add_up
+from markets.lp.warm_start import Basis, decode, encode
 from markets.market import Market, open_market
-from markets.prices import solve_prices
 from markets.result import Clearing
-from markets.shortfalls import find_shortfalls
-from markets.validation import PRICE
-from markets.warm_start import Basis, decode, encode
 
 ENGINES = ("hubs", "reference", "clustered")
 
@@ -55,7 +55,7 @@ def clear(case: Case, engine: str = "hubs", *, warm_start: str = "", price_ceili
         flows=ledger.flows,
         shortfalls=shortfalls,
         audit=checked,
-        warnings=market.cookbook.warnings,
+        warnings=market.recipe_book.warnings,
         prices=prices,
         warm_start=encode(solved.basis, price_basis),
     )
@@ -71,6 +71,6 @@ def _solve_otherwise(engine: str, market: Market, start: Basis) -> Solved:
         from markets.reference import solve_arcs  # Pyomo is slow to import
 
         return Solved(solve_arcs(market))
-    from markets.clustered import solve_clusters
+    from markets.clustered.flows import solve_clusters
 
     return solve_clusters(market, start)

@@ -7,16 +7,16 @@ import attrs
 import msgspec
 
 from markets.case import Case
+from markets.checks.validation import check_case, check_recipes, freight_tables
 from markets.geography import country_distances_km
-from markets.recipes import Cookbook, read_recipes
-from markets.tariffs import Terms, read_terms
-from markets.validation import check_case, check_recipes, freight_tables
+from markets.rules.recipes import RecipeBook, read_recipes
+from markets.rules.tariffs import Terms, read_terms
 
 
 @attrs.frozen(eq=False)
 class Market:
     case: Case  # furnaces, suppliers and demand are sorted by id
-    cookbook: Cookbook
+    recipe_book: RecipeBook
     terms: Terms
     unit_t: float  # the solver's unit of mass: about 1 Mt for the world, and a power of two so that it scales exactly
 
@@ -29,8 +29,8 @@ class Market:
 def open_market(case: Case) -> Market:
     """Raises CaseError if the case is malformed."""
     check_case(case)
-    cookbook = read_recipes(case)
-    check_recipes(cookbook)
+    recipe_book = read_recipes(case)
+    check_recipes(recipe_book)
     by_id = attrgetter("id")
     ordered = msgspec.structs.replace(
         case,
@@ -45,4 +45,4 @@ def open_market(case: Case) -> Market:
         # Prices are by country, so the pricing solve needs a matrix even where flows pay from site to site.
         km = country_distances_km(ordered)
         freight |= {name: rate * km for name, rate in case.cost_per_km.items()}
-    return Market(ordered, cookbook, read_terms(case, cookbook.cold, freight), unit_t)
+    return Market(ordered, recipe_book, read_terms(case, recipe_book.cold, freight), unit_t)

@@ -9,8 +9,8 @@ import msgspec
 import networkx as nx
 
 from markets.case import Case, Furnace, Scopes
-from markets.recipes import Method, read_recipes
 from markets.result import Clearing, Flow, Node
+from markets.rules.recipes import ProcessRules, read_recipes
 
 NO_EMISSIONS: Scopes = (0.0, 0.0, 0.0)
 
@@ -150,7 +150,7 @@ def _arrivals(flows: list[Flow], loads: dict[tuple[Node, str], Load]) -> dict[st
 
 def _bill(
     furnace: Furnace,
-    method: Method,
+    method: ProcessRules,
     flows: list[Flow],
     outputs: dict[str, float],
     loads: dict[tuple[Node, str], Load],
@@ -185,7 +185,7 @@ def _bill(
 
 
 def _output_load(
-    furnace: Furnace, method: Method, inputs: list[str], arrivals: dict[str, list[float]], made: float
+    furnace: Furnace, method: ProcessRules, inputs: list[str], arrivals: dict[str, list[float]], made: float
 ) -> Load:
     """Each output group carries its own inputs, so the cost of an ore grade follows it into its grade of iron."""
     cost = one = two = three = 0.0

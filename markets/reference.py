@@ -19,10 +19,10 @@ from markets.arrays import keys_of
 from markets.case import Demand, Furnace, Supplier
 from markets.errors import CaseError
 from markets.geography import distance_km
+from markets.lp.programme import Programme
+from markets.lp.solver import DUST, solve_by_interior_point
 from markets.market import Market
-from markets.programme import Programme
 from markets.result import Flow
-from markets.solver import DUST, solve_by_interior_point
 
 MOST_ARCS = 5_000_000  # about 10 GB
 
@@ -62,7 +62,7 @@ class ArcModel:
         return sum(self._in[buyer, commodity])
 
     def output(self, furnace: Furnace) -> Any:
-        return self.sent(furnace.id, self.market.cookbook.methods[furnace.process].outputs)
+        return self.sent(furnace.id, self.market.recipe_book.methods[furnace.process].outputs)
 
     def capacity(self) -> Iterator[tuple[str, Any]]:
         for supplier in self.case.suppliers:
@@ -78,13 +78,13 @@ class ArcModel:
     def balance(self) -> Iterator[tuple[tuple[str, str], Any]]:
         """Inputs over their ratios equal the outputs, for each output group."""
         for furnace in self.case.furnaces:
-            for outputs, recipes in self.market.cookbook.methods[furnace.process].groups.items():
+            for outputs, recipes in self.market.recipe_book.methods[furnace.process].groups.items():
                 made = sum(self.received(furnace.id, recipe.input) / recipe.ratio for recipe in recipes)
                 yield (furnace.id, outputs[0]), made - self.sent(furnace.id, outputs) == 0
 
     def dependents(self) -> Iterator[tuple[tuple[str, str], Any]]:
         for furnace in self.case.furnaces:
-            method = self.market.cookbook.methods[furnace.process]
+            method = self.market.recipe_book.methods[furnace.process]
             for item in sorted(method.inputs - set(method.feeds)):
                 ratios = {feed: needs[item] for feed, needs in method.needs.items() if item in needs}
                 needed = sum(ratio * self.received(furnace.id, feed) for feed, ratio in ratios.items())
@@ -92,7 +92,7 @@ class ArcModel:
 
     def shares(self) -> Iterator[tuple[tuple[str, int], Any]]:
         for furnace in self.case.furnaces:
-            for i, rule in enumerate(self.market.cookbook.methods[furnace.process].shares):
+            for i, rule in enumerate(self.market.recipe_book.methods[furnace.process].shares):
                 margin = sum(weight * self.received(furnace.id, feed) for feed, weight in rule.weights)
                 yield (furnace.id, i), margin >= 0
 
@@ -170,19 +170,19 @@ def export(market: Market, path: Path, form: str) -> None:
 
 def _legal_arcs(market: Market) -> Iterator[Flow]:
     """One tonne on each arc that connectors and the hot radius allow, with what it pays on the way."""
-    case, cookbook = market.case, market.cookbook
+    case, recipe_book = market.case, market.recipe_book
     ends: dict[str, tuple[list[Supplier | Furnace], list[Furnace | Demand]]] = {}
-    for name in (*cookbook.cold, *sorted(case.hot_commodities)):
-        makers, users = cookbook.makers(name), cookbook.users(name)
+    for name in (*recipe_book.cold, *sorted(case.hot_commodities)):
+        makers, users = recipe_book.makers(name), recipe_book.users(name)
         ends[name] = (
             [*(s for s in case.suppliers if s.commodity == name), *(f for f in case.furnaces if f.process in makers)],
             [*(f for f in case.furnaces if f.process in users), *(d for d in case.demand if d.commodity == name)],
         )
-    if (count := sum(len(ends[name][0]) * len(ends[name][1]) for name in cookbook.cold)) > MOST_ARCS:
+    if (count := sum(len(ends[name][0]) * len(ends[name][1]) for name in recipe_book.cold)) > MOST_ARCS:
         raise CaseError(f"engine: the reference LP would have {count:,} arcs; its limit is {MOST_ARCS:,}. Use 'hubs'.")
     for commodity, (sellers, buyers) in ends.items():
         for seller, buyer in itertools.product(sellers, buyers):
-            if (getattr(seller, "process", None), getattr(buyer, "process", None)) in cookbook.forbidden:
+            if (getattr(seller, "process", None), getattr(buyer, "process", None)) in recipe_book.forbidden:
                 continue
             if commodity not in case.hot_commodities:
                 yield _cold_arc(market, seller, buyer, commodity)

@@ -6,42 +6,48 @@ These names are the public API (docs/api.md). Each is imported on first use, so 
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from sim.name_clashes import guard_against_clashes
+
+guard_against_clashes()
+
 if TYPE_CHECKING:
     from events.errors import InputError as InputError
     from sim.api import budget as budget
     from sim.api import explain as explain
+    from sim.api import fork as fork
     from sim.api import load_fleet as load_fleet
     from sim.api import market as market
     from sim.api import report_run as report_run
+    from sim.api import resume as resume
+    from sim.api import run as run
     from sim.audit.diffing import diff as diff
-    from sim.audit.forking import fork as fork
     from sim.audit.replaying import replay as replay
     from sim.audit.verifying import verify as verify
+    from sim.engine.mesa_model import Model as Model
     from sim.ensemble import run_ensemble as run_ensemble
-    from sim.export.formats import export_run as export_run
-    from sim.running import resume as resume
-    from sim.running import run as run
-    from sim.runs import Run as Run
-    from sim.runs import open_run as open_run
-    from sim.scenario import load_scenario as load_scenario
+    from sim.inputs.scenario import load_scenario as load_scenario
+    from sim.results.export.formats import export_run as export_run
+    from sim.results.run import Run as Run
+    from sim.results.run import open_run as open_run
 
-# No name here may be a submodule's, which would replace it on import: hence `export_run` beside `sim.export`.
+# No name here may be a submodule's, which would replace it on import.
 _HOMES = {
     "InputError": "events.errors",
-    "Run": "sim.runs",
+    "Model": "sim.engine.mesa_model",
+    "Run": "sim.results.run",
     "budget": "sim.api",
     "diff": "sim.audit.diffing",
     "explain": "sim.api",
-    "export_run": "sim.export.formats",
-    "fork": "sim.audit.forking",
+    "export_run": "sim.results.export.formats",
+    "fork": "sim.api",
     "load_fleet": "sim.api",
-    "load_scenario": "sim.scenario",
+    "load_scenario": "sim.inputs.scenario",
     "market": "sim.api",
-    "open_run": "sim.runs",
+    "open_run": "sim.results.run",
     "replay": "sim.audit.replaying",
     "report_run": "sim.api",
-    "resume": "sim.running",
-    "run": "sim.running",
+    "resume": "sim.api",
+    "run": "sim.api",
     "run_ensemble": "sim.ensemble",
     "verify": "sim.audit.verifying",
 }

@@ -1,6 +1,6 @@
-"""The functions of the public API that join a file's reader to its engine. Each imports only what it needs."""
+"""The public functions that join several layers. Each imports only what it needs."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -9,11 +9,56 @@ from events.errors import InputError, nearest
 if TYPE_CHECKING:
     from agents.budgeting import Solution
     from events.fleet import Fleet
+    from events.journal import Journal
     from events.scenario import Scenario
     from markets.propagation import Chain
     from markets.result import Clearing
     from sim.audit.story import Story
-    from sim.runs import Run
+    from sim.results.run import Run
+    from sim.results.tables import Tables
+
+
+def run(
+    scenario: "str | Path | Scenario",
+    *,
+    out: str | Path | None = None,
+    seed: int | None = None,
+    until: int | None = None,
+    settings: Sequence[str] = (),
+    fleet: Sequence[str | Path] = (),
+    report: bool = True,
+) -> "Run":
+    """Simulate a scenario: a file, a bundled name or a loaded one. `settings` are `KEY=VALUE`, as for `--set`."""
+    from sim.engine.running import begin
+
+    return complete(begin(scenario, out=out, seed=seed, until=until, settings=settings, fleet=fleet), report=report)
+
+
+def resume(run: "str | Path | Run", *, report: bool = True) -> "Run":
+    """Carry on after the last committed year, and write the tables anew."""
+    from sim.engine.running import reopen
+
+    return complete(reopen(run), report=report)
+
+
+def fork(
+    run: "str | Path | Run", at: int, *, out: str | Path, settings: Sequence[str] = (), report: bool = True
+) -> "Run":
+    """Keep the years before `at`, and simulate on under the inputs of that year with `KEY=VALUE` settings."""
+    from sim.audit.forking import branch
+
+    return complete(branch(run, at, settings, Path(out)), report=report)
+
+
+def complete(journal: "Journal", on_year: "Callable[[Tables], None] | None" = None, report: bool = True) -> "Run":
+    """Carry an open journal to its end, and write the tables and the report beside it."""
+    from sim.engine.running import finish
+    from sim.results.folder import REPORT_NAME
+
+    finished = finish(journal, on_year)
+    if report:
+        report_run(finished, finished.folder / REPORT_NAME)
+    return finished
 
 
 def explain(run: "str | Path | Run", id: str, year: int | None = None) -> "Story":
@@ -25,8 +70,8 @@ def explain(run: "str | Path | Run", id: str, year: int | None = None) -> "Story
 
 def report_run(run: "str | Path | Run", path: str | Path, other: "str | Path | Run | None" = None) -> Path:
     """Write a run's report, or its comparison with another, as one HTML file."""
-    from sim.report import write_report
-    from sim.runs import open_run
+    from sim.pages.report import write_report
+    from sim.results.run import open_run
 
     if Path(path).suffix.casefold() not in (".html", ".htm"):
         raise InputError(f"{path}: a report is an HTML file. Give it a name that ends in .html.")
@@ -37,11 +82,10 @@ def report_run(run: "str | Path | Run", path: str | Path, other: "str | Path | R
 def load_fleet(files: Sequence[str | Path] = (), scenario: "str | Path | Scenario" = "world") -> "Fleet":
     """The plants that a scenario would start with: those of tracker workbooks or fleet tables, or else its own."""
     from events.scenario import Scenario
-    from sim import fleet
-    from sim.scenario import load_scenario
+    from sim.inputs import fleet
+    from sim.inputs.scenario import load_scenario
 
-    paths = [Path(file) for file in ([files] if isinstance(files, str | Path) else files)]
-    return fleet.load_fleet(scenario if isinstance(scenario, Scenario) else load_scenario(scenario), paths)
+    return fleet.load_fleet(scenario if isinstance(scenario, Scenario) else load_scenario(scenario), files)
 
 
 def market(file: str | Path, engine: str = "hubs", *, price_ceiling: float | None = None) -> "tuple[Clearing, Chain]":
@@ -50,7 +94,7 @@ def market(file: str | Path, engine: str = "hubs", *, price_ceiling: float | Non
     from markets.errors import CaseError
     from markets.propagation import propagate
     from sim.diagnostics import quiet_unless_configured
-    from sim.market_file import read_case
+    from sim.inputs.market_file import read_case
 
     if engine not in ENGINES:
         raise InputError(f"There is no engine '{engine}'. {nearest(engine, ENGINES)}")
@@ -66,6 +110,6 @@ def market(file: str | Path, engine: str = "hubs", *, price_ceiling: float | Non
 def budget(file: str | Path, *, time_limit_s: float | None = None) -> "Solution":
     """Solve a capital-budgeting problem in LOGOS's XML. This runs any Python modules that the file names."""
     from agents.budgeting.solver import solve
-    from sim.budget_file import load_budget
+    from sim.inputs.budget_file import load_budget
 
     return solve(load_budget(file), time_limit_s=time_limit_s)

@@ -20,7 +20,7 @@ from events.outcomes import FurnaceOperated, GoodsShipped, MarketCleared, Prices
 from events.scenario import Scenario
 from sim.diagnostics import quiet_unless_configured
 from sim.engine.model import World
-from sim.scenario import amend
+from sim.inputs.scenario import amend
 
 MT = 1_000_000
 START = 2025

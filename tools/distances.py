@@ -1,19 +1,20 @@
 """Write the world scenario's distances.csv from its ports and neighbours.
 
 pip install searoute
-python tools/distances.py
+python -m tools.distances
 """
 
 import csv
 from collections.abc import Iterator
 from itertools import combinations, product
-from math import asin, cos, radians, sin, sqrt
 from pathlib import Path
 from typing import TypeAlias
 
 import attrs
 import networkx as nx
 import searoute
+
+from markets.geography import distance_km
 
 Point: TypeAlias = tuple[float, float]
 """Longitude and latitude, in searoute's order."""
@@ -22,7 +23,6 @@ Route: TypeAlias = tuple[str, str, float, float]
 """Origin, destination, sea km and land km."""
 
 TABLES = Path(__file__).parents[1] / "scenarios" / "world"
-EARTH_RADIUS_KM = 6371.0
 ICEBOUND = frozenset({"northwest", "bering"})  # searoute's names for the ways through the Arctic
 LAND_DETOUR = 1.25  # road or rail km per great-circle km
 LAND_WEIGHT = 18.0  # sea km that cost as much as one land km; it only picks between a country's ports
@@ -50,9 +50,7 @@ def point_of(row: dict[str, str]) -> Point:
 
 
 def great_circle_km(start: Point, end: Point) -> float:
-    lon_0, lat_0, lon_1, lat_1 = map(radians, (*start, *end))
-    haversine = sin((lat_1 - lat_0) / 2) ** 2 + cos(lat_0) * cos(lat_1) * sin((lon_1 - lon_0) / 2) ** 2
-    return 2 * EARTH_RADIUS_KM * asin(sqrt(haversine))
+    return distance_km(*reversed(start), *reversed(end))
 
 
 def sea_lanes() -> nx.Graph:

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import sim
-from sim.tables import Tables
+from sim.results.tables import Tables
 
 SCENARIOS = ("world", "net-zero", "eu-cbam", "hydrogen-subsidy", "tariff-war")
 FIRST_SEED = 42

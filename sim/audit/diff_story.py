@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 
 from msgspec.structs import astuple
 
+from sim.audit.differences import brief
 from sim.audit.diffing import Diff, Parting, Side
 from sim.audit.divergence import Choice, Divergence
-from sim.audit.leaves import brief
 from sim.audit.outcomes import Change
 from sim.audit.story import Cell, Story, Table, spaced
 from sim.audit.wording import counted

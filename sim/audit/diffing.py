@@ -10,12 +10,12 @@ import msgspec
 from events.errors import InputError
 from events.fleet import Fleet
 from events.scenario import Scenario
+from sim.audit.differences import differing
 from sim.audit.divergence import Divergence, divergences
-from sim.audit.leaves import differing
 from sim.audit.outcomes import Change, Scope, by_country, by_technology, by_year
-from sim.collector import collector_paused
-from sim.runs import Run, open_run
-from sim.tables import Tables
+from sim.garbage import collector_paused
+from sim.results.run import Run, open_run
+from sim.results.tables import Tables
 
 # In the order in which a year brings them about.
 _PARTING = ("trade", "prices", "furnaces", "purchases", "hot_flows", "energy", "countries", "decisions", "owners")
@@ -109,7 +109,7 @@ def _inputs(a: Tables, b: Tables) -> Iterator[InputChange]:
     before: dict[str, tuple[Any, Any]] = {}
     for year in sorted({first, *(fork.year for fork in (*a.forks, *b.forks))}):
         one, two = _in_force(a, year), _in_force(b, year)
-        now = {leaf.key: (leaf.a, leaf.b) for leaf in differing(one, two)}
+        now = {difference.key: (difference.a, difference.b) for difference in differing(one, two)}
         since = year if year > first else None
         keys = sorted((key for key in now if now[key] != before.get(key)), key=("name", "description").__contains__)
         yield from (InputChange(key, *now[key], since) for key in keys)

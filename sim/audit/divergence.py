@@ -6,8 +6,8 @@ from typing import TypeAlias
 import msgspec
 
 from sim.audit import wording
-from sim.tables import Tables
-from sim.tables.rows import DecisionRow
+from sim.results.tables import Tables
+from sim.results.tables.rows import DecisionRow
 
 _Key: TypeAlias = tuple[int, str, str]  # year, matter, agent
 

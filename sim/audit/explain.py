@@ -7,13 +7,13 @@ from events.errors import InputError
 from events.state import State
 from events.values import in_year
 from sim.audit import wording
-from sim.audit.dossier import Dossier
 from sim.audit.finding import find
 from sim.audit.story import Story
+from sim.audit.track_record import TrackRecord
 from sim.audit.wording import counted, mass, money
-from sim.runs import Run, open_run
-from sim.tables import Tables
-from sim.tables.rows import DecisionRow, FurnaceRow
+from sim.results.run import Run, open_run
+from sim.results.tables import Tables
+from sim.results.tables.rows import DecisionRow, FurnaceRow
 
 
 def story(run: str | Path | Run | Tables, id: str, year: int | None = None) -> Story:
@@ -24,56 +24,56 @@ def story(run: str | Path | Run | Tables, id: str, year: int | None = None) -> S
     first, last = tables.summary[0].year, tables.summary[-1].year
     if year is not None and not first <= year <= last:
         raise InputError(f"--year {year}: this run holds {first} to {last}. Give one of those.")
-    dossier = Dossier(tables, find(tables.state, id), year)
-    title, *paragraphs = {"furnace": _furnace, "plant": _plant, "company": _company}[dossier.subject.kind](dossier)
-    parts = (dossier.furnaces(), *dossier.weighed(), dossier.course(), dossier.inputs(), dossier.history())
+    record = TrackRecord(tables, find(tables.state, id), year)
+    title, *paragraphs = {"furnace": _furnace, "plant": _plant, "company": _company}[record.subject.kind](record)
+    parts = (record.furnaces(), *record.weighed(), record.decision_history(), record.inputs(), record.history())
     return Story(title, tuple(filter(None, paragraphs)), tuple(part for part in parts if part.rows))
 
 
-def _furnace(dossier: Dossier) -> Iterator[str]:
-    state, year = dossier.tables.state, dossier.year
-    furnace = state.furnaces[dossier.subject.id]
+def _furnace(record: TrackRecord) -> Iterator[str]:
+    state, year = record.tables.state, record.year
+    furnace = state.furnaces[record.subject.id]
     plant = state.plants[furnace.plant_id]
     # The state is the last year's, so what the furnace was in an earlier year comes from its rows.
-    first = next((row for row in dossier.tables.furnaces if row.furnace_id == furnace.id), furnace)
-    then = dossier.books[-1] if dossier.books else first
+    first = next((row for row in record.tables.furnaces if row.furnace_id == furnace.id), furnace)
+    then = record.books[-1] if record.books else first
     label = getattr(state.scenario.technologies.get(then.technology), "label", "") or then.technology
     yield f"{furnace.id}: {label} at {plant.name}, {_country(state, plant.country)}, in {year}"
     owned = (
         f"It belongs to {state.groups[plant.group_id].name} and has a capacity of {mass(furnace.capacity_t)} a year."
     )
-    if not dossier.books:
+    if not record.books:
         yield f"{owned} It does not run yet: its first year is {first.start_year}."
-    elif not dossier.running:
-        yield f"{owned} It no longer runs: its last year was {dossier.books[-1].year}."
+    elif not record.running:
+        yield f"{owned} It no longer runs: its last year was {record.books[-1].year}."
     else:
         yield f"{owned} It has run as {then.technology} since {then.start_year}."
-        yield f"{_year_of_work(dossier)} {_standing(dossier, dossier.running[0])}"
-        yield _why_it_produces(dossier, dossier.running[0])
-    yield " ".join(_decision(row, dossier) for row in dossier.decided or dossier.decisions[-1:])
-    if dossier.running and all(row.decision == "Decline" for row in dossier.decided):
-        yield _staying_power(dossier, dossier.running[0])
+        yield f"{_year_of_work(record)} {_standing(record, record.running[0])}"
+        yield _why_it_produces(record, record.running[0])
+    yield " ".join(_decision(row, record) for row in record.decided or record.decisions[-1:])
+    if record.running and all(row.decision == "Decline" for row in record.decided):
+        yield _staying_power(record, record.running[0])
 
 
-def _plant(dossier: Dossier) -> Iterator[str]:
-    state = dossier.tables.state
-    plant = state.plants[dossier.subject.id]
-    yield f"{plant.name} ({plant.id}), {_country(state, plant.country)}, in {dossier.year}"
-    yield f"It belongs to {state.groups[plant.group_id].name} ({plant.group_id}). {_year_of_work(dossier)}"
-    yield from (_decision(row, dossier) for row in dossier.decided or dossier.decisions[-1:])
+def _plant(record: TrackRecord) -> Iterator[str]:
+    state = record.tables.state
+    plant = state.plants[record.subject.id]
+    yield f"{plant.name} ({plant.id}), {_country(state, plant.country)}, in {record.year}"
+    yield f"It belongs to {state.groups[plant.group_id].name} ({plant.group_id}). {_year_of_work(record)}"
+    yield from (_decision(row, record) for row in record.decided or record.decisions[-1:])
 
 
-def _company(dossier: Dossier) -> Iterator[str]:
-    yield f"{dossier.subject.name} ({dossier.subject.id}) in {dossier.year}"
-    plants, countries = {row.plant_id for row in dossier.running}, sorted({row.iso3 for row in dossier.running})
+def _company(record: TrackRecord) -> Iterator[str]:
+    yield f"{record.subject.name} ({record.subject.id}) in {record.year}"
+    plants, countries = {row.plant_id for row in record.running}, sorted({row.iso3 for row in record.running})
     runs = f"It runs {counted(len(plants), 'plant')} in {', '.join(countries)}. " if plants else ""
-    treasury = dossier.treasuries().get(dossier.year)
+    treasury = record.treasuries().get(record.year)
     ends = "" if treasury is None else f" Its treasury ends the year at {money(treasury)}."
-    yield f"{runs}{_year_of_work(dossier)}{ends}"
-    yield from (_decision(row, dossier) for row in dossier.decided)
-    closed = {row.agent_id for row in dossier.decisions if row.decision == "Close" and row.year == dossier.year}
+    yield f"{runs}{_year_of_work(record)}{ends}"
+    yield from (_decision(row, record) for row in record.decided)
+    closed = {row.agent_id for row in record.decisions if row.decision == "Close" and row.year == record.year}
     if closed:
-        left = sum(row.furnace_id not in closed for row in dossier.running)
+        left = sum(row.furnace_id not in closed for row in record.running)
         yield f"At the year's end it closes {counted(len(closed), 'furnace group')}, which leaves {left or 'none'}."
 
 
@@ -81,10 +81,10 @@ def _country(state: State, iso3: str) -> str:
     return state.scenario.countries[iso3].name
 
 
-def _year_of_work(dossier: Dossier) -> str:
-    rows = dossier.running
+def _year_of_work(record: TrackRecord) -> str:
+    rows = record.running
     if not rows:
-        return f"It has no furnace at work in {dossier.year}."
+        return f"It has no furnace at work in {record.year}."
     made = []
     for product in sorted({row.product for row in rows}):
         output = sum(row.output_t for row in rows if row.product == product)
@@ -92,16 +92,16 @@ def _year_of_work(dossier: Dossier) -> str:
         made.append(f"{mass(output)} of {product} ({output / capacity:.0%} of capacity)")
     result = sum(row.result_usd for row in rows)
     return (
-        f"In {dossier.year} it made {' and '.join(made)}, emitted {mass(sum(row.co2_direct_t for row in rows))} "
+        f"In {record.year} it made {' and '.join(made)}, emitted {mass(sum(row.co2_direct_t for row in rows))} "
         f"of CO2 directly, and {'lost' if result < 0 else 'earned'} {money(abs(result))}."
     )
 
 
-def _standing(dossier: Dossier, row: FurnaceRow) -> str:
+def _standing(record: TrackRecord, row: FurnaceRow) -> str:
     """Its selling price, and its place on the world's cost curve."""
     sold = f"It sold at {row.revenue_usd / row.output_t:,.0f} USD/t. " if row.output_t else ""
     peers = [
-        (x.curve_usd_t, x.curve_t) for x in dossier.tables.furnaces if x.year == row.year and x.product == row.product
+        (x.curve_usd_t, x.curve_t) for x in record.tables.furnaces if x.year == row.year and x.product == row.product
     ]
     total = sum(t for cost, t in peers if cost is not None)
     if row.curve_usd_t is None or not total:
@@ -113,7 +113,7 @@ def _standing(dossier: Dossier, row: FurnaceRow) -> str:
     )
 
 
-def _why_it_produces(dossier: Dossier, row: FurnaceRow) -> str:
+def _why_it_produces(record: TrackRecord, row: FurnaceRow) -> str:
     """Its margin over running costs, and whether the market's soft minimum is what sets its output."""
     if not row.output_t:
         return ""
@@ -123,15 +123,15 @@ def _why_it_produces(dossier: Dossier, row: FurnaceRow) -> str:
         f"{money(abs(margin))}; fixed costs and debt, which are due at any output, took "
         f"{money(row.fixed_usd + row.debt_usd)}."
     )
-    scenario = dossier.scenario()
+    scenario = record.scenario()
     least = in_year(scenario.places().spread(scenario.market.soft_minimum)[row.iso3], row.year)
     if abs(row.output_t - least * row.capacity_t) <= 1:  # tonnes are rounded
         text += " It made just the least that the market asks of an open furnace (market.soft_minimum)."
     return text
 
 
-def _decision(row: DecisionRow, dossier: Dossier) -> str:
-    subject, who = dossier.subject, row.agent_id
+def _decision(row: DecisionRow, record: TrackRecord) -> str:
+    subject, who = record.subject, row.agent_id
     if subject.kind == "company" and row.decision == "AddFurnaceGroup":
         who = f"it (as {row.agent_id})"
     elif subject.kind == "furnace" or row.agent_id == subject.id:
@@ -146,14 +146,14 @@ def _decision(row: DecisionRow, dossier: Dossier) -> str:
     return text
 
 
-def _staying_power(dossier: Dossier, row: FurnaceRow) -> str:
+def _staying_power(record: TrackRecord, row: FurnaceRow) -> str:
     """Why a furnace that decided nothing is still there."""
-    done = {decision.decision: decision for decision in dossier.decisions if decision.agent_id == row.furnace_id}
-    gates = {decision.gate for decision in dossier.decided}
+    done = {decision.decision: decision for decision in record.decisions if decision.agent_id == row.furnace_id}
+    gates = {decision.gate for decision in record.decided}
     if "switching" in gates and (switch := done.get("ChangeTechnology")):
         return f"It runs until the {switch.new_technology} ordered in {switch.year} starts, in {switch.start_year}."
     if "retiring" in gates:
-        return f"It runs through {dossier.tables.state.furnaces[row.furnace_id].last_year}, as planned."
+        return f"It runs through {record.tables.state.furnaces[row.furnace_id].last_year}, as planned."
     renovation = done.get("Renovate")
     paid = (
         f"Its renovation of {renovation.year}" if renovation and renovation.year >= row.start_year else "Its campaign"

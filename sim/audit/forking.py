@@ -12,18 +12,14 @@ from events.journal import Journal, check_appendable
 from events.log import LOG_NAME, LogReader
 from events.scenario import Scenario
 from events.state import State
-from sim.collector import collector_paused
 from sim.diagnostics import quiet_unless_configured
-from sim.running import check_free, check_versions, finish, resolve
-from sim.runs import Run, open_run
-from sim.scenario.magnitudes import warn_of_doubts
+from sim.engine.running import check_versions, resolve
+from sim.garbage import collector_paused
+from sim.inputs.scenario.magnitudes import warn_of_doubts
+from sim.results.folder import check_free
+from sim.results.run import Run, open_run
 
 log = structlog.get_logger()
-
-
-def fork(run: str | Path | Run, at: int, *, out: str | Path, settings: Sequence[str] = (), report: bool = True) -> Run:
-    """Keep the years before `at`, and simulate on under the inputs of that year with `KEY=VALUE` settings."""
-    return finish(branch(run, at, settings, Path(out)), report=report)
 
 
 def branch(run: str | Path | Run, at: int, settings: Sequence[str], out: Path) -> Journal:

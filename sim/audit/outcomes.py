@@ -7,8 +7,8 @@ from math import fsum
 import msgspec
 
 from events.errors import InputError, nearest
-from sim.tables import Tables
-from sim.tables.rows import CountryRow, TechnologyRow
+from sim.results.tables import Tables
+from sim.results.tables.rows import CountryRow, TechnologyRow
 
 
 class Scope(msgspec.Struct, frozen=True):

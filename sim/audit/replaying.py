@@ -12,10 +12,10 @@ from events.log import LogReader
 from events.outcomes import PricesSet
 from events.state import State
 from sim.audit.story import Cell, Story, Table
-from sim.collector import collector_paused
+from sim.garbage import collector_paused
 
 if TYPE_CHECKING:
-    from sim.runs import Run
+    from sim.results.run import Run
 
 _MILLION = 1e6
 _OWNERS_SHOWN = 5
@@ -82,8 +82,8 @@ def replay(run: "str | Path | Run", year: int | None = None, *, out: str | Path 
 
 
 def _write_tables(reader: LogReader, year: int | None, folder: Path) -> None:
-    from sim.running import check_own
-    from sim.tables.tables import tables_of
+    from sim.results.folder import check_own
+    from sim.results.tables.tables import tables_of
 
     check_own(folder, reader.path)
     if year is not None and folder.resolve() == reader.path.parent.resolve():

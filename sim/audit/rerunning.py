@@ -11,8 +11,8 @@ from events.errors import InputError
 from events.journal import Journal
 from events.log import LOG_NAME, LogReader
 from markets.errors import SolveError
-from sim.audit.leaves import brief, differing
-from sim.running import years_of
+from sim.audit.differences import brief, differing
+from sim.engine.running import years_of
 
 _IDS = ("furnace_id", "agent_id", "plant_id", "group_id", "commodity", "origin", "destination")
 

@@ -9,11 +9,13 @@ import msgspec
 from events.base import Event, RunForked, YearOpened
 from events.errors import DamagedLogError, InputError
 from events.log import LogReader
-from sim.audit.blaming import BREAKAGE, invalid_inputs
 from sim.audit.rules import RULES
 from sim.audit.rules.year import Lookup, Opening, Year
-from sim.collector import collector_paused
-from sim.runs import Run, open_run
+from sim.garbage import collector_paused
+from sim.results.run import Run, open_run
+
+BREAKAGE = (LookupError, ArithmeticError, ValueError, TypeError, AssertionError, MemoryError)
+"""What a forged log can make the code raise."""
 
 _KEPT = 5  # breaches of one rule in one year
 _SHOWN = 20
@@ -64,6 +66,22 @@ def as_text(verdict: Verdict) -> str:
         *["A second simulation from the log's own inputs gave the same events."] * verdict.rerun,
     ]
     return "\n".join([*passed, *verdict.notes, f"Digest: {verdict.digest}"])
+
+
+def invalid_inputs(run: Path) -> str:
+    """What `check` would refuse in a log's scenarios; empty if nothing."""
+    from sim.inputs.scenario import amend
+
+    reader = LogReader(run)
+    forks = [event for events in reader.years(refusals=False) for event in events if isinstance(event, RunForked)]
+    for event in (reader.header, *forks, reader.pending_fork()):
+        if event:
+            entries = msgspec.to_builtins(event.scenario).items()
+            try:
+                amend(event.scenario, [f"{key}={msgspec.json.encode(value).decode()}" for key, value in entries])
+            except InputError as error:
+                return f"its scenario of {event.year} is not valid ({error})."
+    return ""
 
 
 def _check(reader: LogReader, verdict: Verdict) -> None:
@@ -125,7 +143,7 @@ def _ending(reader: LogReader) -> Iterator[Fault]:
 
 def _rerun(reader: LogReader, verdict: Verdict) -> None:
     from sim.audit.rerunning import first_difference
-    from sim.running import other_versions
+    from sim.engine.running import other_versions
 
     if changed := other_versions(reader.header):
         verdict.notes.append(f"Other versions wrote this log, so a rerun may differ with no fault in it: {changed}.")

@@ -7,7 +7,7 @@ from typing import cast
 import msgspec
 
 from events.decisions import GATES, Gate
-from sim.tables.rows import MILLION, DecisionRow
+from sim.results.tables.rows import MILLION, DecisionRow
 
 _ACTIONS = {
     "Renovate": "renovates, to run through {0.last_year}",

@@ -28,9 +28,9 @@ def command(
     from agents.budgeting import UnsolvedError
     from agents.budgeting.logos.table import logos_table
     from events.errors import InputError
-    from sim.budget_file import check_output, solve_file
-    from sim.budget_view import as_document, print_tables
-    from sim.writing import write_csv
+    from sim.cli.terminal.budgets import as_document, print_tables
+    from sim.files.writing import write_csv
+    from sim.inputs.budget_file import check_output, solve_file
 
     source = file or input_file
     if source is None or (file and input_file):

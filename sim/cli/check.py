@@ -9,9 +9,9 @@ def command(
     fleet: FleetFiles = None,
 ) -> None:
     """Check a scenario and its fleet without running them."""
-    from sim.fleet import load_fleet
-    from sim.scenario import load_scenario
-    from sim.scenario.summary import summary
+    from sim.cli.terminal.scenario_summary import summary
+    from sim.inputs.fleet import load_fleet
+    from sim.inputs.scenario import load_scenario
 
     loaded = load_scenario(scenario, settings or ())
     print(summary(loaded, load_fleet(loaded, fleet or ())))

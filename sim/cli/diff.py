@@ -23,13 +23,13 @@ def command(
     as_json: AsJson = False,
 ) -> None:
     """Compare two runs: inputs, where they part, who decided differently, and results. Exits with 1 if they differ."""
-    from sim.audit.blaming import blaming
+    from sim.audit.damage import checking_logs_on_failure
     from sim.audit.diff_story import as_story
     from sim.audit.diffing import diff
-    from sim.terminal.notices import print_json
-    from sim.terminal.stories import print_story
+    from sim.cli.terminal.notices import print_json
+    from sim.cli.terminal.stories import print_story
 
-    with blaming(a, b):
+    with checking_logs_on_failure(a, b):
         found = diff(a, b, countries=country or (), technologies=technology or (), year=year)
         if as_json:
             print_json(found)

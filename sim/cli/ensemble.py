@@ -28,9 +28,9 @@ def command(
     as_json: AsJson = False,
 ) -> None:
     """Run seeds crossed with varied values, and write percentiles and fan charts. Exits with 1 if a member fails."""
+    from sim.cli.terminal.ensembles import as_document, print_results, watching
+    from sim.cli.terminal.notices import print_json
     from sim.ensemble import run_ensemble
-    from sim.ensemble.terminal import as_document, print_results, watching
-    from sim.terminal.notices import print_json
 
     with watching() as watcher:
         ensemble = run_ensemble(

@@ -14,12 +14,12 @@ def command(
     as_json: AsJson = False,
 ) -> None:
     """Tell what a furnace, plant or company made, paid and earned, what it weighed, and what stopped it."""
-    from sim.audit.blaming import blaming
+    from sim.audit.damage import checking_logs_on_failure
     from sim.audit.explain import story
-    from sim.terminal.notices import print_json
-    from sim.terminal.stories import print_story
+    from sim.cli.terminal.notices import print_json
+    from sim.cli.terminal.stories import print_story
 
-    with blaming(run):
+    with checking_logs_on_failure(run):
         told = story(run, name, year)
         if as_json:
             print_json(told)

@@ -14,12 +14,12 @@ def command(
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="Default: `export` in the run's folder.")] = None,
 ) -> None:
     """Write every table, with the decision metrics, as CSV, Parquet, an Excel workbook or IAMC time series."""
-    from sim.audit.blaming import blaming
-    from sim.export.formats import export_run
-    from sim.runs import open_run
-    from sim.terminal.notices import print_shortness
+    from sim.audit.damage import checking_logs_on_failure
+    from sim.cli.terminal.notices import print_shortness
+    from sim.results.export.formats import export_run
+    from sim.results.run import open_run
 
-    with blaming(run):
+    with checking_logs_on_failure(run):
         opened = open_run(run)
         for path in export_run(opened, kind, out):
             print(path)

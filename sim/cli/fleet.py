@@ -20,11 +20,11 @@ def command(
     import msgspec
 
     from events.errors import InputError
-    from sim.fleet.fleet_csv import write_fleet_table
-    from sim.fleet.plants import assemble
-    from sim.fleet.sources import survey_fleet
-    from sim.fleet.summary import as_text, summarise
-    from sim.scenario import load_scenario
+    from sim.inputs.fleet.fleet_csv import write_fleet_table
+    from sim.inputs.fleet.plants import assemble
+    from sim.inputs.fleet.sources import take_inventory
+    from sim.inputs.fleet.summary import as_text, summarise
+    from sim.inputs.scenario import load_scenario
 
     files = files or []
     if out and out.resolve() in [path.resolve() for path in files]:
@@ -32,10 +32,10 @@ def command(
     if out and out.suffix.casefold() in (".xlsx", ".xls"):
         raise InputError(f"{out}: --out writes CSV. Give it a name that ends in .csv.")
     rules = load_scenario(scenario)
-    survey = survey_fleet(rules, files)
-    plants = assemble(rules, survey.listed)
-    summary = summarise(rules, survey, plants, files)
+    inventory = take_inventory(rules, files)
+    plants = assemble(rules, inventory.listed)
+    summary = summarise(rules, inventory, plants, files)
     if out:
-        write_fleet_table(out, plants, survey.listed)
+        write_fleet_table(out, plants, inventory.listed)
         typer.echo(f"Wrote {summary.furnace_groups:,} furnace groups to {out}.", err=True)
     typer.echo(msgspec.json.format(msgspec.json.encode(summary)).decode() if as_json else as_text(summary))

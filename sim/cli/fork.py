@@ -19,11 +19,11 @@ def command(
     log_json: LogJson = False,
 ) -> None:
     """Keep a run's history before a year, and continue with changed inputs."""
-    from sim.audit.blaming import blaming
+    from sim.audit.damage import checking_logs_on_failure
     from sim.audit.forking import branch
-    from sim.terminal.progress import watch
+    from sim.cli.terminal.progress import watch
 
-    with blaming(run):
+    with checking_logs_on_failure(run):
         watch(
             lambda: branch(run, at, settings or (), out),
             report=report,

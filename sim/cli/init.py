@@ -11,7 +11,7 @@ def command(
     source: Annotated[str, typer.Option("--from", metavar="NAME", help="The bundled scenario to copy.")] = "world",
 ) -> None:
     """Write an editable scenario with its tables."""
-    from sim.scenario.copying import copy_bundled
+    from sim.inputs.scenario.copying import copy_bundled
 
     scenario, *others = copy_bundled(source, folder)
     word = f'"{scenario}"' if " " in str(scenario) else scenario

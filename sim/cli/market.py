@@ -22,7 +22,7 @@ def command(
     from markets.clearing import ENGINES, clear
     from markets.errors import CaseError, SolveError
     from markets.propagation import propagate
-    from sim.market_file import check_export, export_case, read_case
+    from sim.inputs.market_file import check_export, export_case, read_case
 
     if engine not in ENGINES:
         raise InputError(f"--engine: unknown engine '{engine}'. {nearest(engine, ENGINES)}")

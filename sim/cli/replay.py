@@ -15,18 +15,18 @@ def command(
     as_json: AsJson = False,
 ) -> None:
     """Show the fleet, treasuries, prices and pipeline at the end of a year. Solves nothing."""
-    from sim.audit.blaming import blaming
+    from sim.audit.damage import checking_logs_on_failure
     from sim.audit.replaying import as_story, replay
-    from sim.terminal.notices import print_json, print_shortness
+    from sim.cli.terminal.notices import print_json, print_shortness
 
-    with blaming(run):
+    with checking_logs_on_failure(run):
         snapshot = replay(run, year, out=out)
         if year is None:
             print_shortness(run, snapshot.year, snapshot.end_year)
         if as_json:
             print_json(snapshot)
         else:
-            from sim.terminal.stories import print_story
+            from sim.cli.terminal.stories import print_story
 
             print_story(as_story(snapshot))
         if out:

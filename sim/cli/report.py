@@ -21,10 +21,10 @@ def command(
     """Write a run's report, or compare two runs, as one self-contained HTML file."""
     from events.errors import InputError
     from events.log import find_log
-    from sim.audit.blaming import blaming
-    from sim.report import write_report
-    from sim.running import REPORT_NAME, check_own
-    from sim.tables import read_tables
+    from sim.audit.damage import checking_logs_on_failure
+    from sim.pages.report import write_report
+    from sim.results.folder import REPORT_NAME, check_own
+    from sim.results.tables import read_tables
 
     if out and out.suffix.casefold() not in (".html", ".htm"):
         raise InputError(f"{out}: --out names the file to write. Give it a name that ends in .html.")
@@ -32,6 +32,6 @@ def command(
     if not out and not second:
         check_own(first.parent, first)
     path = out or (second.with_name("comparison.html") if second else first.with_name(REPORT_NAME))
-    with blaming(first, second or first):
+    with checking_logs_on_failure(first, second or first):
         write_report(read_tables(first), path, read_tables(second) if second else None)
     print(path)

@@ -21,8 +21,8 @@ def command(
     log_json: LogJson = False,
 ) -> None:
     """Simulate a scenario, and write its log, tables and report."""
-    from sim.running import begin
-    from sim.terminal.progress import watch
+    from sim.cli.terminal.progress import watch
+    from sim.engine.running import begin
 
     watch(
         lambda: begin(scenario, out=out, seed=seed, until=until, settings=settings or (), fleet=fleet or ()),

@@ -14,10 +14,10 @@ def command(
     ] = None,
 ) -> None:
     """Print the JSON Schema of scenario files."""
-    from sim.reading import read_text
-    from sim.scenario.reference import HEADING, key_reference
-    from sim.scenario.schema import schema_text
-    from sim.writing import replacing
+    from sim.files.reading import read_text
+    from sim.files.writing import replacing
+    from sim.inputs.scenario.reference import HEADING, key_reference
+    from sim.inputs.scenario.schema import schema_text
 
     text = key_reference() if keys else schema_text()
     if out is None:

@@ -23,11 +23,11 @@ def command(
     from contextlib import suppress
 
     from events.errors import InputError
-    from sim.dashboard import saved, server
-    from sim.dashboard.plan import Plan
-    from sim.fleet import load_fleet
-    from sim.scenario import load_scenario
-    from sim.views.selection import check_comparable
+    from sim.inputs.fleet import load_fleet
+    from sim.inputs.scenario import load_scenario
+    from sim.pages.dashboard import saved, server
+    from sim.pages.dashboard.plan import Plan
+    from sim.pages.views.selection import check_comparable
 
     server.check_installed()
     other_log = str(saved.load(other.resolve()).log) if other else ""

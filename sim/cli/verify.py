@@ -14,7 +14,7 @@ def command(
 ) -> None:
     """Check the hash chain, the state digests and the conservation rules. Exits with 1 if any fails."""
     from sim.audit.verifying import as_text, verify
-    from sim.terminal.notices import print_json, printable
+    from sim.cli.terminal.notices import print_json, printable
 
     verdict = verify(run, rerun=rerun)
     if as_json:

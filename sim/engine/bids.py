@@ -5,12 +5,14 @@ from collections.abc import Mapping
 from statistics import fmean
 from typing import Any
 
+import numpy as np
 from msgspec.structs import replace
 
-from agents.assumptions import Assumptions, Route
-from agents.charge import cheapest_charge
-from agents.finance import Array
-from agents.reach import Reach
+from agents.economics import costs
+from agents.economics.assumptions import Assumptions, Route
+from agents.economics.charge import cheapest_charge
+from agents.economics.finance import Array
+from agents.economics.hot_radius import HotRadius
 from events.errors import InputError
 from events.outcomes import FurnaceOperated
 from events.state import Furnace, State
@@ -20,7 +22,7 @@ from markets import case
 def bids(
     state: State,
     assumptions: Assumptions,
-    reach: Reach,
+    hot_radius: HotRadius,
     last: Mapping[str, FurnaceOperated],
     prices: Mapping[str, float],
 ) -> tuple[case.Furnace, ...]:
@@ -42,10 +44,10 @@ def bids(
             lon=plant.lon,
             owner=plant.group_id,
             capacity=furnace.capacity_t * availability[furnace.country],
-            embedded=_embedded(furnace, last, assumptions, reach, year) if charged else 0.0,
+            embedded=_embedded(furnace, last, assumptions, hot_radius, year) if charged else 0.0,
             **shared[key],
         )
-        if assumptions.routes[furnace.technology].opex_relief.windows:
+        if assumptions.routes[furnace.technology].opex_subsidies.windows:
             bid = replace(bid, cost=bid.cost - _opex_subsidy_usd_t(furnace, last, assumptions, year, typical))
         found.append(bid)
     return tuple(found)
@@ -60,10 +62,12 @@ def _costs(assumptions: Assumptions, year: int, technology: str, country: str, s
     availability, carbon_usd_t = assumptions.availability[row, column], assumptions.carbon_paid_usd_t[row, column]
     captured = route.technology.captured_t * scale
     normal = assumptions.scenario.market.normal_utilisation
-    energy = (route.burn.energy_usd[:, row, column] * scale).tolist()
-    scopes = route.burn.scopes_t[:, :, row, column] * scale
-    scopes[2] += route.material_co2_t
-    carbon = (scopes[[scope - 1 for scope in set(assumptions.boundary)]].sum(axis=0) * carbon_usd_t).tolist()
+
+    def by_feed(table: Array) -> Array:
+        return table[:, row, column]
+
+    energy, carbon = (usd.tolist() for usd in costs.charge_costs(route, assumptions, scale, by_feed, carbon_usd_t))
+    scopes = np.array([costs.emissions_t(route, scope, scale, by_feed) for scope in (1, 2, 3)])
     ratios = {name: feed.ratio for name, feed in route.technology.feeds.items()}
     return {
         "cost": _own_usd_t(route, assumptions, (row, column), scale) + float(route.upkeep_usd_t[row, column]) / normal,
@@ -75,14 +79,14 @@ def _costs(assumptions: Assumptions, year: int, technology: str, country: str, s
         },
         "captured": captured,
         "soft_minimum": min(float(assumptions.soft_minimum[row, column] / availability), 1.0) if availability else 0.0,
-        "reductant": route.burn.reductants[route.burn.reductant[row, column]],
+        "reductant": route.energy_balance.reductants[route.energy_balance.reductant[row, column]],
     }
 
 
 def _own_usd_t(route: Route, assumptions: Assumptions, cell: tuple[int, int], scale: float) -> float:
     """The opex that is the same on any charge."""
-    fixed = route.fixed_usd_t[cell] / assumptions.scenario.market.normal_utilisation
-    return float(fixed + route.technology.captured_t * scale * assumptions.storage_usd_t[cell])
+    own = costs.operating_costs(route, assumptions, cell, scale, output_t=1.0, capacity_t=1.0)
+    return float(own.fixed / assumptions.scenario.market.normal_utilisation + own.running)
 
 
 def _opex_subsidy_usd_t(
@@ -94,29 +98,28 @@ def _opex_subsidy_usd_t(
 ) -> float:
     """It covers materials too, whose cost is not known until the market clears, so last year's books stand in."""
     route, cell = assumptions.routes[furnace.technology], assumptions.calendar.cell(furnace.country, year)
-    share, amount = float(route.opex_relief.share[cell]), float(route.opex_relief.amount[cell])
-    if not share and not amount:
+    if not route.opex_subsidies.share[cell] and not route.opex_subsidies.amount[cell]:
         return 0.0
     scale = assumptions.scale(furnace.capacity_t)
     if before := _last_books(furnace, last, year):
         variable = (before.materials_usd + before.energy_usd) / before.output_t
     else:
-        variable = _recipe_usd_t(route, assumptions, route.burn.energy_usd[:, *cell] * scale, prices)
+        variable = _recipe_usd_t(route, assumptions, route.energy_balance.energy_usd[:, *cell] * scale, prices)
     opex = variable + _own_usd_t(route, assumptions, cell, scale)
-    return min(share * opex + amount, opex)
+    return float(costs.opex_subsidy_usd(route, cell, opex, 1.0))
 
 
 def _recipe_usd_t(route: Route, assumptions: Assumptions, energy_usd: Array, prices: Mapping[str, float]) -> float:
     """Materials and energy on the cheapest charge; nothing if its feeds are not on offer, since it cannot run."""
     feeds, commodities = route.technology.feeds, assumptions.scenario.commodities
-    costs = {
+    by_feed = {
         name: feed.ratio * prices[assumptions.cold(name)] + energy
         for (name, feed), energy in zip(feeds.items(), energy_usd.tolist(), strict=True)
         if assumptions.cold(name) in prices
     }
-    if charge := cheapest_charge(route.technology, costs):
-        return sum([share * costs[name] for name, share in zip(feeds, charge, strict=True) if share])
-    if unpriced := [assumptions.cold(name) for name in feeds if commodities[name].product and name not in costs]:
+    if charge := cheapest_charge(route.technology, by_feed):
+        return sum([share * by_feed[name] for name, share in zip(feeds, charge, strict=True) if share])
+    if unpriced := [assumptions.cold(name) for name in feeds if commodities[name].product and name not in by_feed]:
         fix = f"Give commodities.{unpriced[0]}.reference_price_usd_t."
         raise InputError(f"An opex subsidy on {route.name} needs a price for its feed in the first year. {fix}")
     return 0.0
@@ -138,12 +141,12 @@ def _last_books(furnace: Furnace, last: Mapping[str, FurnaceOperated], year: int
 
 
 def _embedded(
-    furnace: Furnace, last: Mapping[str, FurnaceOperated], assumptions: Assumptions, reach: Reach, year: int
+    furnace: Furnace, last: Mapping[str, FurnaceOperated], assumptions: Assumptions, hot_radius: HotRadius, year: int
 ) -> float:
     """Last year's embedded emissions, or else the recipe's."""
     if before := _last_books(furnace, last, year):
         return before.embedded_co2
-    near = [route for _, route in reach.furnaces(reach.spot(furnace.plant_id), year)]
+    near = [route for _, route in hot_radius.furnaces(hot_radius.location(furnace.plant_id), year)]
     cell = assumptions.calendar.cell(furnace.country, year)
     return assumptions.scale(furnace.capacity_t) * _recipe_co2(
         assumptions.routes[furnace.technology], near, assumptions, cell
@@ -158,10 +161,9 @@ def _recipe_co2(route: Route, near: list[Route], assumptions: Assumptions, cell:
         makers[name] = own or [other for other in assumptions.routes.values() if assumptions.cold(name) in other.sells]
         order[name] = 0.0 if own else 2.0 if makers[name] else 1.0
     charge = cheapest_charge(route.technology, order) or (1 / len(order),) * len(order)
-    total = 0.0
+    total, own_t = 0.0, costs.counted_emissions_t(route, assumptions, 1.0, lambda table: table[:, *cell])
     for index, (name, feed) in enumerate(route.technology.feeds.items()):
         if charge[index]:
-            own_t = route.burn.counted_t[index][cell] + (3 in assumptions.boundary) * route.material_co2_t[index]
             iron_t = max((_recipe_co2(maker, near, assumptions, cell) for maker in makers[name]), default=0.0)
-            total += charge[index] * float(own_t + feed.ratio * iron_t)
+            total += charge[index] * float(own_t[index] + feed.ratio * iron_t)
     return total

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from attrs import frozen
 from msgspec.structs import replace
 
-from agents.assumptions import Assumptions
-from agents.reach import Reach
+from agents.economics.assumptions import Assumptions
+from agents.economics.hot_radius import HotRadius
 from events.outcomes import FurnaceOperated, PricesSet
 from events.state import State
 from events.technology import Technology
@@ -31,7 +31,7 @@ class LastYear:
 
 
 def build_case(
-    state: State, assumptions: Assumptions, reach: Reach, freight: FreightRates, last: LastYear
+    state: State, assumptions: Assumptions, hot_radius: HotRadius, freight: FreightRates, last: LastYear
 ) -> case.Case:
     scenario, year = state.scenario, state.year
     market, per_km = scenario.market, scenario.transport.mode == "per_km"
@@ -40,7 +40,7 @@ def build_case(
     return case.Case(
         processes={name: _process(technology) for name, technology in scenario.technologies.items()},
         suppliers=_suppliers(assumptions, year),
-        furnaces=bids(state, assumptions, reach, last.operations, rules["reference_prices"]),
+        furnaces=bids(state, assumptions, hot_radius, last.operations, rules["reference_prices"]),
         demand=_demand(assumptions, year),
         countries=assumptions.calendar.countries,
         transport={} if per_km else freight.matrices(year),

@@ -4,81 +4,83 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agents.costing import Costing
-from agents.finance import Array
+from agents.economics.finance import Array
+from agents.economics.margins import MarginForecast
 from events.technology import Product
 from markets.curve import CostCurve
-from sim.engine.survey import Stint, Survey
+from sim.engine.conditions import MarketConditions, OperatingPeriod
 
 
 class Curves(NamedTuple):
-    """One product's cost curves. Tables have a row a stint; all arrays have a column a year, this year first."""
+    """One product's cost curves. Tables have a row a period; all arrays have a column a year, this year first."""
 
-    stints: list[Stint]
-    rows: list[int]  # each stint's country
+    periods: list[OperatingPeriod]
+    rows: list[int]  # each period's country
     costs_usd_t: Array
     capacities_t: Array
     price_usd_t: Array  # the premium included
     premium_usd_t: Array
 
 
-def forecast(survey: Survey, carbon_factor: float = 1.0) -> dict[Product, Curves]:
+def forecast(conditions: MarketConditions, carbon_factor: float = 1.0) -> dict[Product, Curves]:
     """Iron first. Steel then follows the cost of the iron at hand, and the iron price for all else that it melts."""
-    assumptions, year = survey.assumptions, survey.state.year
-    buying, selling = survey.level(survey.buying), survey.level(survey.worth)
+    assumptions, year = conditions.assumptions, conditions.state.year
+    buying, selling = conditions.level(conditions.buying), conditions.level(conditions.ex_works)
     curves: dict[Product, Curves] = {}
-    if "iron" in survey.products:
-        costing = Costing(assumptions, year, buying, selling, carbon_factor)
-        iron = curves["iron"] = _curves(survey, "iron", costing, _iron_demand_t(survey), 0.0)
-        rise, local_rise = iron.price_usd_t - iron.price_usd_t[0], _local_rise(survey, iron)
+    if "iron" in conditions.products:
+        costing = MarginForecast(assumptions, year, buying, selling, carbon_factor)
+        iron = curves["iron"] = _curves(conditions, "iron", costing, _iron_demand_t(conditions), 0.0)
+        rise, local_rise = iron.price_usd_t - iron.price_usd_t[0], _local_rise(conditions, iron)
         hot = [name for name in buying if assumptions.cold(name) != name]
-        buying = buying | {name: buying[name] + (local_rise if name in hot else rise) for name in melted(survey)}
-    costing = Costing(assumptions, year, buying, selling, carbon_factor)
+        buying = buying | {name: buying[name] + (local_rise if name in hot else rise) for name in melted(conditions)}
+    costing = MarginForecast(assumptions, year, buying, selling, carbon_factor)
     passed_on = float(curves["iron"].premium_usd_t[0]) if curves else 0.0
-    curves["steel"] = _curves(survey, "steel", costing, _world(survey, assumptions.demand_t), passed_on)
+    curves["steel"] = _curves(conditions, "steel", costing, _world(conditions, assumptions.demand_t), passed_on)
     return curves
 
 
-def melted(survey: Survey) -> list[str]:
+def melted(conditions: MarketConditions) -> list[str]:
     """The feeds of steel furnaces that have a price: iron, and scrap, which stands in for it."""
-    technologies = survey.state.scenario.technologies.values()
-    return sorted({name for t in technologies if t.product == "steel" for name in t.feeds if name in survey.buying})
+    technologies = conditions.state.scenario.technologies.values()
+    return sorted({name for t in technologies if t.product == "steel" for name in t.feeds if name in conditions.buying})
 
 
-def _curves(survey: Survey, product: Product, costing: Costing, demand_t: Array, iron_premium_usd_t: float) -> Curves:
-    assumptions, market, stints = survey.assumptions, survey.state.scenario.market, survey.stints[product]
+def _curves(
+    conditions: MarketConditions, product: Product, costing: MarginForecast, demand_t: Array, iron_premium_usd_t: float
+) -> Curves:
+    assumptions, market, periods = conditions.assumptions, conditions.state.scenario.market, conditions.periods[product]
     ahead = np.arange(assumptions.calendar.horizon)
-    rows = [assumptions.calendar.row[stint.furnace.country] for stint in stints]
-    costs = costing.unit_costs([stint.plan for stint in stints])
-    actual = np.array([stint.cost_usd_t for stint in stints], dtype=float)
+    rows = [assumptions.calendar.row[period.furnace.country] for period in periods]
+    costs = costing.unit_costs([period.plan for period in periods])
+    actual = np.array([period.cost_usd_t for period in periods], dtype=float)
     costs += np.nan_to_num(actual - costs[:, 0])[:, None]
     if iron_premium_usd_t:
-        costs += iron_premium_usd_t * np.array([_iron_per_t(survey, stint) for stint in stints])[:, None]
-    first, last, capacity = np.array([(x.first, x.last, x.capacity_t) for x in stints]).reshape(-1, 3).T[:, :, None]
-    availability = assumptions.availability[rows, assumptions.calendar.ahead(survey.state.year)]
+        costs += iron_premium_usd_t * np.array([_iron_per_t(conditions, period) for period in periods])[:, None]
+    first, last, capacity = np.array([(x.first, x.last, x.capacity_t) for x in periods]).reshape(-1, 3).T[:, :, None]
+    availability = assumptions.availability[rows, assumptions.calendar.ahead(conditions.state.year)]
     capacities = capacity * availability * ((first <= ahead) & (ahead <= last))
     rule = {"clearing_share": market.clearing_share, "premium_usd_t": market.shortage_premium_usd_t}
-    price, premium = np.full(len(ahead), survey.mean_worth(product)), np.zeros(len(ahead))
+    price, premium = np.full(len(ahead), conditions.mean_ex_works(product)), np.zeros(len(ahead))
     for year in np.flatnonzero(capacities.any(axis=0)):  # with no furnace at all, the marginal price stands
         curve = CostCurve(costs[:, year], capacities[:, year])
         price[year] = curve.price(demand_t[year], ramp=market.shortage_ramp, **rule)
         premium[year] = curve.premium(demand_t[year], ramp=market.shortage_ramp, **rule)
     if market.lasting_premium_usd_t is not None:
         excess = np.maximum(premium - market.lasting_premium_usd_t, 0.0)
-        excess[: survey.state.scenario.finance.construction_years + 1] = 0.0
+        excess[: conditions.state.scenario.finance.construction_years + 1] = 0.0
         price, premium = price - excess, premium - excess
-    return Curves(stints, rows, costs, capacities, price, premium)
+    return Curves(periods, rows, costs, capacities, price, premium)
 
 
-def _iron_per_t(survey: Survey, stint: Stint) -> float:
-    scenario = survey.state.scenario
-    feeds = zip(scenario.technologies[stint.plan.technology].feeds.items(), stint.plan.charge, strict=True)
+def _iron_per_t(conditions: MarketConditions, period: OperatingPeriod) -> float:
+    scenario = conditions.state.scenario
+    feeds = zip(scenario.technologies[period.plan.technology].feeds.items(), period.plan.charge, strict=True)
     return sum([share * feed.ratio for (name, feed), share in feeds if share and scenario.commodities[name].product])
 
 
-def _local_rise(survey: Survey, iron: Curves) -> Array:
+def _local_rise(conditions: MarketConditions, iron: Curves) -> Array:
     """How each country's mean cost of iron moves from today's, with the shortage premium; else the world price."""
-    capacity, cost = np.zeros((2, len(survey.assumptions.demand_t), len(iron.price_usd_t)))
+    capacity, cost = np.zeros((2, len(conditions.assumptions.demand_t), len(iron.price_usd_t)))
     np.add.at(capacity, iron.rows, iron.capacities_t)
     np.add.at(cost, iron.rows, iron.capacities_t * iron.costs_usd_t)
     mean = np.divide(cost, capacity, out=np.full_like(cost, np.nan), where=capacity > 0) + iron.premium_usd_t
@@ -86,25 +88,25 @@ def _local_rise(survey: Survey, iron: Curves) -> Array:
     return np.where(np.isnan(rise), iron.price_usd_t - iron.price_usd_t[0], rise)
 
 
-def _iron_demand_t(survey: Survey) -> Array:
+def _iron_demand_t(conditions: MarketConditions) -> Array:
     """Today's output, plus the charge for more steel, less the growth in scrap at today's rate of collection."""
-    assumptions, scenario = survey.assumptions, survey.state.scenario
-    feeds = melted(survey)
+    assumptions, scenario = conditions.assumptions, conditions.state.scenario
+    feeds = melted(conditions)
     used = dict.fromkeys(feeds, 0.0)
-    for stint in survey.stints["steel"]:
-        if stint.cost_usd_t is not None:
-            for name, line in survey.chain.bills[stint.furnace.id].materials.items():
+    for period in conditions.periods["steel"]:
+        if period.cost_usd_t is not None:
+            for name, line in conditions.chain.bills[period.furnace.id].materials.items():
                 used[name] = used.get(name, 0.0) + line.input_t
-    steel_t, demand_t = survey.made_t("steel").sum(), _world(survey, assumptions.demand_t)
+    steel_t, demand_t = conditions.made_t("steel").sum(), _world(conditions, assumptions.demand_t)
     charge_per_t = sum(used[name] for name in feeds) / steel_t if steel_t else 1.0
-    iron_t: Array = survey.made_t("iron").sum() + charge_per_t * (demand_t - demand_t[0])
+    iron_t: Array = conditions.made_t("iron").sum() + charge_per_t * (demand_t - demand_t[0])
     for feed in feeds:
         supplies = [assumptions.supply_t[name] for name, supply in scenario.supply.items() if supply.commodity == feed]
-        if supplies and (supply_t := _world(survey, np.sum(supplies, axis=0)))[0]:
+        if supplies and (supply_t := _world(conditions, np.sum(supplies, axis=0)))[0]:
             iron_t -= (supply_t - supply_t[0]) * min(used[feed] / supply_t[0], 1.0)
     return np.maximum(iron_t, 0.0)
 
 
-def _world(survey: Survey, by_country: Array) -> Array:
-    total: Array = by_country[:, survey.assumptions.calendar.ahead(survey.state.year)].sum(axis=0)
+def _world(conditions: MarketConditions, by_country: Array) -> Array:
+    total: Array = by_country[:, conditions.assumptions.calendar.ahead(conditions.state.year)].sum(axis=0)
     return total

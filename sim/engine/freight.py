@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from agents.assumptions import Assumptions
-from agents.finance import Array
-from agents.reach import great_circle_km
+from agents.economics.assumptions import Assumptions
+from agents.economics.finance import Array
 from events.scenario import Freight
 from events.values import Selector, in_year
+from markets.geography import distance_km
 
 Matrix = list[list[float]]
 
@@ -51,7 +51,7 @@ class FreightRates:
         for a, here in enumerate(countries):
             for b, there in enumerate(countries[:a]):
                 if (b, a) not in known:
-                    sea_km = transport.detour * great_circle_km(here.lat, here.lon, there.lat, there.lon)
+                    sea_km = transport.detour * distance_km(here.lat, here.lon, there.lat, there.lon)
                     routes.append((a, b, sea_km, (here.domestic_km + there.domestic_km) / 2))
         return np.array(routes, dtype=float).reshape(-1, 4)
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any, TypeVar
 
-from agents.assumptions import MT, Assumptions
+from agents.economics.assumptions import MT, Assumptions
 from events.outcomes import PricesSet
 from events.policy import BorderPolicy, Policy
 from events.values import in_year

@@ -19,10 +19,10 @@ from distributed import Client, KilledWorker, LocalCluster, Security, rpc
 from distributed.system import MEMORY_LIMIT
 
 from events.errors import InputError
+from sim.engine.running import versions
 from sim.ensemble.errors import ClusterError
 from sim.ensemble.study import Member
 from sim.ensemble.worker import Failure, Parcel, check_versions, simulate
-from sim.running import versions
 
 CONNECT_TIMEOUT_S = 5
 PATIENCE_S = 120  # for a finished member's files, and for a local worker to be replaced

@@ -13,12 +13,13 @@ from filelock import FileLock, Timeout
 
 from events.errors import InputError, LogError
 from events.log import LOG_NAME, LOG_NAMES, LogReader
+from sim.engine.running import versions
 from sim.ensemble.outcome import Outcome, outcome_of
 from sim.ensemble.study import Member, Study, fingerprint
 from sim.ensemble.worker import Parcel
-from sim.running import REPORT_NAME, RUNS, folder_name, versions
-from sim.tables.tables import tables_of
-from sim.writing import replacing
+from sim.files.writing import replacing
+from sim.results.folder import REPORT_NAME, RUNS, folder_name
+from sim.results.tables.tables import tables_of
 
 MEMBERS = "members"
 TABLES = ("members", "percentiles", "plants")

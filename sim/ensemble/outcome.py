@@ -6,8 +6,8 @@ import msgspec
 
 from events.decisions import ChangeTechnology, Close
 from sim.ensemble.study import fingerprint
-from sim.tables import Tables
-from sim.tables.rows import SummaryRow
+from sim.results.tables import Tables
+from sim.results.tables.rows import SummaryRow
 
 
 class Fates(msgspec.Struct, frozen=True, kw_only=True):

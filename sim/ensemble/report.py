@@ -9,13 +9,13 @@ from attrs import evolve
 from numpy.typing import NDArray
 
 from sim.audit.wording import counted
+from sim.engine.running import versions
 from sim.ensemble.spread import FATES, Spread, paired_differences, percentiles
 from sim.ensemble.study import Study, unpack
-from sim.report import Band, Column, FanChart, Headline, Row, Section, Table, render_page
-from sim.running import versions
-from sim.views import palette
-from sim.views.formats import BLANK, CO2, number, shortened, signed, span
-from sim.writing import replacing
+from sim.files.writing import replacing
+from sim.pages.report import Band, Column, FanChart, Headline, Row, Section, Table, render_page
+from sim.pages.views import palette
+from sim.pages.views.formats import BLANK, CO2, number, shortened, signed, span
 
 _CHARTED = 12  # variants; the CSV files hold them all
 _LISTED = 200

@@ -18,7 +18,7 @@ from sim.ensemble.spread import Spread, spread_of
 from sim.ensemble.study import Member, Study, plan
 from sim.ensemble.tables import write_tables
 from sim.ensemble.worker import Failure
-from sim.running import REPORT_NAME
+from sim.results.folder import REPORT_NAME
 
 if TYPE_CHECKING:
     from pandas import DataFrame

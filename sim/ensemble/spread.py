@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from sim.ensemble.outcome import Fates, Outcome
 from sim.ensemble.study import Variant, unpack
-from sim.tables.rows import SummaryRow
+from sim.results.tables.rows import SummaryRow
 
 # Percentiles do not add up over years, so totals are formed in each member first.
 _RUNNING_TOTALS = {"co2_direct_cumulative_mt": "co2_direct_mt", "capex_cumulative_musd": "capex_musd"}

@@ -12,10 +12,10 @@ from msgspec.structs import replace
 from events.errors import InputError
 from events.fleet import Fleet
 from events.scenario import Scenario
+from sim.engine.running import LAST_SEED, resolve
 from sim.ensemble.vary import combinations
-from sim.fleet import load_fleet
-from sim.running import LAST_SEED, resolve
-from sim.scenario.magnitudes import warn_of_doubts
+from sim.inputs.fleet import load_fleet
+from sim.inputs.scenario.magnitudes import warn_of_doubts
 
 MOST_MEMBERS = 1_000_000
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from sim.ensemble.folder import MEMBERS, StudyFolder
 from sim.ensemble.spread import FATES, MEASURES, Percentiles, Spread, percentiles
 from sim.ensemble.study import Member, Variant, unpack
-from sim.writing import write_csv
+from sim.files.writing import write_csv
 
 _Rows = Iterator[Sequence[object]]
 

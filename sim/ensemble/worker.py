@@ -13,10 +13,10 @@ from msgspec.structs import replace
 
 from events.errors import InputError
 from events.log import LOG_NAME
+from sim.engine.running import finish, start, versions
 from sim.ensemble.outcome import outcome_of
 from sim.ensemble.study import unpack
-from sim.running import finish, start, versions
-from sim.tables import FILES
+from sim.results.tables import FILES
 
 _GZIP_LEVEL = 3  # level 6 takes twice the time to save a tenth
 # A run pauses the garbage collector and sizes HiGHS's thread pool for its whole process.
@@ -57,7 +57,7 @@ def simulate(inputs: bytes, seed: int, wanted: dict[str, str], compact: bool) ->
 
 def _run(inputs: bytes, seed: int, folder: Path, compact: bool) -> Parcel:
     scenario, fleet = unpack(inputs)
-    tables = finish(start(replace(scenario, seed=seed), fleet, folder), report=False).tables
+    tables = finish(start(replace(scenario, seed=seed), fleet, folder)).tables
     names = [*(f"{name}.csv" for name in (["summary"] if compact else FILES)), LOG_NAME]
     files = {name: gzip.compress((folder / name).read_bytes(), _GZIP_LEVEL, mtime=0) for name in names}
     stored = hashlib.sha256(files[LOG_NAME]).hexdigest() if compact else tables.digest

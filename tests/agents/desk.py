@@ -4,19 +4,20 @@ from collections import defaultdict
 
 import numpy as np
 
-from agents import expansion, new_plants, strategy
-from agents.appraisal import Appraisal
-from agents.assumptions import Assumptions
-from agents.costing import Costing, Plan
-from agents.growth import Growth
-from agents.knapsack import Knapsack, futures_of
+from agents.budgeting.knapsack import Knapsack, futures_of
+from agents.economics.appraisal import Appraisal
+from agents.economics.assumptions import Assumptions
+from agents.economics.growth import GrowthOptions
+from agents.economics.hot_radius import HotRadius
+from agents.economics.lines import lines_of
+from agents.economics.margins import MarginForecast, Plan
+from agents.economics.outlook import Outlook
+from agents.economics.portfolio import Planner, Valuations
+from agents.economics.projects import Valuer
+from agents.industry import Industry
 from agents.opening import open_year
-from agents.outlook import Outlook
-from agents.portfolio import Planner, View
-from agents.projects import Valuer
-from agents.reach import Reach
-from agents.works import works_of
 from events.fold import apply, initial_state
+from markets.geography import distance_km
 from tests.worlds import START, header
 
 PRICES = {"ore": 100, "scrap": 300, "pig_iron": 320, "hbi": 320, "steel": 450}
@@ -48,7 +49,7 @@ class Desk:
         self.scenario, self.utilisation, self.prices = scenario, utilisation, PRICES | prices
         self.assumptions = Assumptions(scenario)
         self.state = initial_state(header(scenario, plants))
-        self.reach = Reach(self.assumptions, self.state)
+        self.hot_radius = HotRadius(self.assumptions, self.state, distance_km)
         self.next_year()
         if treasury is not None:
             self.state.treasuries_usd.update(dict.fromkeys(self.state.groups, treasury))
@@ -73,48 +74,55 @@ class Desk:
                 (len(calendar.countries), calendar.horizon), self.prices[assumptions.cold(name)], float
             )
             prices[name][:, 1:] *= price_factor if commodity.product else 1
-        costing, running = Costing(assumptions, state.year, prices, prices, carbon_factor), {}
+        forecast, running = MarginForecast(assumptions, state.year, prices, prices, carbon_factor), {}
         for f in state.operating():
-            if charge := costing.charge(
-                f.technology, f.country, self.reach.hot(self.reach.spot(f.plant_id), state.year)
+            if charge := forecast.charge(
+                f.technology, f.country, self.hot_radius.hot(self.hot_radius.location(f.plant_id), state.year)
             ):
                 running[f.id] = Plan(f.technology, f.country, assumptions.scale(f.capacity_t), self.utilisation, charge)
         expected = defaultdict(lambda: self.utilisation)
-        return Outlook(state, assumptions, self.reach, costing, costing, running, expected, defaultdict(float))
+        return Outlook(state, assumptions, self.hot_radius, forecast, forecast, running, expected, defaultdict(float))
 
-    def works(self):
+    def lines(self):
         outlook = self.outlook()
-        return [one for plant in self.state.plants.values() for one in works_of(plant, outlook)]
+        return [one for plant in self.state.plants.values() for one in lines_of(plant, outlook)]
 
     def view(self, *factors):
         valuer = Valuer(self.outlook(*factors))
-        return View(Appraisal(valuer, self.works()), Growth(valuer))
+        return Valuations(Appraisal(valuer, self.lines()), GrowthOptions(valuer))
 
-    def worth(self, furnace_id):
-        return self.view().appraisal.worth[furnace_id]
+    def valuation(self, furnace_id):
+        return self.view().appraisal.valuation[furnace_id]
+
+    def industry(self):
+        return Industry(self.state)
 
     def decide(self):
         """The year's furnace strategy, plant by plant in order of id."""
-        year = self.state.year
-        events = self.record(e for f in self.state.operating() for e in strategy.follow_plan(f, year))
+        industry = self.industry()
+        events = self.record(event for agent in industry.furnace_groups for event in agent.follow_plan())
         appraisal = self.view().appraisal
-        return events + self.record(event for one in self.works() for event in strategy.decide(one, appraisal))
+        turns = [(industry.plant(line.furnaces[0].plant_id), line) for line in self.lines()]
+        return events + self.record(event for plant, line in turns for event in plant.decide(line, appraisal))
 
     def expand(self):
-        growth = self.view().growth
-        return self.record(event for group in self.state.groups.values() for event in expansion.expand(group, growth))
+        growth, industry = self.view().growth, self.industry()
+        return self.record(event for group in by_id(industry.plant_groups) for event in group.expand(growth))
 
     def found(self):
-        growth, prospects = self.view().growth, list(self.state.prospects.values())
-        events = self.record(event for prospect in prospects for event in new_plants.advance(prospect, growth))
-        return events + self.record(new_plants.scout(growth))
+        growth, industry = self.view().growth, self.industry()
+        turns = [(industry.country_group(industry.plant(name).owner_id), name) for name in self.state.prospects]
+        events = self.record(event for group, name in turns for event in group.advance_prospect(name, growth))
+        return events + self.record(industry.indi.scout(growth))
 
     def plan(self):
-        rules, state, works = self.scenario.portfolio, self.state, self.works()
+        rules, industry, outlook = self.scenario.portfolio, self.industry(), self.outlook()
+        lines = {plant.id: plant.lines(outlook) for plant in industry.plants}
         futures = {name: self.view(f.carbon_factor, f.price_factor) for name, f in futures_of(rules).items()}
         planner = Planner(self.view(), futures, Knapsack(rules))
-        return self.record(
-            event
-            for group in state.groups.values()
-            for event in planner.plan(group, [one for one in works if state.owner_id(one.furnaces[0]) == group.id])
-        )
+        groups = by_id(industry.plant_groups)
+        return self.record(event for group in groups for event in group.plan_portfolio(lines, planner))
+
+
+def by_id(agents):
+    return agents.sort("id", ascending=True)

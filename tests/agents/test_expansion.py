@@ -6,9 +6,9 @@ import pytest
 from attrs import evolve
 from pytest import approx
 
-from agents.costing import Costing
-from agents.growth import Growth
-from agents.projects import Valuer
+from agents.economics.growth import GrowthOptions
+from agents.economics.margins import MarginForecast
+from agents.economics.projects import Valuer
 from events.decisions import AddFurnaceGroup
 from tests.agents.desk import Desk, plain_npv
 from tests.worlds import CAPTURE, EAF, MT, START, A, B, furnace, plant, scenario
@@ -109,10 +109,14 @@ def test_capture_that_does_not_fit_gives_way_to_the_next_best(limit, chosen):
 @pytest.mark.parametrize(("gap_t", "price"), [(2 * MT, 450), (MT / 2, 435), (-MT, 420)])
 def test_a_countrys_premium_counts_only_for_output_that_replaces_imports(gap_t, price):
     home = mill().outlook()
-    abroad = Costing(home.assumptions, START, home.costing.buying, {"steel": home.costing.selling["steel"] - 30})
-    growth = Growth(Valuer(evolve(home, export_costing=abroad, import_gap_t={(A, "steel"): gap_t})))
-    spot = home.reach.spot("p")
-    assert growth.offer("EAF", growth.ground(spot), spot).npv_usd == approx(plain_npv(price - 380, 300, 2) * MT)
+    abroad = MarginForecast(
+        home.assumptions, START, home.forecast.buying, {"steel": home.forecast.selling["steel"] - 30}
+    )
+    growth = GrowthOptions(Valuer(evolve(home, export_forecast=abroad, import_gap_t={(A, "steel"): gap_t})))
+    location = home.hot_radius.location("p")
+    assert growth.offer("EAF", growth.conditions(location), location).npv_usd == approx(
+        plain_npv(price - 380, 300, 2) * MT
+    )
 
 
 def subsidised(**subsidies):

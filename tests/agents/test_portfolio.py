@@ -7,8 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
-from agents import knapsack
-from agents.knapsack import Item, Knapsack
+from agents.budgeting import knapsack
+from agents.budgeting.knapsack import Item, Knapsack
 from events.decisions import AddFurnaceGroup, ChangeTechnology, Close, Decline, Renovate
 from events.scenario import Portfolio
 from tests.agents.desk import EXPIRING, Desk
@@ -23,7 +23,7 @@ def company(*furnaces, layers=(), **terms):
     return Desk(scenario(*layers), *plants, **terms)
 
 
-def worth(events):
+def valuation(events):
     return sum(event.investment.npv_usd for event in events if hasattr(event, "investment"))
 
 
@@ -36,7 +36,7 @@ def test_a_portfolio_beats_the_one_at_a_time_rule_under_a_tight_treasury():
     assert [event.furnace_id for event in of(in_turn, Renovate)] == ["p0.BF"]
     assert [event.furnace_id for event in of(together, Renovate)] == ["p1.EAF", "p2.DRI"]
     assert of(together, Close, furnace_id="p0.BF", reason="portfolio")
-    assert worth(together) > 2 * worth(in_turn)
+    assert valuation(together) > 2 * valuation(in_turn)
 
 
 def test_with_money_to_spare_and_one_future_a_portfolio_does_what_the_rule_does():

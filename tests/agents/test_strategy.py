@@ -5,7 +5,7 @@ import math
 import pytest
 from pytest import approx
 
-from agents.draws import draw, pick
+from agents.economics.draws import draw, pick
 from events.decisions import ChangeTechnology, Close, Decline, ExtendLife, Renovate
 from tests.agents.desk import EXPIRING, Desk, annuity, plain_npv
 from tests.worlds import CAPTURE, MT, START, A, B, furnace, of, plant, scenario

@@ -14,11 +14,11 @@ from msgspec.structs import replace
 from pytest import approx
 
 from benchmarks.random_market import random_market
-from markets import solver
 from markets.case import Case
 from markets.clearing import clear
 from markets.errors import CaseError, SolveError
 from markets.geography import distance_km, neighbours
+from markets.lp import solver
 from markets.propagation import propagate
 
 markets = st.builds(random_market, st.integers(1, 24), st.integers(0, 10**6))

@@ -12,7 +12,7 @@ import pytest
 import sim
 from events.codec import EVENT_TYPES
 from sim.audit.rules import RULES
-from sim.tables import ROW_TYPES
+from sim.results.tables import ROW_TYPES
 from tests.fixtures.logs import put, stored_bytes
 from tests.markets.small import demand, document, furnace, supplier
 
@@ -53,8 +53,10 @@ def test_the_tour_runs(cli):
 
 
 def test_the_api_example_runs(capsys):
-    exec(example("api.md", "python"), {})
-    assert sim.open_run("base").digest in capsys.readouterr().out
+    for code in re.findall(r"```python\n(.*?)```", page("api.md"), re.DOTALL):
+        exec(code, {})
+    printed = capsys.readouterr().out
+    assert sim.open_run("base").digest in printed and "carbon.price_usd_t=200" in printed
 
 
 @pytest.mark.parametrize("name", ROW_TYPES)

@@ -102,7 +102,7 @@ def test_no_reader_gives_a_traceback_on_a_damaged_log(cli, tmp_path, damage):
 
 def leaves(value, path=()):
     items = value.items() if isinstance(value, dict) else enumerate(value) if isinstance(value, list) else ()
-    return [path, *(leaf for key, inner in items for leaf in leaves(inner, (*path, key)))]
+    return [path, *(difference for key, inner in items for difference in leaves(inner, (*path, key)))]
 
 
 @st.composite

@@ -13,8 +13,8 @@ from events.decisions import Decline
 from events.journal import Journal
 from events.log import LogReader
 from events.scenario import Scenario
-from sim.fleet import load_fleet
-from sim.scenario import amend
+from sim.inputs.fleet import load_fleet
+from sim.inputs.scenario import amend
 from tests.conftest import ROOT
 from tests.worlds import LIVELY, A, B, C, carry_on, furnace, header, lively_plants, plant, run, scenario
 

@@ -67,8 +67,8 @@ def test_with_a_worker_killed_mid_run_every_log_equals_a_plain_runs(cluster, tmp
 
 def test_a_failed_member_is_listed_and_the_rest_are_kept_and_it_alone_runs_again(cluster, cli, tmp_path):
     def break_seed(seed):
+        from sim.engine.running import start
         from sim.ensemble import worker
-        from sim.running import start
 
         def failing(scenario, *rest):
             if scenario.seed == seed:

@@ -2,9 +2,9 @@ import sys
 
 import pytest
 
+from sim.engine.running import resolve
 from sim.ensemble.study import plan, unpack
 from sim.ensemble.vary import combinations
-from sim.running import resolve
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,1 @@
+"""What agents reckon with: costs, books, NPV and subsidies."""

@@ -1,0 +1,189 @@
+"""Every furnace's options, valued together as arrays once a year."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+from attrs import Factory, define
+from msgspec.structs import replace
+
+from agents.economics import finance, gates
+from agents.economics.lines import ProductionLine
+from agents.economics.margins import Plan
+from agents.economics.projects import Project, Valuer
+from events.decisions import Gate
+from events.state import Furnace
+
+
+@define
+class ValuedProject:
+    """A project for each tonne of a furnace, and its NPV before COSA."""
+
+    project: Project
+    npv_usd_t: float = 0.0
+
+
+@define
+class Switches:
+    """What furnaces of one technology, country and size class, with the same hot iron in reach, could become."""
+
+    projects: dict[str, ValuedProject] = Factory(dict)
+    beside: dict[tuple[str, str], ValuedProject] = Factory(dict)  # on the hot iron of its partner's successor
+    dropped: dict[str, Gate] = Factory(dict)
+
+
+@define
+class FurnaceValuation:
+    """What one furnace could do."""
+
+    furnace: Furnace
+    plan: Plan  # how it runs if left alone
+    due: bool  # it cannot go on as it is: expired, or cut off from hot metal
+    fed: bool  # it will still have the hot metal that it needs when a replacement could be ready
+    switches: Switches
+    renovation: ValuedProject | Gate = "no_options"
+    life_extension: ValuedProject | None = None  # carries it from its expiry until a replacement is ready
+    interim_usd: float = 0.0  # present value of its margin until a replacement could be ready
+    forgone_usd: float = 0.0  # and from then until its expiry
+    cosa_usd: float = 0.0
+    renovation_usd: float = 0.0  # nothing, if it cannot be renovated
+
+    def project(self, valued: ValuedProject) -> Project:
+        return replace(valued.project, capacity_t=self.furnace.capacity_t)
+
+    def npv_usd(self, valued: ValuedProject) -> float:
+        return valued.npv_usd_t * self.furnace.capacity_t
+
+
+class Appraisal:
+    def __init__(self, valuer: Valuer, lines: Iterable[ProductionLine]) -> None:
+        self.valuer = valuer
+        self._outlook = valuer.outlook
+        self._projects: list[ValuedProject] = []
+        self._switches: dict[object, Switches] = {}
+        self.valuation: dict[str, FurnaceValuation] = {}
+        self.anchors: dict[str, ValuedProject] = {}  # what a partner under construction will earn; its capex is sunk
+        for line in lines:
+            self._add(line)
+        projects = [valued.project for valued in self._projects]
+        for valued, value in zip(self._projects, valuer.npvs(projects), strict=True):
+            valued.npv_usd_t = value
+        self._value_what_is_left(list(self.valuation.values()))
+
+    def _add(self, line: ProductionLine) -> None:
+        outlook, ready_year = self._outlook, self._outlook.ready_year
+        location = outlook.hot_radius.location(line.furnaces[0].plant_id)
+        maker, alone = None, frozenset[str]()
+        for furnace in line.furnaces:
+            hot = outlook.hot_radius.hot(location, ready_year, without=furnace.id)
+            alone = alone if maker else hot
+            maker = self.valuation[furnace.id] = self._valuation(
+                furnace, hot, self._switches_of(furnace, hot, alone, maker)
+            )
+        if anchor := line.anchor:
+            technology = anchor.switch.technology if anchor.switch else anchor.technology
+            if valued := self._construction(anchor, technology, outlook.hot_radius.hot(location, ready_year), 0.0):
+                self.anchors[anchor.id] = valued
+
+    def _valuation(self, furnace: Furnace, hot: frozenset[str], switches: Switches) -> FurnaceValuation:
+        outlook, year = self._outlook, self._outlook.year
+        route = outlook.assumptions.routes[furnace.technology]
+        fed = not route.needs or bool(route.needs & hot)
+        stranded = not fed and not self._fed_next_year(furnace)
+        plan = None if stranded else outlook.running.get(furnace.id)
+        as_it_is = plan or Plan(furnace.technology, furnace.country, 1.0, 0.0, (0.0,) * len(route.sells))
+        valuation = FurnaceValuation(furnace, as_it_is, stranded or furnace.expiry_year <= year, fed, switches)
+        if furnace.expiry_year < outlook.ready_year - 1:
+            valuation.life_extension = self._renewal(as_it_is, furnace.expiry_year + 1, outlook.ready_year)
+        if not fed or not plan:
+            valuation.renovation = "no_feedstock" if fed else "no_hot_metal"
+        elif not route.may_renovate[outlook.cell(furnace.country)]:
+            valuation.renovation = "not_allowed"
+        else:
+            valuation.renovation = self._renewal(plan, year + 1, year + 1 + outlook.scenario.finance.lifetime_years)
+        return valuation
+
+    def _fed_next_year(self, furnace: Furnace) -> bool:
+        outlook = self._outlook
+        hot = outlook.hot_radius.hot(outlook.hot_radius.location(furnace.plant_id), outlook.year + 1)
+        return bool(outlook.assumptions.routes[furnace.technology].needs & hot)
+
+    def _switches_of(
+        self, furnace: Furnace, hot: frozenset[str], alone: frozenset[str], maker: FurnaceValuation | None
+    ) -> Switches:
+        """A furnace that stops needing its partner's hot metal has `alone`, and whatever the partner makes next."""
+        routes = self._outlook.assumptions.routes
+        successors = tuple(maker.switches.projects) if maker else ()
+        scale = self._outlook.assumptions.scale(furnace.capacity_t)
+        key = furnace.technology, furnace.country, scale, bool(furnace.capture_t), hot, alone, successors
+        if key not in self._switches:
+            switches = self._switches[key] = Switches()
+            for technology, share in routes[furnace.technology].technology.switch_to.items():
+                valued = self._switch(furnace, technology, hot if routes[technology].needs else alone, share)
+                if isinstance(valued, str):
+                    switches.dropped[technology] = valued
+                    continue
+                switches.projects[technology] = valued
+                if not routes[technology].needs:
+                    switches.beside |= self._beside(valued, alone, successors)
+        return self._switches[key]
+
+    def _switch(
+        self, furnace: Furnace, technology: str, hot: frozenset[str], capex_share: float
+    ) -> ValuedProject | Gate:
+        if furnace.capture_t:
+            return "capture_lock"
+        if gate := gates.allowed(self._outlook, technology, furnace.country):
+            return gate
+        valued = self._construction(furnace, technology, hot, capex_share)
+        return valued or gates.unfed(self._outlook, technology)
+
+    def _beside(
+        self, valued: ValuedProject, hot: frozenset[str], successors: Iterable[str]
+    ) -> dict[tuple[str, str], ValuedProject]:
+        outlook, plan = self._outlook, valued.project.plan
+        by_charge, found = {plan.charge: valued}, {}
+        for successor in successors:
+            made = outlook.assumptions.routes[successor].hot_outputs
+            if charge := outlook.forecast.charge(plan.technology, plan.country, hot | made):
+                if charge not in by_charge:
+                    by_charge[charge] = self._enter(replace(valued.project, plan=replace(plan, charge=charge)))
+                found[plan.technology, successor] = by_charge[charge]
+        return found
+
+    def _construction(
+        self, furnace: Furnace, technology: str, hot: frozenset[str], capex_share: float
+    ) -> ValuedProject | None:
+        project = self.valuer.construction(technology, furnace.country, furnace.capacity_t, hot, capex_share)
+        return self._enter(replace(project, capacity_t=1)) if project else None
+
+    def _renewal(self, plan: Plan, start_year: int, end_year: int) -> ValuedProject:
+        """Running on as it does today, for the brownfield share of capex, pro rata for a short life."""
+        scenario, years = self._outlook.scenario, end_year - start_year
+        share = scenario.technologies[plan.technology].renovation_share
+        terms = self.valuer.terms(plan.technology, plan.country, share, years / scenario.finance.lifetime_years)
+        return self._enter(Project(plan, terms, 1, start_year, years))
+
+    def _enter(self, project: Project) -> ValuedProject:
+        self._projects.append(valued := ValuedProject(project))
+        return valued
+
+    def _value_what_is_left(self, valuations: Sequence[FurnaceValuation]) -> None:
+        """The old furnace runs until its replacement is ready, so only the margin after that is forgone."""
+        outlook, furnaces = self._outlook, [valuation.furnace for valuation in valuations]
+        year, horizon = outlook.year, outlook.assumptions.calendar.horizon
+        margins = outlook.forecast.margins([valuation.plan for valuation in valuations])
+        margins *= np.array([furnace.capacity_t for furnace in furnaces])[:, None]
+        rate = np.array([outlook.assumptions.cost_of_equity[outlook.cell(furnace.country)] for furnace in furnaces])
+        life = np.array([furnace.expiry_year - year for furnace in furnaces], dtype=float)
+        lag = outlook.ready_year - year
+        interim = finance.present_value(margins, rate, 1, np.minimum(life, lag - 1)).tolist()
+        forgone = finance.present_value(margins, rate, lag, life).tolist()
+        schedules = finance.debt_schedules([furnace.loans for furnace in furnaces], year, horizon)
+        service = finance.present_value(schedules, rate, 1, horizon).tolist()
+        for row, valuation in enumerate(valuations):
+            if not isinstance(valuation.renovation, str):
+                valuation.renovation_usd = valuation.npv_usd(valuation.renovation)
+            valuation.interim_usd, valuation.forgone_usd = interim[row], forgone[row] if valuation.fed else 0.0
+            valuation.cosa_usd = finance.cosa(
+                valuation.forgone_usd, service[row], finance.debt_left(valuation.furnace.loans, year)
+            )

@@ -1,0 +1,168 @@
+"""A scenario made ready for look-up: what holds for each technology, country and year."""
+
+from collections.abc import Mapping
+
+import numpy as np
+from attrs import frozen
+from numpy.typing import NDArray
+
+from agents.economics.calendar import Calendar
+from agents.economics.energy import EnergyBalance, Fuel, energy_balance
+from agents.economics.finance import Array
+from agents.economics.subsidies import Subsidies, subsidies_on
+from events.scenario import Scenario
+from events.technology import Technology
+from events.values import select_names
+
+MT = 1e6
+
+
+@frozen
+class Route:
+    """One technology. Arrays are by country and year unless they say otherwise."""
+
+    name: str
+    technology: Technology
+    energy_balance: EnergyBalance
+    sells: tuple[str, ...]  # by feed: the cold commodity whose price its output fetches
+    material_co2_t: tuple[float, ...]  # by feed: scope 3 of the raw materials in a tonne of output
+    hot_outputs: frozenset[str]
+    hot_feeds: frozenset[str]
+    needs: frozenset[str]  # hot feeds that it cannot run without
+    need_t: float  # the least of them in a tonne of output
+    capex_usd_t: Array  # before learning and subsidies
+    fixed_usd_t: Array
+    upkeep_usd_t: Array  # the yearly cost of renovation where bids cover it, else zero
+    may_order: NDArray[np.bool_]
+    may_renovate: NDArray[np.bool_]
+    may_grow: Array
+    capex_subsidies: Subsidies
+    debt_subsidies: Subsidies
+    opex_subsidies: Subsidies
+    energy_subsidies: tuple[Subsidies, ...]
+
+
+class Assumptions:
+    def __init__(self, scenario: Scenario) -> None:
+        self.scenario = scenario
+        self._scales: dict[int, float] = {}
+        self.calendar = Calendar(scenario)
+        grid, finance, carbon = self.calendar.grid, scenario.finance, scenario.carbon
+        self.demand_t = grid(scenario.demand_mt) * MT
+        self.supply_t = {name: grid(supply.capacity_mt, sparse=True) * MT for name, supply in scenario.supply.items()}
+        self.supply_usd_t = {name: grid(supply.price_usd_t, sparse=True) for name, supply in scenario.supply.items()}
+        self.availability = grid(scenario.market.availability)
+        self.soft_minimum = grid(scenario.market.soft_minimum)
+        self.boundary = carbon.all_boundaries()[carbon.boundary]
+        self.carbon_price_usd_t = grid(carbon.price_usd_t)
+        self.carbon_paid_usd_t = self.carbon_price_usd_t * (1 - grid(carbon.free_allocation))
+        self.storage_limit_t = grid(scenario.co2_storage.limit_mt, sparse=True) * MT
+        self.storage_usd_t = grid(scenario.co2_storage.cost_usd_t)
+        self.cost_of_debt = grid(finance.cost_of_debt)
+        self.cost_of_equity = grid(finance.cost_of_equity)
+        self.legacy_debt_share = grid(finance.legacy_debt_share)
+        fuels = {
+            name: Fuel(grid(carrier.price_usd), grid(carrier.indirect_co2_t), grid(carrier.upstream_co2_t))
+            for name, carrier in scenario.energy.items()
+        }
+        self.routes = {name: self._route(name, fuels) for name in scenario.technologies}
+
+    def scale(self, capacity_t: int) -> float:
+        """Energy use and emissions against those of a furnace of the reference size, in steps of 1%."""
+        if capacity_t not in self._scales:
+            rule = self.scenario.scale
+            size = min(max(capacity_t / (rule.reference_mt * MT), 0.1), 10.0)
+            self._scales[capacity_t] = round(size**-rule.exponent, 2)
+        return self._scales[capacity_t]
+
+    def capture_t(self, technology: str, capacity_t: int) -> int:
+        """The CO2 storage that a furnace needs at full capacity."""
+        captured = self.scenario.technologies[technology].captured_t
+        return round(captured * self.scale(capacity_t) * capacity_t) if captured else 0
+
+    def cold(self, commodity: str) -> str:
+        return self.scenario.commodities[commodity].cold or commodity
+
+    def forbidden(self, year: int) -> list[tuple[str, str]]:
+        """Pairs of supplying and buying technologies with no connector."""
+        names = self.scenario.technologies
+        rules = [rule for rule in self.scenario.market.forbidden.values() if rule.holds_in(year)]
+        return sorted(
+            {
+                (a, b)
+                for rule in rules
+                for a in select_names(rule.supplier, names)
+                for b in select_names(rule.buyer, names)
+            }
+        )
+
+    def _route(self, name: str, fuels: Mapping[str, Fuel]) -> Route:
+        scenario, calendar, grid = self.scenario, self.calendar, self.calendar.grid
+        technology = scenario.technologies[name]
+        hot = {commodity for commodity in scenario.commodities if self.cold(commodity) != commodity}
+        parts = [technology, *technology.reductants.values(), *technology.feeds.values()]
+        carriers = sorted({carrier for part in parts for carrier in part.energy})  # type: ignore[attr-defined]
+        subsidies = {carrier: subsidies_on(scenario, calendar, name, "energy", carrier) for carrier in carriers}
+        bought = {
+            c: Fuel(subsidies[c].on(fuels[c].price_usd), fuels[c].indirect_co2_t, fuels[c].upstream_co2_t)
+            for c in carriers
+        }
+        capex_usd_t = grid(technology.capex_usd_t) * grid(scenario.finance.capex_factor)
+        needs, need_t = _hot_need(technology, hot)
+        return Route(
+            name=name,
+            technology=technology,
+            energy_balance=energy_balance(technology, bought, self.carbon_paid_usd_t, self.boundary),
+            sells=tuple(self.cold(feed.outputs[0]) for feed in technology.feeds.values()),
+            material_co2_t=_material_co2_t(scenario, technology),
+            hot_outputs=frozenset(output for feed in technology.feeds.values() for output in feed.outputs) & hot,
+            hot_feeds=frozenset(technology.feeds) & hot,
+            needs=needs,
+            need_t=need_t,
+            capex_usd_t=capex_usd_t,
+            upkeep_usd_t=self._upkeep(capex_usd_t * technology.renovation_share),
+            fixed_usd_t=grid(technology.fixed_opex_usd_t) * grid(scenario.finance.fixed_opex_factor),
+            may_order=(grid(technology.first_year) <= calendar.years) & (calendar.years <= grid(technology.last_year)),
+            may_renovate=calendar.years <= grid(technology.last_renovation_year),
+            may_grow=self._may_grow(name),
+            capex_subsidies=subsidies_on(scenario, calendar, name, "capex"),
+            debt_subsidies=subsidies_on(scenario, calendar, name, "debt"),
+            opex_subsidies=subsidies_on(scenario, calendar, name, "opex"),
+            energy_subsidies=tuple(subsidies.values()),
+        )
+
+    def _upkeep(self, renovation_usd_t: Array) -> Array:
+        """A level payment over one life, at the weighted cost of capital."""
+        if not self.scenario.market.sustaining_capital:
+            return np.zeros_like(renovation_usd_t)
+        finance = self.scenario.finance
+        rate = finance.equity_share * self.cost_of_equity + (1 - finance.equity_share) * self.cost_of_debt
+        annuity = sum((1 + rate) ** -year for year in range(1, finance.lifetime_years + 1))
+        return renovation_usd_t / annuity
+
+    def _may_grow(self, technology: str) -> Array:
+        allowed = np.ones_like(self.demand_t)
+        for ban in self.scenario.decisions.growth_bans.values():
+            if technology in select_names(ban.technologies, self.scenario.technologies):
+                allowed *= 1 - self.calendar.window(ban, ban.places)
+        return allowed
+
+
+def _hot_need(technology: Technology, hot: set[str]) -> tuple[frozenset[str], float]:
+    """The hot feeds behind a technology's largest minimum share, and their tonnes per tonne of output."""
+    feeds = technology.feeds
+    bounds = [(feed.min_share, [name]) for name, feed in feeds.items()]
+    bounds += [(g.min_share, [name for name in feeds if name.startswith(g.prefix)]) for g in technology.group_shares]
+    bounds.append((1.0, list(feeds)))
+    share, names = max(((s, n) for s, n in bounds if s and n and hot.issuperset(n)), default=(0.0, []))
+    return frozenset(names), share * min((feeds[name].ratio for name in names), default=0.0)
+
+
+def _material_co2_t(scenario: Scenario, technology: Technology) -> tuple[float, ...]:
+    """Iron's emissions are its maker's, and what nobody supplies is not used."""
+    supplied = {supply.commodity for supply in scenario.supply.values()}
+    factor = {name: c.upstream_co2_t if name in supplied else 0.0 for name, c in scenario.commodities.items()}
+    return tuple(
+        feed.ratio * (factor[name] + sum(factor[other] * t for other, t in feed.dependents.items()))
+        for name, feed in technology.feeds.items()
+    )

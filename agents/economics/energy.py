@@ -1,0 +1,61 @@
+"""What a technology burns and emits per tonne of output, by feed, country and year."""
+
+from collections.abc import Mapping
+
+import numpy as np
+from attrs import frozen
+from numpy.typing import NDArray
+
+from agents.economics.finance import Array
+from events.policy import Scope
+from events.technology import Reductant, Technology
+
+
+@frozen
+class Fuel:
+    """One energy carrier as a technology buys it, per unit, by country and year."""
+
+    price_usd: Array  # after subsidies
+    indirect_co2_t: Array
+    upstream_co2_t: Array
+
+
+@frozen
+class EnergyBalance:
+    """For a furnace of the reference size, on the reductant that costs least with its carbon."""
+
+    reductants: tuple[str, ...]  # one empty name where there is no choice
+    reductant: NDArray[np.intp]  # [country, year]
+    uses: tuple[tuple[dict[str, float], ...], ...]  # [reductant][feed]: units of each carrier
+    energy_usd: Array  # [feed, country, year]
+    scopes_t: Array  # [scope, feed, country, year], the raw materials' own emissions left out
+
+
+def energy_balance(
+    technology: Technology, fuels: Mapping[str, Fuel], carbon_usd_t: Array, boundary: tuple[Scope, ...]
+) -> EnergyBalance:
+    reductants = technology.reductants or {"": Reductant(energy={})}
+    counted = sorted(set(boundary))
+
+    def tally(energy: Mapping[str, float], co2_t: float) -> Array:
+        """Cost in row 0, and each scope in the row of its number."""
+        totals = np.zeros((4, *carbon_usd_t.shape))
+        totals[1] = co2_t
+        for carrier, units in energy.items():
+            fuel = fuels[carrier]
+            totals[[0, 2, 3]] += units * np.array([fuel.price_usd, fuel.indirect_co2_t, fuel.upstream_co2_t])
+        return totals
+
+    choices = np.array([tally(reductant.energy, reductant.co2_t) for reductant in reductants.values()])
+    cheapest = (choices[:, 0] + carbon_usd_t * choices[:, counted].sum(axis=1)).argmin(axis=0)
+    base = tally(technology.energy, technology.co2_t) + np.take_along_axis(choices, cheapest[None, None], axis=0)[0]
+    by_feed = np.stack([base + tally(feed.energy, feed.co2_t) for feed in technology.feeds.values()], axis=1)
+    uses = tuple(
+        tuple(_added(technology.energy, reductant.energy, feed.energy) for feed in technology.feeds.values())
+        for reductant in reductants.values()
+    )
+    return EnergyBalance(tuple(reductants), cheapest, uses, by_feed[0], by_feed[1:])
+
+
+def _added(*uses: Mapping[str, float]) -> dict[str, float]:
+    return {carrier: sum(use.get(carrier, 0.0) for use in uses) for carrier in sorted(set().union(*uses))}

@@ -1,0 +1,86 @@
+"""The additions that are open to a plant group, each at its best plant."""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+from msgspec import Struct
+
+from agents.economics import gates
+from agents.economics.growth import Choice, GrowthOptions, SiteConditions
+from events.decisions import Evidence, Gate
+from events.state import Plant
+
+_RULED_OUT: tuple[Gate, ...] = ("not_allowed", "growth_ban")
+_TELLING: tuple[Gate, ...] = ("unaffordable", "growth_ban")
+
+
+class Addition(Struct, frozen=True):
+    plant_id: str
+    conditions: SiteConditions
+    choice: Choice
+    npv_usd: float  # the choice's; in a portfolio, its mean over the futures
+
+
+class Shortlist(Struct, frozen=True):
+    options: dict[str, Addition]  # by label: each affordable choice at its best plant
+    dropped: dict[str, Gate]
+
+    def evidence(self) -> Evidence:
+        """What the scenario rules out is left out, as it is the same for every group of a country.
+
+        Of the pairs, only the best is kept.
+        """
+        pairs = [label for label, option in self.options.items() if len(option.choice.offers) > 1]
+        best = max(pairs, key=lambda label: self.options[label].npv_usd, default="")
+        shown = {
+            label: option for label, option in self.options.items() if label == best or len(option.choice.offers) == 1
+        }
+        return Evidence(
+            npv_musd={label: gates.musd(option.npv_usd) for label, option in shown.items()},
+            dropped=gates.by_gate({name: gate for name, gate in self.dropped.items() if gate not in _RULED_OUT}),
+        )
+
+    def why_empty(self) -> Gate:
+        return next((gate for gate in _TELLING if gate in self.dropped.values()), "no_options")
+
+
+def shortlist(plants: Sequence[Plant], treasury_usd: int, growth: GrowthOptions) -> Shortlist:
+    options: dict[str, Addition] = {}
+    dropped: dict[str, Gate] = {}
+    for plant, conditions, choices in _choices(plants, growth):
+        for choice in choices:
+            label = choice.label
+            if gate := choice.gate or spare_hot_metal(choice, plant.id, growth):
+                dropped.setdefault(label, gate)
+            elif gate := gates.affordable(choice.equity_usd, treasury_usd):
+                if len(choice.offers) == 1:
+                    dropped[label] = gate
+            elif label not in options or choice.npv_usd > options[label].npv_usd:
+                options[label] = Addition(plant.id, conditions, choice, choice.npv_usd)
+    return Shortlist(options, {label: gate for label, gate in dropped.items() if label not in options})
+
+
+def revalue(addition: Addition, growth: GrowthOptions) -> float:
+    """An addition's NPV at other prices."""
+    return growth.choices(addition.conditions)[addition.choice.label].npv_usd
+
+
+def _choices(
+    plants: Sequence[Plant], growth: GrowthOptions
+) -> Iterator[tuple[Plant, SiteConditions, Iterable[Choice]]]:
+    """Plants on like conditions differ only in their spare hot metal, so the largest stands for the rest."""
+    seen: dict[SiteConditions, list[Choice]] = {}
+    for plant in plants:
+        conditions = growth.conditions(growth.outlook.hot_radius.location(plant.id))
+        if conditions in seen:
+            yield plant, conditions, seen[conditions]
+        else:
+            choices = growth.choices(conditions)
+            seen[conditions] = [choices[technology] for technology, makers in growth.makers.items() if makers]
+            yield plant, conditions, choices.values()
+
+
+def spare_hot_metal(choice: Choice, plant_id: str, growth: GrowthOptions) -> Gate | None:
+    """A user of hot metal that comes without its own maker must find enough in reach."""
+    if not growth.makers.get(choice.label):
+        return None
+    return gates.hot_metal(growth.outlook, choice.label, growth.outlook.hot_radius.location(plant_id), growth.unit_t)

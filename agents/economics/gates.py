@@ -1,0 +1,122 @@
+"""The gates that more than one decision passes through. Each gives its reason, or None to pass."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping
+
+from agents.economics import finance
+from agents.economics.assumptions import MT
+from agents.economics.hot_radius import Location
+from agents.economics.outlook import Outlook
+from agents.economics.projects import Project
+from events.decisions import Gate
+from events.technology import Product
+from events.values import in_year
+
+
+def allowed(outlook: Outlook, technology: str, country: str) -> Gate | None:
+    return None if outlook.assumptions.routes[technology].may_order[outlook.cell(country)] else "not_allowed"
+
+
+def may_grow(outlook: Outlook, technology: str, country: str) -> Gate | None:
+    if gate := allowed(outlook, technology, country):
+        return gate
+    return None if outlook.assumptions.routes[technology].may_grow[outlook.cell(country)] else "growth_ban"
+
+
+def hot_metal(
+    outlook: Outlook, technology: str, location: Location, capacity_t: int, replacing: str = ""
+) -> Gate | None:
+    """A furnace that needs hot metal is built only where there is enough for it and for its neighbours."""
+    route = outlook.assumptions.routes[technology]
+    if route.needs and outlook.hot_radius.cover(location, outlook.ready_year, route, capacity_t, replacing) < 1:
+        return "no_hot_metal"
+    return None
+
+
+def unfed(outlook: Outlook, technology: str) -> Gate:
+    """Why a technology has no charge that it could run on."""
+    return "no_hot_metal" if outlook.assumptions.routes[technology].needs else "no_feedstock"
+
+
+def storage_headroom_t(outlook: Outlook, country: str) -> float:
+    """The country's limit when a new furnace would start, less firm need and what announced plants reserve."""
+    assumptions, state = outlook.assumptions, outlook.state
+    limit = float(assumptions.storage_limit_t[assumptions.calendar.cell(country, outlook.ready_year)])
+    reserved = outlook.scenario.co2_storage.reserved_share * state.announced_capture_t.get(country, 0)
+    return limit - state.firm_capture_t.get(country, 0) - reserved
+
+
+def storage(outlook: Outlook, country: str, need_t: int, reserved_t: float = 0.0) -> Gate | None:
+    """`reserved_t` is what the asker has itself reserved already."""
+    return "co2_storage" if need_t and need_t > storage_headroom_t(outlook, country) + reserved_t else None
+
+
+def room(
+    outlook: Outlook,
+    technology: str,
+    location: Location,
+    capacity_t: int,
+    *,
+    replacing: str = "",
+    reserved_t: float = 0.0,
+) -> Gate | None:
+    """The two gates that move with every decision: CO2 storage and hot metal."""
+    route = outlook.assumptions.routes[technology]
+    if route.technology.captured_t and (
+        gate := storage(outlook, location[0], outlook.assumptions.capture_t(technology, capacity_t), reserved_t)
+    ):
+        return gate
+    return hot_metal(outlook, technology, location, capacity_t, replacing) if route.needs else None
+
+
+def affordable(equity_usd: int, treasury_usd: int) -> Gate | None:
+    return "unaffordable" if equity_usd > treasury_usd else None
+
+
+def build_room_t(outlook: Outlook, product: Product, *, new_plant: bool = False) -> int:
+    """What is left of this year's build limit for new plants, or else for existing sites."""
+    rules, state = outlook.scenario.decisions, outlook.state
+    limit = in_year(rules.build_limit_mt(product), outlook.year) * MT
+    if new_plant:
+        return round(limit * rules.new_plant_share) - state.plant_orders_t.get(product, 0)
+    return round(limit * (1 - rules.new_plant_share)) - state.site_orders_t.get(product, 0)
+
+
+def ordered_t(outlook: Outlook, projects: Iterable[Project]) -> Counter[Product]:
+    """What these projects take from the build limits."""
+    ordered = Counter[Product]()
+    for project in projects:
+        ordered[outlook.assumptions.routes[project.plan.technology].technology.product] += project.capacity_t
+    return ordered
+
+
+def build_limit(outlook: Outlook, projects: Iterable[Project], *, new_plant: bool = False) -> Gate | None:
+    ordered = ordered_t(outlook, projects)
+    fits = all(ordered[product] <= build_room_t(outlook, product, new_plant=new_plant) for product in ordered)
+    return None if fits else "build_limit"
+
+
+def chance(outlook: Outlook, agent_id: str, purpose: str, probability: float) -> tuple[Gate | None, dict[str, float]]:
+    """A draw against a probability, and both as evidence. Deterministic agents never hesitate."""
+    if not outlook.scenario.decisions.probabilistic:
+        return None, {"probability": 1.0}
+    probability, number = round(probability, 9), outlook.draw(agent_id, purpose)
+    return None if number < probability else "hesitated", {"probability": probability, "draw": number}
+
+
+def accepted(
+    outlook: Outlook, agent_id: str, purpose: str, equity_usd: int, npv_usd: float
+) -> tuple[Gate | None, dict[str, float]]:
+    return chance(outlook, agent_id, purpose, finance.acceptance(equity_usd, npv_usd))
+
+
+def by_gate(dropped: Mapping[str, Gate]) -> dict[Gate, tuple[str, ...]]:
+    """Dropped technologies as evidence holds them."""
+    names: dict[Gate, tuple[str, ...]] = defaultdict(tuple)
+    for technology, gate in dropped.items():
+        names[gate] += (technology,)
+    return dict(names)
+
+
+def musd(usd: float) -> float:
+    return round(usd / 1e5) / 10

@@ -1,0 +1,197 @@
+"""The NPV of more capacity, at an existing plant or a new site."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from msgspec import Struct
+
+from agents.economics import gates
+from agents.economics.assumptions import MT
+from agents.economics.hot_radius import Location
+from agents.economics.projects import Project, Valuer
+from events.decisions import Gate
+from events.scenario import Site
+from events.technology import Product
+
+
+class SiteConditions(NamedTuple):
+    """All that an addition's worth depends on, besides its technology."""
+
+    country: str
+    hot: frozenset[str]  # in reach
+    capacity_t: int
+    capex_factor: float
+
+
+_Key = tuple[str, str, frozenset[str], int, float]
+"""A technology, and as much of a site's conditions as matters to it."""
+
+
+class Offer(NamedTuple):
+    project: Project
+    npv_usd: float
+
+
+class Choice(Struct, frozen=True):
+    """One furnace, or a maker of hot metal and its user; or else the gate that drops it."""
+
+    label: str
+    offers: tuple[Offer, ...] = ()
+    npv_usd: float = 0.0
+    equity_usd: int = 0
+    gate: Gate | None = None
+
+    def built(self) -> list[Project]:
+        return [offer.project for offer in self.offers]
+
+
+class _Valued(Struct, frozen=True):
+    project: Project
+    product: Product
+    capture_t: int
+    home_usd: float  # NPV at the country's own price
+    export_usd: float  # NPV without the country's premium
+
+
+class GrowthOptions:
+    """Values additions in batches. A country's price premium holds only for output that replaces imports."""
+
+    def __init__(self, valuer: Valuer) -> None:
+        self.valuer = valuer
+        self.outlook = valuer.outlook
+        self.unit_t = round(self.outlook.scenario.decisions.unit_size_mt * MT)
+        self._routes = routes = self.outlook.assumptions.routes
+        self.makers = {
+            name: [maker for maker in routes if routes[maker].hot_outputs & route.needs]
+            for name, route in routes.items()
+        }
+        self._valued: dict[_Key, _Valued | Gate] = {}
+        self._choices: dict[object, dict[str, Choice]] = {}
+        self._added_t = Counter[tuple[str, Product]]()
+        self._counted = 0
+        self._value(dict.fromkeys(self._foreseen()))
+
+    def conditions(
+        self, location: Location, capex_factor: float = 1.0, capacity_t: int | None = None
+    ) -> SiteConditions:
+        hot = self.outlook.hot_radius.hot(location, self.outlook.ready_year)
+        return SiteConditions(location[0], hot, capacity_t or self.unit_t, capex_factor)
+
+    def site_conditions(self, site: Site) -> SiteConditions:
+        return self.conditions((site.country, site.lat, site.lon), site.capex_factor)
+
+    def offer(
+        self, technology: str, conditions: SiteConditions, location: Location, reserved_t: float = 0.0
+    ) -> Offer | Gate:
+        """One furnace, or the gate that drops it. `reserved_t` is CO2 storage that it holds already."""
+        valued = self._look_up(technology, conditions)
+        if isinstance(valued, str):
+            return valued
+        return gates.room(
+            self.outlook, technology, location, conditions.capacity_t, reserved_t=reserved_t
+        ) or self._offer(valued)
+
+    def _integrated(self, maker: str, user: str, conditions: SiteConditions) -> tuple[Offer, Offer] | None:
+        """A furnace with its own supply of hot metal. The price between the two cancels out."""
+        iron, steel = self._look_up(maker, conditions), self._look_up(user, self._beside(conditions, maker))
+        if isinstance(iron, str) or isinstance(steel, str) or self._routes[user].need_t > 1 or self.makers[maker]:
+            return None
+        if (maker, user) in self.outlook.forecast.forbidden:
+            return None
+        if gates.storage(self.outlook, conditions.country, iron.capture_t + steel.capture_t):
+            return None
+        return Offer(iron.project, iron.home_usd), self._offer(steel)
+
+    def choices(self, conditions: SiteConditions) -> dict[str, Choice]:
+        """Each technology alone, before the gate on spare hot metal, and each user of hot metal with each maker.
+
+        They stand until an order in the country takes some of its market or its CO2 storage.
+        """
+        self._count_orders()
+        country = conditions.country
+        ordered = self._added_t.get((country, "iron")), self._added_t.get((country, "steel"))
+        key = conditions, ordered, gates.storage_headroom_t(self.outlook, country)
+        if key not in self._choices:
+            self._choices[key] = {choice.label: choice for choice in self._list_choices(conditions)}
+        return self._choices[key]
+
+    def _list_choices(self, conditions: SiteConditions) -> Iterator[Choice]:
+        for technology, makers in self.makers.items():
+            valued = self._look_up(technology, conditions)
+            if isinstance(valued, str):
+                yield Choice(technology, gate=valued)
+            elif gate := gates.storage(self.outlook, conditions.country, valued.capture_t):
+                yield Choice(technology, gate=gate)
+            else:
+                yield self._choice(technology, (self._offer(valued),))
+            for maker in makers:
+                if pair := self._integrated(maker, technology, conditions):
+                    yield self._choice(f"{maker} + {technology}", pair)
+
+    def _choice(self, label: str, offers: tuple[Offer, ...]) -> Choice:
+        equity_usd = sum([self.valuer.equity_usd(offer.project) for offer in offers])
+        return Choice(label, offers, sum([offer.npv_usd for offer in offers]), equity_usd)
+
+    def _look_up(self, technology: str, conditions: SiteConditions) -> _Valued | Gate:
+        key = self._key(technology, conditions)
+        if key not in self._valued:
+            self._value([key])
+        return self._valued[key]
+
+    def _key(self, technology: str, conditions: SiteConditions) -> _Key:
+        country, hot, capacity_t, capex_factor = conditions
+        return technology, country, hot & self._routes[technology].hot_feeds, capacity_t, capex_factor
+
+    def _foreseen(self) -> Iterator[_Key]:
+        """What this year's plants and sites will ask for. Valuing it at once is far quicker than one by one."""
+        outlook = self.outlook
+        locations = dict.fromkeys(
+            outlook.hot_radius.location(furnace.plant_id) for furnace in outlook.state.operating()
+        )
+        sites = map(self.site_conditions, outlook.scenario.new_plants.sites.values())
+        for conditions in dict.fromkeys([*map(self.conditions, locations), *sites]):
+            for technology, makers in self.makers.items():
+                yield self._key(technology, conditions)
+                yield from (self._key(technology, self._beside(conditions, maker)) for maker in makers[:1])
+
+    def _beside(self, conditions: SiteConditions, maker: str) -> SiteConditions:
+        """The same conditions once a maker of hot metal stands there."""
+        return SiteConditions(conditions.country, conditions.hot | self._routes[maker].hot_outputs, *conditions[2:])
+
+    def _value(self, keys: Iterable[_Key]) -> None:
+        projects = {}
+        for key in keys:
+            if isinstance(project := self._project(*key), str):
+                self._valued[key] = project
+            else:
+                projects[key] = project
+        batch = list(projects.values())
+        home, export = self.valuer.npvs(batch), self.valuer.npvs(batch, self.outlook.export_forecast)
+        for (key, project), *npvs in zip(projects.items(), home, export, strict=True):
+            capture_t = self.outlook.assumptions.capture_t(key[0], project.capacity_t)
+            self._valued[key] = _Valued(project, self._routes[key[0]].technology.product, capture_t, *npvs)
+
+    def _project(
+        self, technology: str, country: str, hot: frozenset[str], capacity_t: int, capex_factor: float
+    ) -> Project | Gate:
+        if gate := gates.may_grow(self.outlook, technology, country):
+            return gate
+        project = self.valuer.construction(technology, country, capacity_t, hot, capex_factor)
+        return project or gates.unfed(self.outlook, technology)
+
+    def _count_orders(self) -> None:
+        state = self.outlook.state
+        while self._counted < len(state.additions):
+            furnace = state.furnaces[state.additions[self._counted]]
+            self._added_t[furnace.country, furnace.product] += furnace.capacity_t
+            self._counted += 1
+
+    def _offer(self, valued: _Valued) -> Offer:
+        """At the home price for the share of its output that would replace imports, after this year's other orders."""
+        self._count_orders()
+        plan = valued.project.plan
+        key = plan.country, valued.product
+        gap_t = self.outlook.import_gap_t[key] - self._added_t.get(key, 0) * plan.utilisation
+        at_home = min(gap_t / max(valued.project.capacity_t * plan.utilisation, 1.0), 1.0) if gap_t > 0 else 0.0
+        return Offer(valued.project, at_home * valued.home_usd + (1 - at_home) * valued.export_usd)

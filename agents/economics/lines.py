@@ -1,0 +1,50 @@
+"""Which furnaces of a plant are weighed together."""
+
+from attrs import frozen
+
+from agents.economics.outlook import Outlook
+from events.state import Furnace, Plant
+
+
+@frozen
+class ProductionLine:
+    """What one decision covers: a furnace alone, or a maker of hot metal and the furnace that needs it."""
+
+    furnaces: tuple[Furnace, ...]  # the iron furnace first
+    anchor: Furnace | None = None  # a partner that is being built or rebuilt, and so has nothing to decide
+
+    @property
+    def id(self) -> str:
+        return self.furnaces[0].id
+
+    @property
+    def country(self) -> str:
+        return self.furnaces[0].country
+
+
+def is_free(furnace: Furnace) -> bool:
+    """Whether it runs, with its future still open."""
+    return furnace.status == "operating" and furnace.switch is None and furnace.last_year is None
+
+
+def lines_of(plant: Plant, outlook: Outlook) -> list[ProductionLine]:
+    """Each free furnace of a plant, once. A user of hot metal pairs with the maker of most of what others leave it."""
+    furnaces = [outlook.state.furnaces[furnace_id] for furnace_id in plant.furnace_ids]
+    if len(furnaces) == 1:
+        return [ProductionLine((furnace,)) for furnace in furnaces if is_free(furnace)]
+    staying = sorted((f for f in furnaces if f.last_year is None), key=lambda f: (-f.capacity_t, f.id))
+    routes = {f.id: outlook.assumptions.routes[f.switch.technology if f.switch else f.technology] for f in staying}
+    found: list[ProductionLine] = []
+    paired: set[str] = set()
+    users = [furnace for furnace in staying if routes[furnace.id].needs]
+    for user in users:
+        need = routes[user.id]
+        makers = [f for f in staying if f.id not in paired and routes[f.id].hot_outputs & need.needs]
+        rivals = [f for f in users if f is not user and f.id not in paired and routes[f.id].needs & need.needs]
+        others_t = sum(f.capacity_t for f in makers[1:]) - sum(f.capacity_t for f in rivals)
+        if user.id not in paired and makers and makers[0].capacity_t >= others_t:
+            pair = makers[0], user
+            paired.update(furnace.id for furnace in pair)
+            if free := tuple(filter(is_free, pair)):
+                found.append(ProductionLine(free, anchor=next((f for f in pair if not is_free(f)), None)))
+    return found + [ProductionLine((furnace,)) for furnace in staying if is_free(furnace) and furnace.id not in paired]

@@ -1,0 +1,143 @@
+"""What a furnace would cost and earn in each year ahead, at one set of prices."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+
+import numpy as np
+from msgspec import Struct
+from numpy.typing import NDArray
+
+from agents.economics import costs
+from agents.economics.assumptions import Assumptions, Route
+from agents.economics.charge import Charge, cheapest_charge
+from agents.economics.finance import Array
+
+
+class Plan(Struct, frozen=True):
+    """A way to run a furnace. A struct, like all that a year makes by the thousand: they are the quickest to build."""
+
+    technology: str
+    country: str
+    scale: float
+    utilisation: float
+    charge: Charge
+
+
+class MarginForecast:
+    """Prices are by commodity, with a row a country and a column a year, this year first. NaN means not on offer."""
+
+    def __init__(
+        self,
+        assumptions: Assumptions,
+        year: int,
+        buying: Mapping[str, Array],
+        selling: Mapping[str, Array],
+        carbon_factor: float = 1.0,
+    ) -> None:
+        self.assumptions = assumptions
+        self.buying = buying
+        self.selling = selling
+        self._ahead = assumptions.calendar.ahead(year)
+        self._carbon_usd_t = assumptions.carbon_paid_usd_t[:, self._ahead].copy()
+        self._carbon_usd_t[:, 1:] *= carbon_factor
+        self.forbidden = set(assumptions.forbidden(year))
+        self._materials: dict[str, Array] = {}
+        self._net_costs: dict[str, list[list[float]]] = {}
+        self._charges: dict[tuple[str, str, frozenset[str]], Charge | None] = {}
+
+    def charge(self, technology: str, country: str, hot: frozenset[str]) -> Charge | None:
+        """The best charge at today's prices, where these hot commodities are in reach."""
+        route = self.assumptions.routes[technology]
+        key = technology, country, hot & route.hot_feeds
+        if key not in self._charges:
+            net = zip(
+                route.technology.feeds, self._net_cost(route)[self.assumptions.calendar.row[country]], strict=True
+            )
+            offered = {
+                feed: cost for feed, cost in net if cost == cost and (feed in hot or feed not in route.hot_feeds)
+            }
+            self._charges[key] = cheapest_charge(route.technology, offered)
+        return self._charges[key]
+
+    def unit_costs(self, plans: Sequence[Plan]) -> Array:
+        """What the cost curve counts, per tonne of output: opex after subsidies, carbon and upkeep."""
+        unit = np.empty((len(plans), self.assumptions.calendar.horizon))
+        for route, at, rows, scale, utilisation, charge in self._batches(plans):
+            running = self._costs(route, rows, scale, utilisation, charge)
+            unit[at] = (running + route.upkeep_usd_t[rows, self._ahead]) / utilisation
+        return unit
+
+    def margins(self, plans: Sequence[Plan]) -> Array:
+        """Revenue less opex after subsidies, and carbon: USD a year per tonne of capacity."""
+        margins = np.empty((len(plans), self.assumptions.calendar.horizon))
+        for route, at, rows, scale, utilisation, charge in self._batches(plans):
+            revenue = utilisation * _mixed(charge, self._prices(route), rows)
+            margins[at] = revenue - self._costs(route, rows, scale, utilisation, charge)
+        return margins
+
+    def _costs(self, route: Route, rows: NDArray[np.intp], scale: Array, utilisation: Array, charge: Array) -> Array:
+        """Per tonne of capacity, after subsidies."""
+        ahead, assumptions = self._ahead, self.assumptions
+        energy, carbon = costs.charge_costs(
+            route, assumptions, scale, lambda table: _mixed(charge, table[..., ahead], rows), self._carbon_usd_t[rows]
+        )
+        materials = _mixed(charge, np.nan_to_num(self._material(route)), rows)
+        spent = costs.operating_costs(
+            route, assumptions, (rows, ahead), scale, output_t=utilisation, capacity_t=1.0,
+            materials_usd=utilisation * materials, energy_usd=utilisation * energy, carbon_usd=utilisation * carbon,
+        )  # fmt: skip
+        net: Array = spent.running + spent.fixed - costs.opex_subsidy_usd(route, (rows, ahead), spent.opex, utilisation)
+        return net
+
+    def _batches(
+        self, plans: Sequence[Plan]
+    ) -> Iterator[tuple[Route, list[int], NDArray[np.intp], Array, Array, Array]]:
+        places = defaultdict(list)
+        for place, plan in enumerate(plans):
+            places[plan.technology].append(place)
+        row = self.assumptions.calendar.row
+        for technology, at in places.items():
+            alike = [plans[place] for place in at]
+            rows = np.array([row[plan.country] for plan in alike])
+            scale, utilisation = [plan.scale for plan in alike], [plan.utilisation for plan in alike]
+            charge = [plan.charge for plan in alike]
+            route = self.assumptions.routes[technology]
+            yield route, at, rows, np.array(scale)[:, None], np.array(utilisation)[:, None], np.array(charge)
+
+    def _material(self, route: Route) -> Array:
+        """USD per tonne of output, by feed. A dependent that nobody supplies is skipped, as in the market."""
+        if route.name not in self._materials:
+            absent = np.full_like(self._carbon_usd_t, np.nan)
+            by_feed = []
+            for name, feed in route.technology.feeds.items():
+                extras = sum(t * np.nan_to_num(self.buying.get(other, absent)) for other, t in feed.dependents.items())
+                by_feed.append(feed.ratio * (self.buying.get(name, absent) + extras))
+            self._materials[route.name] = np.array(by_feed)
+        return self._materials[route.name]
+
+    def _prices(self, route: Route) -> Array:
+        return np.array([self.selling[commodity] for commodity in route.sells])
+
+    def _net_cost(self, route: Route) -> list[list[float]]:
+        """Today's cost of each feed less the value of its output, by country."""
+        if route.name not in self._net_costs:
+            today = self._ahead.start
+            energy, carbon = costs.charge_costs(
+                route, self.assumptions, 1.0, lambda table: table[..., today], self._carbon_usd_t[:, 0]
+            )
+            net = self._material(route)[..., 0] + (energy + carbon) - self._prices(route)[..., 0]
+            net[[not self._connected(route, feed) for feed in route.technology.feeds]] = np.nan
+            self._net_costs[route.name] = net.T.tolist()
+        return self._net_costs[route.name]
+
+    def _connected(self, buyer: Route, feed: str) -> bool:
+        makers = [r.name for r in self.assumptions.routes.values() if self.assumptions.cold(feed) in r.sells]
+        return not makers or any((maker, buyer.name) not in self.forbidden for maker in makers)
+
+
+def _mixed(charge: Array, by_feed: Array, rows: NDArray[np.intp]) -> Array:
+    """Each plan's charge-weighted mean of a [feed, country, year] table."""
+    total = np.zeros((len(rows), by_feed.shape[2]))
+    for feed in np.flatnonzero(charge.any(axis=0)):
+        total += charge[:, feed, None] * by_feed[feed, rows]
+    return total

@@ -1,0 +1,44 @@
+"""What agents know of this year's market, and expect of the years ahead."""
+
+from collections.abc import Mapping
+
+from attrs import frozen
+
+from agents.economics.assumptions import Assumptions
+from agents.economics.draws import draw
+from agents.economics.hot_radius import HotRadius
+from agents.economics.margins import MarginForecast, Plan
+from events.scenario import Scenario
+from events.state import State
+from events.technology import Product
+
+
+@frozen
+class Outlook:
+    state: State  # live: it shows each decision as soon as it is made
+    assumptions: Assumptions
+    hot_radius: HotRadius
+    forecast: MarginForecast  # at expected prices
+    export_forecast: MarginForecast  # the same, for output that its home market cannot take
+    running: Mapping[str, Plan]  # how each operating furnace ran this year, unless it stood idle with no charge
+    utilisation: Mapping[tuple[str, str], float]  # by country and technology: what a new or switched furnace expects
+    import_gap_t: Mapping[tuple[str, Product], float]  # by country: what it would import when a new furnace starts
+
+    @property
+    def scenario(self) -> Scenario:
+        return self.assumptions.scenario
+
+    @property
+    def year(self) -> int:
+        return self.state.year
+
+    @property
+    def ready_year(self) -> int:
+        """The first year of operation of anything ordered now."""
+        return self.state.year + self.assumptions.scenario.finance.construction_years
+
+    def cell(self, country: str) -> tuple[int, int]:
+        return self.assumptions.calendar.cell(country, self.state.year)
+
+    def draw(self, agent_id: str, purpose: str) -> float:
+        return draw(self.assumptions.scenario.seed, self.state.year, agent_id, purpose)

@@ -1,0 +1,142 @@
+"""Projects: their terms, their NPV, and the investment that carries one out."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from msgspec import Struct
+
+from agents.economics import finance
+from agents.economics.assumptions import MT
+from agents.economics.margins import MarginForecast, Plan
+from agents.economics.outlook import Outlook
+from events.decisions import Investment
+
+
+class Terms(NamedTuple):
+    """What building costs in one country this year."""
+
+    capex_usd_t: float
+    capex_before_subsidy_usd_t: float
+    cost_of_debt: float
+    cost_of_debt_before_subsidy: float
+    cost_of_equity: float
+
+
+class Project(Struct, frozen=True):
+    plan: Plan
+    terms: Terms
+    capacity_t: int
+    start_year: int
+    years: int
+
+
+def list_price_usd(projects: Iterable[Project]) -> float:
+    """Capex before subsidies. Options line up for a draw by it, since neither a name nor a policy changes it."""
+    return sum([project.terms.capex_before_subsidy_usd_t * project.capacity_t for project in projects])
+
+
+class Valuer:
+    """Values every kind of project of one year in the same way."""
+
+    def __init__(self, outlook: Outlook) -> None:
+        self.outlook = outlook
+        self._finance = outlook.scenario.finance
+        self._learning = _learning(outlook)
+        self._terms: dict[tuple[str, str, float, float], Terms] = {}
+
+    def terms(self, technology: str, country: str, capex_share: float, life_share: float = 1.0) -> Terms:
+        """For a project that costs a share of greenfield, and buys a share of a full life."""
+        key = technology, country, capex_share, life_share
+        if key not in self._terms:
+            assumptions, cell = self.outlook.assumptions, self.outlook.cell(country)
+            route = assumptions.routes[technology]
+            capex = float(route.capex_usd_t[cell]) * self._learning[technology] * capex_share
+            debt = float(assumptions.cost_of_debt[cell])
+            self._terms[key] = Terms(
+                route.capex_subsidies.at(cell, capex) * life_share,
+                capex * life_share,
+                round(route.debt_subsidies.at(cell, debt, floor=self._finance.risk_free_rate), 8),
+                round(debt, 8),
+                float(assumptions.cost_of_equity[cell]),
+            )
+        return self._terms[key]
+
+    def construction(
+        self, technology: str, country: str, capacity_t: int, hot: frozenset[str], capex_share: float
+    ) -> Project | None:
+        """A furnace ordered now, on its best charge; none if it cannot be fed."""
+        outlook = self.outlook
+        if (charge := outlook.forecast.charge(technology, country, hot)) is None:
+            return None
+        plan = Plan(
+            technology, country, outlook.assumptions.scale(capacity_t), outlook.utilisation[country, technology], charge
+        )
+        terms = self.terms(technology, country, capex_share)
+        return Project(plan, terms, capacity_t, outlook.ready_year, self._finance.lifetime_years)
+
+    def npvs(self, projects: Sequence[Project], forecast: MarginForecast | None = None) -> list[float]:
+        if not projects:
+            return []
+        plans, terms = [project.plan for project in projects], [project.terms for project in projects]
+        capacity, start_year, years = np.array([(p.capacity_t, p.start_year, p.years) for p in projects], float).T
+        capex, _, cost_of_debt, _, cost_of_equity = (np.array(column) for column in zip(*terms, strict=True))
+        per_tonne = finance.npv(
+            (forecast or self.outlook.forecast).margins(plans),
+            capex=capex,
+            equity_share=self._finance.equity_share,
+            cost_of_debt=cost_of_debt,
+            cost_of_equity=cost_of_equity,
+            lag=start_year - self.outlook.year,
+            years=years,
+        )
+        values: list[float] = (per_tonne * capacity).tolist()
+        return values
+
+    def equity_usd(self, project: Project) -> int:
+        return round(project.terms.capex_usd_t * project.capacity_t * self._finance.equity_share)
+
+    def investment(self, project: Project, npv_usd: float) -> Investment:
+        plan, terms, assumptions = project.plan, project.terms, self.outlook.assumptions
+        return Investment(
+            technology=plan.technology,
+            product=assumptions.routes[plan.technology].technology.product,
+            capacity_t=project.capacity_t,
+            start_year=project.start_year,
+            expiry_year=project.start_year + project.years - 1,
+            capex_usd=round(terms.capex_usd_t * project.capacity_t),
+            capex_before_subsidy_usd=round(terms.capex_before_subsidy_usd_t * project.capacity_t),
+            equity_usd=self.equity_usd(project),
+            cost_of_debt=terms.cost_of_debt,
+            cost_of_debt_before_subsidy=terms.cost_of_debt_before_subsidy,
+            npv_usd=round(npv_usd),
+            utilisation=round(plan.utilisation, 6),
+            subsidies=self._subsidies(project),
+            capture_t=assumptions.capture_t(plan.technology, project.capacity_t),
+        )
+
+    def _subsidies(self, project: Project) -> tuple[str, ...]:
+        """Those on capital that hold today, and those on running costs that hold in any year of its life."""
+        assumptions = self.outlook.assumptions
+        route = assumptions.routes[project.plan.technology]
+        row, today = self.outlook.cell(project.plan.country)
+        _, start = assumptions.calendar.cell(project.plan.country, project.start_year)
+        names = [*route.capex_subsidies.names(row, today), *route.debt_subsidies.names(row, today)]
+        for subsidies_on in (route.opex_subsidies, *route.energy_subsidies):
+            names += subsidies_on.names(row, slice(start, start + project.years))
+        return tuple(sorted(names))
+
+
+def _learning(outlook: Outlook) -> dict[str, float]:
+    """Each technology's capex against the first year's: it falls by its learning rate with each doubling."""
+    state, opening = outlook.state, Counter[str]()
+    for plant in state.fleet.plants:
+        for furnace in plant.furnaces:
+            opening[furnace.technology] += furnace.capacity_t if furnace.start_year <= state.scenario.start_year else 0
+    factors = {}
+    for name, technology in outlook.scenario.technologies.items():
+        base = max(opening[name], technology.learning_base_mt * MT)
+        factors[name] = (1 - technology.learning_rate) ** math.log2(1 + state.built_t.get(name, 0) / base)
+    return factors

@@ -1,0 +1,1 @@
+"""The `clustered` engine: an approximation for very large fleets."""

@@ -1,0 +1,281 @@
+"""The hub formulation of a market, as arrays. docs/market.md states it in symbols.
+
+Every hub and every output group has a row "in - out = 0", whose dual is the value of a tonne there.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+
+import attrs
+import numpy as np
+
+from markets.arrays import Floats, Ints, Keys, Mask, joined, keys_of, spans
+from markets.case import Demand, Furnace, Recipe, Supplier
+from markets.geography import neighbours
+from markets.hubs.lanes import OPEN, Hubs, add_hubs
+from markets.lp.programme import Blocks, Draft, Lanes, Programme
+from markets.market import Market
+from markets.rules.recipes import ProcessRules
+from markets.rules.shares import independent_rules
+
+PROBE = 1e-6
+"""What the pricing solve asks of every import hub, in the solver's unit (a tonne in a world market).
+
+A hub through which nothing flows has a whole range of duals. With a trickle, it has one: the cost of the next tonne.
+"""
+
+HEADROOM = 1.05
+"""Columns are bounded a little above the most that they can carry, so no bound binds at the optimum or takes a rent.
+
+The dual simplex method can then step over many near ties at once: on large fleets it is ten times as fast.
+"""
+
+
+@attrs.frozen(eq=False)
+class ProcessFleet:
+    """The furnaces of one process, side by side."""
+
+    process: str
+    method: ProcessRules
+    furnaces: list[Furnace]
+    site: Ints
+    cost: Floats
+    capacity_row: Ints
+    output_rows: dict[tuple[str, ...], Ints]
+
+
+@attrs.frozen(eq=False)
+class Feed:
+    """The columns that charge one input into the furnaces of one process."""
+
+    recipe: Recipe
+    column: Ints
+    site: Ints
+    output_row: Ints
+    source_row: Ints  # an import hub, or the output row of a hot neighbour
+
+
+class Formulation:
+    """The programme, with the indices that lead from its rows and columns back to the market.
+
+    Sites are numbered furnaces first, then suppliers, then demand. A hub is node `len(sites) + row`.
+    """
+
+    def __init__(self, market: Market, hot_pairs: tuple[Ints, Ints] | None = None) -> None:
+        """`hot_pairs` numbers the furnaces that may pass hot goods; by default, those within the radius."""
+        case = market.case
+        self.market = market
+        self.furnaces = [furnace for furnace in case.furnaces if furnace.capacity > 0]
+        self.sites: list[Furnace | Supplier | Demand] = [*self.furnaces, *case.suppliers, *case.demand]
+        self.country: Ints = np.array([market.terms.position[site.country] for site in self.sites], dtype=np.int64)
+        self.embedded: Floats = np.zeros(len(self.sites))
+        self.embedded[: len(self.furnaces)] = [furnace.embedded for furnace in self.furnaces]
+        self.commodities = (*market.recipe_book.cold, *sorted(case.hot_commodities))
+        self.feeds: list[Feed] = []
+        self.under_use = Blocks(np.int64)  # column
+        self.arcs = Blocks(np.int64, np.int64, np.int64, np.int64, float)  # column, source, target, commodity, t a unit
+        self._draft = Draft()
+        capacity = [furnace.capacity for furnace in self.furnaces] + [supplier.capacity for supplier in case.suppliers]
+        self._most: Floats = HEADROOM * np.array(capacity) / market.unit_t
+        self._keys: Keys = keys_of(site.id for site in self.sites)
+
+        self.fleets = self._add_fleets()
+        self.hubs: dict[str, Hubs] = {
+            name: add_hubs(self._draft, market, name, self._sellers(name)) for name in market.recipe_book.cold
+        }
+        self._add_outputs()
+        hot_pairs = hot_pairs or neighbours(self.furnaces, case.hot_radius_km)
+        for fleet in self.fleets:
+            feeds = list(self._add_feeds(fleet, hot_pairs))
+            self._add_shares(fleet.method, feeds)
+            self.feeds += feeds
+        self._add_suppliers()
+        self.demand: Ints = self._add_demand()
+        self.probes: Ints = self._add_probes()
+        self.cap_rows: Ints = self._add_caps()
+        self._add_storage_limits()
+        self.programme: Programme = self._draft.finish()
+        del self._draft
+        self.lanes: Lanes = Lanes.side_by_side([hubs.lanes for hubs in self.hubs.values()])
+        self.drawn_on: Mask = self._bound_lanes()
+
+    def _bound_lanes(self) -> Mask:
+        """A lane carries no more than its hubs can gather and pass on. Tells whose import hub some site draws on."""
+        column, source, target, _, tonnes = self.arcs.arrays()
+        upper, sites = self.programme.upper, len(self.sites)
+        nodes = sites + len(self.programme.row_keys)
+        gathered, passed_on = (np.bincount(end, upper[column] * tonnes, nodes)[sites:] for end in (target, source))
+        most = np.minimum(gathered[self.lanes.source], passed_on[self.lanes.target] + 10 * PROBE)
+        upper[self.lanes.column] = HEADROOM * most
+        return np.asarray(passed_on[self.lanes.target] > 0)
+
+    def _add_fleets(self) -> list[ProcessFleet]:
+        members: dict[str, list[int]] = {}
+        for site, furnace in enumerate(self.furnaces):
+            members.setdefault(furnace.process, []).append(site)
+        return [self._add_furnaces(process, sites) for process, sites in sorted(members.items())]
+
+    def _add_furnaces(self, process: str, sites: list[int]) -> ProcessFleet:
+        """One ranged row holds both limits: soft minimum <= output + under-use <= capacity."""
+        draft, method, site = self._draft, self.market.recipe_book.methods[process], np.array(sites)
+        furnaces = [self.furnaces[i] for i in sites]
+        keys = self._keys[site]
+        capacity = np.array([furnace.capacity for furnace in furnaces]) / self.market.unit_t
+        least = capacity * np.array([furnace.soft_minimum for furnace in furnaces])
+        capacity_row = draft.rows.add(joined(keys, "capacity"), least, capacity)
+        slack = draft.columns.add(joined(keys, "under-use"), self.market.case.penalties.under_use, self._most[site])
+        draft.entries.add(slack, capacity_row, 1)
+        self.under_use.add(slack)
+        output_rows = {outputs: draft.rows.add(joined(keys, f"make {outputs}"), 0, 0) for outputs in method.groups}
+        cost = np.array([furnace.cost for furnace in furnaces], dtype=float)
+        return ProcessFleet(process, method, furnaces, site, cost, capacity_row, output_rows)
+
+    def _suppliers_of(self, commodity: str) -> Ints:
+        suppliers = enumerate(self.market.case.suppliers, len(self.furnaces))
+        return np.array([site for site, s in suppliers if s.commodity == commodity and s.capacity > 0], dtype=np.int64)
+
+    def _sellers(self, commodity: str) -> dict[str, Ints]:
+        selling = {w.process: self.country[w.site] for w in self.fleets if commodity in w.method.outputs}
+        return selling | {OPEN: self.country[self._suppliers_of(commodity)]}
+
+    def _add_sales(self, commodity: str, process: str, site: Ints, rows: Ints, cost: Floats) -> None:
+        """Columns from the sellers' rows into each export hub of their country, paying its border charge."""
+        hubs = self.hubs[commodity]
+        exits = hubs.exits[hubs.seller_class[process]]
+        at = self.country[site]
+        seller, hub = spans(np.searchsorted(exits.country, at), np.searchsorted(exits.country, at + 1))
+        site = site[seller]
+        charge = self.embedded[site] * exits.carbon_rate[hub]
+        column = self._draft.columns.add(
+            joined(self._keys[site], exits.keys[hub]), cost[seller] + charge, self._most[site]
+        )
+        self._draft.entries.add(column, rows[seller], -1)
+        self._draft.entries.add(column, exits.row[hub], 1)
+        self.arcs.add(column, site, len(self.sites) + exits.row[hub], self.commodities.index(commodity), 1)
+
+    def _add_outputs(self) -> None:
+        for fleet in self.fleets:
+            for outputs, rows in fleet.output_rows.items():
+                for commodity in filter(self.hubs.__contains__, outputs):
+                    self._add_sales(commodity, fleet.process, fleet.site, rows, np.zeros(len(rows)))
+
+    def _add_suppliers(self) -> None:
+        suppliers = self.market.case.suppliers
+        for commodity in self.hubs:
+            site = self._suppliers_of(commodity)
+            offers = [suppliers[i] for i in (site - len(self.furnaces)).tolist()]
+            capacity = np.array([offer.capacity for offer in offers]) / self.market.unit_t
+            rows = self._draft.rows.add(joined(self._keys[site], "supply"), -capacity, 0)
+            self._add_sales(commodity, OPEN, site, rows, np.array([offer.cost for offer in offers], dtype=float))
+
+    def _add_feeds(self, fleet: ProcessFleet, pairs: tuple[Ints, Ints]) -> Iterator[Feed]:
+        """A cold input has one column a furnace; a hot one has a column for each neighbour that makes it."""
+        for outputs, recipes in fleet.method.groups.items():
+            for recipe in recipes:
+                if recipe.input in self.hubs:
+                    buyer, rows = np.arange(len(fleet.site)), self._entry(recipe.input, fleet.process, fleet.site)
+                    keys, source = joined(self._keys[fleet.site], recipe.input), len(self.sites) + rows
+                else:
+                    buyer, source, rows = self._hot_offers(fleet, recipe.input, *pairs)
+                    keys = joined(joined(self._keys[fleet.site[buyer]], recipe.input), self._keys[source])
+                if len(buyer):
+                    column, output_row = self._add_charge(fleet, recipe, buyer, keys), fleet.output_rows[outputs][buyer]
+                    self._draft.entries.add(column, output_row, 1 / recipe.ratio)
+                    self._draw(column, recipe.input, rows, source, fleet.site[buyer], 1)
+                    yield Feed(recipe, column, fleet.site[buyer], output_row, rows)
+
+    def _add_shares(self, method: ProcessRules, feeds: list[Feed]) -> None:
+        """A furnace has a row for a rule only if it can get an input that could break it."""
+        most = self._most[: len(self.furnaces)] * max(recipe.ratio for recipe in method.feeds.values())
+        for rule in independent_rules(method):
+            weight, at_risk = dict(rule.weights), np.zeros(len(self.furnaces), bool)
+            for feed in feeds:
+                at_risk[feed.site] |= weight.get(feed.recipe.input, 0.0) < 0
+            row = np.zeros(len(at_risk), np.int64)
+            row[at_risk] = self._draft.rows.add(
+                joined(self._keys[np.flatnonzero(at_risk)], rule.name), 0, most[at_risk]
+            )
+            for feed in feeds:
+                if value := weight.get(feed.recipe.input):
+                    bound = at_risk[feed.site]
+                    self._draft.entries.add(feed.column[bound], row[feed.site[bound]], value)
+
+    def _hot_offers(self, fleet: ProcessFleet, commodity: str, sellers: Ints, buyers: Ints) -> tuple[Ints, Ints, Ints]:
+        """For each hot arc into these works: the buyer's place among them, the seller's site and its output row."""
+        row, place = np.full((2, len(self.furnaces)), -1)
+        place[fleet.site] = np.arange(len(fleet.site))
+        for maker in self.fleets:
+            for outputs, rows in maker.output_rows.items():
+                if commodity in outputs and (maker.process, fleet.process) not in self.market.recipe_book.forbidden:
+                    row[maker.site] = rows
+        usable = (row[sellers] >= 0) & (place[buyers] >= 0)
+        return place[buyers[usable]], sellers[usable], row[sellers[usable]]
+
+    def _add_charge(self, fleet: ProcessFleet, recipe: Recipe, buyer: Ints, keys: Keys) -> Ints:
+        """Columns in tonnes of input, with their place in the capacity and the dependents' hubs."""
+        name, site = recipe.input, fleet.site[buyer]
+        running = np.array([f.energy_cost.get(name, 0.0) + f.carbon_cost.get(name, 0.0) for f in fleet.furnaces])
+        column = self._draft.columns.add(
+            keys, (running + fleet.cost / recipe.ratio)[buyer], self._most[site] * recipe.ratio
+        )
+        self._draft.entries.add(column, fleet.capacity_row[buyer], 1 / recipe.ratio)
+        for item, tonnes in fleet.method.needs[name].items():
+            if item != name:
+                rows = self._entry(item, fleet.process, site)
+                self._draw(column, item, rows, len(self.sites) + rows, site, tonnes)
+        return column
+
+    def _entry(self, commodity: str, process: str, site: Ints) -> Ints:
+        hubs = self.hubs[commodity]
+        return hubs.entries[hubs.buyer_class[process]][self.country[site]]
+
+    def _draw(self, column: Ints, commodity: str, rows: Ints, source: Ints, site: Ints, tonnes: float) -> None:
+        self._draft.entries.add(column, rows, -tonnes)
+        self.arcs.add(column, source, site, self.commodities.index(commodity), tonnes)
+
+    def _add_demand(self) -> Ints:
+        """A tonne delivered earns the penalty that it avoids, which is the same as paying for a tonne unmet."""
+        case = self.market.case
+        site = np.arange(len(self.sites) - len(case.demand), len(self.sites))
+        quantity = np.array([demand.quantity for demand in case.demand]) / self.market.unit_t
+        column = self._draft.columns.add(joined(self._keys[site], "demand"), -case.penalties.unmet_demand, quantity)
+        for commodity in sorted({demand.commodity for demand in case.demand}):
+            mine = np.array([demand.commodity == commodity for demand in case.demand])
+            rows = self._entry(commodity, OPEN, site[mine])
+            self._draw(column[mine], commodity, rows, len(self.sites) + rows, site[mine], 1)
+        return column
+
+    def _add_probes(self) -> Ints:
+        """A shut outlet at every open import hub. The pricing solve asks for a trickle through each."""
+        first, countries = self._draft.columns.size, keys_of(self.market.terms.countries)
+        for commodity, hubs in self.hubs.items():
+            column = self._draft.columns.add(joined(countries, f"probe {commodity}"), 0, 0)
+            self._draft.entries.add(column, hubs.entries[OPEN], -1)
+        return np.arange(first, self._draft.columns.size)
+
+    def _add_caps(self) -> Ints:
+        draft, caps = self._draft, self.market.terms.caps
+        keys = keys_of(f"{cap.name} {sorted(cap.commodities)}" for cap in caps)
+        rows = draft.rows.add(joined(keys, "cap"), -np.inf, np.array([cap.limit for cap in caps]) / self.market.unit_t)
+        for i, cap in enumerate(caps):
+            for lanes in (hubs.lanes for name, hubs in self.hubs.items() if name in cap.commodities):
+                draft.entries.add(lanes.column[cap.routes[lanes.origin, lanes.destination]], rows[i], 1)
+            for feed in self.feeds:
+                if feed.recipe.input in cap.commodities and feed.recipe.input not in self.hubs:
+                    draft.entries.add(feed.column[cap.routes.diagonal()[self.country[feed.site]]], rows[i], 1)
+            if math.isfinite(cap.excess_duty):
+                excess = draft.columns.add(joined(keys[i : i + 1], "excess"), cap.excess_duty, np.inf)
+                draft.entries.add(excess, rows[i], -1)
+        return rows
+
+    def _add_storage_limits(self) -> None:
+        limits, countries = self.market.case.co2_limits, self.market.terms.countries
+        captured = np.array([furnace.captured for furnace in self.furnaces])
+        if limits is None or not captured.any():
+            return
+        room: Sequence[float] = [limits.get(country, 0.0) / self.market.unit_t for country in countries]
+        rows = self._draft.rows.add(joined(keys_of(countries), "storage"), -np.inf, np.array(room))
+        for feed in self.feeds:
+            stores = captured[feed.site] > 0
+            site = feed.site[stores]
+            self._draft.entries.add(feed.column[stores], rows[self.country[site]], captured[site] / feed.recipe.ratio)

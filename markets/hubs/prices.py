@@ -1,0 +1,137 @@
+"""The pricing solve: no soft minimum, demand worth only a ceiling, and prices read from the duals."""
+
+import itertools
+
+import attrs
+import numpy as np
+
+from markets.arrays import Floats
+from markets.hubs.formulation import PROBE, Formulation, ProcessFleet
+from markets.hubs.lanes import OPEN
+from markets.lp.programme import Programme
+from markets.lp.solver import Solution, solve
+from markets.lp.warm_start import Basis
+from markets.result import MarginalPrices
+from markets.rules.recipes import outputs_of
+
+
+def solve_prices(model: Formulation, ceiling: float, start: Basis) -> tuple[MarginalPrices, Basis]:
+    solution = solve(_pricing_programme(model, ceiling), model.lanes, np.ones_like(model.drawn_on), start)
+    recipe_book, countries = model.market.recipe_book, model.market.terms.countries
+    delivered = {name: np.minimum(solution.duals[hubs.entries[OPEN]], ceiling) for name, hubs in model.hubs.items()}
+    output = _real_output(model, solution)
+    ex_works = {
+        name: _ex_works(model, solution, output, name, delivered) for name in model.hubs if recipe_book.makers(name)
+    }
+
+    def by_country(prices: Floats) -> dict[str, float]:
+        # Cents: the tie-breaking costs sit in the digits below.
+        return dict(zip(countries, (prices.round(2) + 0.0).tolist(), strict=True))
+
+    prices = MarginalPrices(
+        delivered={name: by_country(values) for name, values in delivered.items() if name in recipe_book.offered},
+        ex_works={name: by_country(values) for name, values in ex_works.items()},
+    )
+    return prices, solution.basis
+
+
+def _pricing_programme(model: Formulation, ceiling: float) -> Programme:
+    programme = model.programme
+    cost, upper, row_lower = programme.cost.copy(), programme.upper.copy(), programme.row_lower.copy()
+    cost[model.demand] = cost[model.probes] = -ceiling
+    upper[model.probes] = PROBE
+    for fleet in model.fleets:
+        row_lower[fleet.capacity_row] = 0
+    return attrs.evolve(programme, cost=cost, upper=upper, row_lower=row_lower)
+
+
+def _real_output(model: Formulation, solution: Solution) -> Floats:
+    """What each output row makes; zero where it runs for the probes alone."""
+    output = np.zeros(len(solution.duals))
+    for feed in model.feeds:
+        np.add.at(output, feed.output_row, solution.values[feed.column] / feed.recipe.ratio)
+    return np.where(output > 2 * PROBE * len(model.probes), output, 0.0)
+
+
+def _ex_works(
+    model: Formulation, solution: Solution, output: Floats, commodity: str, prices: dict[str, Floats]
+) -> Floats:
+    """The producers' mean marginal value where there are producers, else the best netback.
+
+    Hot output counts for no more than the cold form is worth there, bought or sold. Any more is the rent of a
+    neighbour that cannot run without it, which a tonne made elsewhere in the country would not earn.
+    """
+    groups = [
+        (w, rows, outputs) for w in model.fleets for outputs, rows in w.output_rows.items() if commodity in outputs
+    ]
+    delivered = prices[commodity]
+    bids = _bids(model, solution, output, commodity, delivered)
+    bids = np.minimum(bids if np.isfinite(bids).any() else _idle_bids(model, commodity, prices), delivered)
+    embedded = _typical_embedded(model, [fleet for fleet, _, _ in groups])
+    netback = (bids - _route_costs(model, solution, commodity, embedded)).max(axis=1)
+    made, value = np.zeros((2, len(delivered)))
+    for fleet, rows, outputs in groups:
+        at, earnings = model.country[fleet.site], solution.duals[rows]
+        if not model.hubs.keys() >= set(outputs):
+            earnings = np.minimum(earnings, np.maximum(delivered, netback)[at])
+        np.add.at(made, at, output[rows])
+        np.add.at(value, at, output[rows] * earnings)
+    return np.asarray(np.maximum(np.divide(value, made, out=netback, where=made > 0), 0.0))
+
+
+def _typical_embedded(model: Formulation, makers: list[ProcessFleet]) -> Floats:
+    """By country: the makers' embedded tCO2 a tonne, weighted by capacity; the world's where it has none."""
+    capacity, carbon = np.zeros((2, len(model.market.terms.countries)))
+    for fleet in makers:
+        size = model.programme.row_upper[fleet.capacity_row]
+        np.add.at(capacity, model.country[fleet.site], size)
+        np.add.at(carbon, model.country[fleet.site], size * model.embedded[fleet.site])
+    world = np.full(len(carbon), carbon.sum() / (capacity.sum() or 1.0))
+    return np.asarray(np.divide(carbon, capacity, out=world, where=capacity > 0))
+
+
+def _bids(model: Formulation, solution: Solution, output: Floats, commodity: str, delivered: Floats) -> Floats:
+    """The most that a buyer in each country would pay for a tonne; minus infinity where there is no buyer.
+
+    A running furnace bids the price at which the input would just enter its charge.
+    """
+    bids = np.full(len(delivered), -np.inf)
+    for feed in model.feeds:
+        if tonnes := feed.recipe.dependents.get(commodity, float(feed.recipe.input == commodity)):
+            at, running = model.country[feed.site], output[feed.output_row] > 0
+            price = solution.duals[feed.source_row] if feed.recipe.input == commodity else delivered[at]
+            bid = price - solution.reduced_costs[feed.column] / tonnes
+            np.maximum.at(bids, at[running], bid[running])
+    for demand in model.market.case.demand:
+        if demand.commodity == commodity and demand.quantity > 0:
+            country = model.market.terms.position[demand.country]
+            bids[country] = max(bids[country], delivered[country])
+    return bids
+
+
+def _idle_bids(model: Formulation, commodity: str, delivered: dict[str, Floats]) -> Floats:
+    """What idle furnaces could pay if they ran on this input alone and sold at home; their duals are too loose."""
+    market, bids = model.market, np.full(len(delivered[commodity]), -np.inf)
+    for feed in (feed for feed in model.feeds if feed.recipe.input == commodity):
+        method, at = market.recipe_book.methods[model.furnaces[feed.site[0]].process], model.country[feed.site]
+        if any(dict(rule.weights).get(commodity, 0.0) < 0 for rule in method.shares):
+            continue
+        extras = sum(t * delivered[item][at] for item, t in method.needs[commodity].items() if item != commodity)
+        for product in filter(delivered.__contains__, outputs_of(feed.recipe, market.case.hot_to_cold)):
+            revenue = (delivered[product] - market.terms.freight[product].diagonal())[at] / feed.recipe.ratio
+            np.maximum.at(bids, at, revenue - extras - model.programme.cost[feed.column])
+    return bids
+
+
+def _route_costs(model: Formulation, solution: Solution, commodity: str, embedded: Floats) -> Floats:
+    """From by to: freight, duties and the rents of caps, for a producer with its origin's embedded emissions."""
+    terms = model.market.terms
+    cost = terms.freight[commodity] + terms.tariff[commodity] + terms.carbon_rate[commodity] * embedded[:, None]
+    # The steps of one tariff-rate quota share their routes, and the duals may split its rent among them in any way.
+    for _, group in itertools.groupby(
+        zip(terms.caps, model.cap_rows, strict=True), key=lambda pair: id(pair[0].routes)
+    ):
+        caps, rows = zip(*group, strict=True)
+        duty = sum(cap.excess_duty for cap in caps if commodity in cap.commodities)
+        cost += min(duty, -solution.duals[list(rows)].sum()) * caps[0].routes
+    return cost

@@ -1,0 +1,1 @@
+"""Linear programmes as arrays, and their solution by HiGHS."""

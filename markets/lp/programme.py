@@ -1,0 +1,107 @@
+"""A linear programme as arrays, built a block of rows or columns at a time."""
+
+from typing import Any
+
+import attrs
+import numpy as np
+from numpy.typing import NDArray
+
+from markets.arrays import Floats, Ints, Keys, joined, spans
+
+TIE_BREAK_USD_T = 1e-3
+
+
+@attrs.frozen(eq=False)
+class Programme:
+    """Minimise cost x, with 0 <= x <= upper and row_lower <= A x <= row_upper. A is stored by column."""
+
+    row_keys: Keys
+    row_lower: Floats
+    row_upper: Floats
+    keys: Keys
+    cost: Floats
+    upper: Floats
+    start: Ints
+    index: Ints
+    value: Floats
+
+    def tie_breaks(self) -> Floats:
+        """A tiny cost that depends on each column's name alone, so that the optimum is unique."""
+        return np.asarray(joined(self.keys, "tie") * (TIE_BREAK_USD_T / 2**64))
+
+    def matrix_of(self, columns: Ints) -> tuple[NDArray[np.int32], NDArray[np.int32], Floats]:
+        """Starts, row indices and values of some columns, as HiGHS takes them."""
+        starts, stops = self.start[columns], self.start[columns + 1]
+        _, entries = spans(starts, stops)
+        packed = np.concatenate([[0], np.cumsum(stops - starts)])
+        return packed.astype(np.int32), self.index[entries].astype(np.int32), self.value[entries]
+
+    def earnings(self, duals: Floats) -> Floats:
+        """What a unit of each column earns at these row prices. Every column has an entry."""
+        return np.add.reduceat(duals[self.index] * self.value, self.start[:-1])
+
+
+@attrs.frozen(eq=False)
+class Lanes:
+    """Hub-to-hub columns. Few of them carry flow, so the solver loads them on demand."""
+
+    column: Ints
+    source: Ints  # row of the export hub
+    target: Ints  # row of the import hub
+    origin: Ints
+    destination: Ints
+
+    @classmethod
+    def side_by_side(cls, parts: list["Lanes"]) -> "Lanes":
+        fields = zip(*(attrs.astuple(part, recurse=False) for part in parts), strict=True)
+        return cls(*map(np.concatenate, fields)) if parts else cls(*np.empty((5, 0), np.int64))
+
+    def best(self, among: Ints, score: Floats, count: int) -> Ints:
+        """Of some of these lanes, the `count` with the lowest score at each hub."""
+        ranked = among[np.argsort(score[among])]
+        chosen = np.zeros(len(ranked), bool)
+        for hub in (self.source[ranked], self.target[ranked]):
+            order = np.argsort(hub, kind="stable")
+            grouped = hub[order]
+            chosen[order[:count]] = True
+            chosen[order[count:]] |= grouped[count:] != grouped[: max(0, len(order) - count)]
+        return np.sort(ranked[chosen])
+
+
+class Blocks:
+    """Parallel arrays that grow by blocks. In a block, one number stands for an array full of it."""
+
+    def __init__(self, *types: type) -> None:
+        self._types = types
+        self._blocks: list[tuple[slice, tuple[Any, ...]]] = []
+        self.size = 0
+
+    def add(self, first: NDArray[Any], *others: NDArray[Any] | float) -> Ints:
+        """Returns the positions of the new items."""
+        start, self.size = self.size, self.size + len(first)
+        self._blocks.append((slice(start, self.size), (first, *others)))
+        return np.arange(start, self.size)
+
+    def arrays(self) -> list[NDArray[Any]]:
+        arrays: list[NDArray[Any]] = [np.empty(self.size, dtype) for dtype in self._types]
+        for place, parts in self._blocks:
+            for array, part in zip(arrays, parts, strict=True):
+                array[place] = part
+        return arrays
+
+
+class Draft:
+    """A programme in the making."""
+
+    def __init__(self) -> None:
+        self.rows = Blocks(np.uint64, float, float)  # key, lower bound, upper bound
+        self.columns = Blocks(np.uint64, float, float)  # key, cost, upper bound
+        self.entries = Blocks(np.int64, np.int64, float)  # column, row, value
+
+    def finish(self) -> Programme:
+        column, row, value = self.entries.arrays()
+        order = np.argsort(column, kind="stable")
+        start = np.concatenate([[0], np.cumsum(np.bincount(column, minlength=self.columns.size))])
+        row_keys, row_lower, row_upper = self.rows.arrays()
+        keys, cost, upper = self.columns.arrays()
+        return Programme(row_keys, row_lower, row_upper, keys, cost, upper, start, row[order], value[order])

@@ -1,0 +1,156 @@
+"""Solve a programme with HiGHS, loading hub-to-hub lanes only when their reduced cost calls for them."""
+
+from typing import Any
+
+import attrs
+import highspy
+import numpy as np
+
+from markets.arrays import Floats, Ints, Mask
+from markets.errors import SolveError
+from markets.lp.programme import Lanes, Programme
+from markets.lp.warm_start import AT_UPPER, SPARE, SWAPPED, USUAL, Basis, States
+
+STEEPEST_EDGE, BY_ROW = 2, 1  # HiGHS's codes
+OPTIONS = {
+    "output_flag": False,
+    "threads": 1,
+    "random_seed": 1337,
+    "primal_feasibility_tolerance": 1e-8,
+    "simplex_scale_strategy": 0,  # the matrix is near unit scale as it is
+    "simplex_price_strategy": BY_ROW,
+    "simplex_dual_edge_weight_strategy": STEEPEST_EDGE,  # a quarter of the pivots that Devex needs from a warm start
+    "dual_simplex_cost_perturbation_multiplier": 0.0,  # it would drown the tie-breaking costs
+}
+DUST = 1e-9  # a value below this is rounding
+WORTH_LOADING_USD_T = -1e-6
+CLOSE_USD_T = 10.0  # lanes this close to paying are loaded along with those that do, which often spares a round
+LANES_A_ROUND = 5  # this and the next counts are for each hub
+SPARE_LANES = 12  # kept for next year, if their reduced cost is below SPARE_USD_T
+SPARE_USD_T = 40.0
+COLD_LANES = 6  # the cheapest, loaded at once when there is no warm start
+PIVOTS_A_VARIABLE = 20  # some fifty times what a cold solve takes; a limit in time would not be reproducible
+
+_Status = highspy.HighsBasisStatus
+COLUMN_STATUS = np.array([_Status.kLower, _Status.kBasic, _Status.kUpper, _Status.kLower], dtype=object)
+ROW_STATUS = np.array([_Status.kBasic, _Status.kLower, _Status.kUpper, _Status.kBasic], dtype=object)
+
+
+@attrs.frozen(eq=False)
+class Solution:
+    values: Floats
+    duals: Floats
+    reduced_costs: Floats
+    basis: Basis
+
+
+def new_solver() -> Any:
+    # HiGHS refuses to run if this thread's scheduler was started with another number of threads.
+    highspy.Highs.resetGlobalScheduler(True)
+    solver = highspy.Highs()
+    for name, value in OPTIONS.items():
+        solver.setOptionValue(name, value)
+    return solver
+
+
+def solve(programme: Programme, lanes: Lanes, useful: Mask, start: Basis) -> Solution:
+    """The optimum over all columns: the loop ends only when no lane left out could lower the cost.
+
+    `useful` is false for the lanes that cannot carry anything.
+    """
+    if not len(programme.keys):
+        return Solution(np.empty(0), np.zeros(len(programme.row_keys)), np.empty(0), Basis())
+    programme = attrs.evolve(programme, cost=programme.cost + programme.tie_breaks())
+    states = start.states_of(programme.keys)
+    loaded = _first_columns(programme, lanes, useful, states)
+    solver = _load(programme, loaded)
+    if states.any():
+        _start_from(solver, states[loaded], start.states_of(programme.row_keys))
+    waiting = np.zeros(len(programme.keys), bool)
+    waiting[lanes.column] = useful
+    while True:
+        waiting[loaded] = False
+        result = _run(solver)
+        duals = np.array(result.row_dual)
+        reduced = programme.cost - programme.earnings(duals)
+        gain = reduced[lanes.column]
+        wanted = np.flatnonzero((gain < CLOSE_USD_T) & waiting[lanes.column])
+        if not (gain[wanted] < WORTH_LOADING_USD_T).any():
+            break
+        new = lanes.column[lanes.best(wanted, gain, LANES_A_ROUND)]
+        starts, index, value = programme.matrix_of(new)
+        bounds = np.zeros(len(new)), programme.upper[new]
+        solver.addCols(len(new), programme.cost[new], *bounds, len(index), starts[:-1], index, value)
+        loaded = np.concatenate([loaded, new])
+    values = np.zeros(len(programme.keys))
+    values[loaded] = result.col_value
+    spare = lanes.column[lanes.best(np.flatnonzero((gain < SPARE_USD_T) & useful), gain, SPARE_LANES)]
+    basis = _basis(programme, solver.getBasicVariables()[1], loaded, spare, values, np.array(result.row_value))
+    return Solution(values, duals, reduced, basis)
+
+
+def solve_by_interior_point(programme: Programme) -> Floats:
+    """The value of each column at a vertex, found with all columns loaded."""
+    programme = attrs.evolve(programme, cost=programme.cost + programme.tie_breaks())
+    solver = _load(programme, np.arange(len(programme.keys)))
+    solver.setOptionValue("solver", "ipm")
+    solver.setOptionValue("run_crossover", "on")
+    return np.array(_run(solver).col_value)
+
+
+def _first_columns(programme: Programme, lanes: Lanes, useful: Mask, states: States) -> Ints:
+    chosen = np.ones(len(programme.keys), bool)
+    chosen[lanes.column] = ((lanes.origin == lanes.destination) | (states[lanes.column] != USUAL)) & useful
+    if not states.any():
+        cheapest = lanes.best(np.flatnonzero(useful), programme.cost[lanes.column], COLD_LANES)
+        chosen[lanes.column[cheapest]] = True
+    return np.flatnonzero(chosen)
+
+
+def _load(programme: Programme, columns: Ints) -> Any:
+    solver, count = new_solver(), len(columns)
+    starts, index, value = programme.matrix_of(columns)
+    solver.passModel(
+        count, len(programme.row_keys), len(index), highspy.MatrixFormat.kColwise, highspy.ObjSense.kMinimize, 0.0,
+        programme.cost[columns], np.zeros(count), programme.upper[columns], programme.row_lower, programme.row_upper,
+        starts, index, value, np.zeros(count, np.int32),
+    )  # fmt: skip
+    size = len(programme.keys) + len(programme.row_keys)
+    solver.setOptionValue("simplex_iteration_limit", min(PIVOTS_A_VARIABLE * size, highspy.kHighsIInf))
+    return solver
+
+
+def _start_from(solver: Any, columns: States, rows: States) -> None:
+    basis = highspy.HighsBasis()
+    basis.col_status, basis.row_status = COLUMN_STATUS[columns].tolist(), ROW_STATUS[rows].tolist()
+    basis.alien = True  # furnaces have come and gone, so HiGHS must mend the basis
+    solver.setBasis(basis)
+
+
+def _run(solver: Any) -> Any:
+    solver.run()
+    if solver.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+        solver.clearSolver()  # a poor start can stall the solver, so try once more from nothing
+        solver.setOptionValue("solver", "simplex")
+        solver.setOptionValue("dual_simplex_cost_perturbation_multiplier", 1.0)
+        solver.run()
+    status, info = solver.getModelStatus(), solver.getInfo()
+    if status != highspy.HighsModelStatus.kOptimal:
+        raise SolveError(
+            f"HiGHS ended with '{solver.modelStatusToString(status)}' on {solver.getNumRow()} rows and "
+            f"{solver.getNumCol()} columns after {info.simplex_iteration_count} iterations (largest primal "
+            f"infeasibility {info.max_primal_infeasibility:g}, dual {info.max_dual_infeasibility:g}). "
+            "Look for costs, penalties or quantities that are many orders of magnitude apart."
+        )
+    return solver.getSolution()
+
+
+def _basis(programme: Programme, basic: Ints, loaded: Ints, spare: Ints, values: Floats, activity: Floats) -> Basis:
+    """`basic` lists columns by their place in the solver, and row r as -1 - r."""
+    columns = np.where(values > 0, AT_UPPER, USUAL).astype(np.uint8)
+    columns[spare] = SPARE
+    columns[loaded[basic[basic >= 0]]] = SWAPPED
+    nearer_upper = programme.row_upper - activity < activity - programme.row_lower
+    rows = np.where(nearer_upper, AT_UPPER, SWAPPED).astype(np.uint8)
+    rows[-1 - basic[basic < 0]] = USUAL
+    return Basis.of(np.concatenate([programme.keys, programme.row_keys]), np.concatenate([columns, rows]))

@@ -1,0 +1,1 @@
+"""What a case's rules mean, for every engine: tariffs, recipes and shares."""

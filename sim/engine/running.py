@@ -1,0 +1,146 @@
+"""Starting a run, and carrying it to its end."""
+
+from collections.abc import Callable, Iterator, Sequence
+from importlib.metadata import version
+from pathlib import Path
+
+import structlog
+
+from events.base import FORMAT, Event, RunStarted
+from events.errors import InputError
+from events.fleet import Fleet
+from events.journal import Journal
+from events.log import LOG_NAME, LogReader
+from events.scenario import Scenario
+from sim.diagnostics import quiet_unless_configured
+from sim.garbage import collector_paused
+from sim.results.folder import RUNS, check_free, check_own, folder_name, free_folder
+from sim.results.run import Run, open_run
+from sim.results.tables import Tables, read_tables
+
+LAST_SEED = 2**32 - 1
+_LIBRARIES = ("heatlog", "highspy", "numpy")
+
+
+def begin(
+    source: str | Path | Scenario,
+    *,
+    out: str | Path | None,
+    seed: int | None,
+    until: int | None,
+    settings: Sequence[str],
+    fleet: Sequence[str | Path],
+) -> Journal:
+    """Read and check all the inputs, and only then start a log."""
+    from sim.inputs.fleet import load_fleet
+    from sim.inputs.scenario.magnitudes import warn_of_doubts
+
+    if out is not None:
+        check_free(Path(out))
+    scenario = resolve(source, seed=seed, until=until, settings=settings)
+    plants = load_fleet(scenario, fleet)
+    warn_of_doubts(scenario, plants)
+    if out is not None:
+        return start(scenario, plants, Path(out))
+    claimed = [] if RUNS.exists() else [RUNS]
+    journal = start(scenario, plants, free_folder(RUNS / folder_name(scenario)))
+    journal.made += [journal.path.parent, *claimed]
+    return journal
+
+
+def reopen(run: str | Path | Run) -> Journal:
+    log = open_run(run).log
+    LogReader(log)  # refuses a file that is no log
+    check_own(log.parent, log)
+    with collector_paused():
+        journal = Journal.reopen(log)
+    if not journal.finished:
+        check_versions(journal.header)
+    return journal
+
+
+def resolve(
+    source: str | Path | Scenario, *, seed: int | None = None, until: int | None = None, settings: Sequence[str] = ()
+) -> Scenario:
+    """The scenario as the log will hold it: `until` becomes its `end_year`."""
+    from msgspec.structs import replace
+
+    from sim.inputs.scenario import amend, load_scenario
+
+    if seed is not None and not 0 <= seed <= LAST_SEED:
+        raise InputError(f"--seed {seed}: give a whole number from 0 to {LAST_SEED:,}.")
+    changes = [*([settings] if isinstance(settings, str) else settings), *([] if seed is None else [f"seed={seed}"])]
+    scenario = amend(source, changes) if isinstance(source, Scenario) else load_scenario(source, changes)
+    if until is None:
+        return scenario
+    if not scenario.start_year <= until <= scenario.end_year:
+        years = f"{scenario.start_year} to {scenario.end_year}"
+        raise InputError(f"--until {until}: '{scenario.name}' runs from {years}. Give one of those, or --set end_year.")
+    return replace(scenario, end_year=int(until))
+
+
+def versions() -> dict[str, str]:
+    return {name: version(name) for name in _LIBRARIES}
+
+
+def other_versions(header: RunStarted) -> str:
+    """The libraries that are not the ones that wrote a log, in words; empty if all are."""
+    written = header.versions
+    return ", ".join(
+        f"{name} {written.get(name, 'unknown')} then and {now} now"
+        for name, now in versions().items()
+        if written.get(name) != now
+    )
+
+
+def check_versions(header: RunStarted) -> None:
+    if changed := other_versions(header):
+        quiet_unless_configured()
+        structlog.get_logger().warning("other versions wrote this log, so later years may differ", versions=changed)
+
+
+def start(scenario: Scenario, fleet: Fleet, folder: Path) -> Journal:
+    """Open a new log in a folder, which is made if need be."""
+    check_free(folder)
+    header = RunStarted(year=scenario.start_year, format=FORMAT, versions=versions(), scenario=scenario, fleet=fleet)
+    return Journal.start(folder / LOG_NAME, header)
+
+
+def finish(journal: Journal, on_year: Callable[[Tables], None] | None = None) -> Run:
+    """Step to the last year, write the CSV files beside the log, and close the journal.
+
+    `on_year` is given the tables after each commit. A `markets.errors.SolveError` leaves the log intact.
+    """
+    with journal, collector_paused():
+        tables = read_tables(journal.path)
+        for events in _further_years(journal):
+            tables.add_year(journal.state, events)
+            tables.digest = journal.chain.sha256
+            if on_year:
+                on_year(tables)
+        tables.write(journal.path.parent)
+    return Run(journal.path, tables)
+
+
+def years_of(journal: Journal) -> Iterator[list[Event]]:
+    """Simulate on under the inputs now in force, giving each year's events once it is committed."""
+    from markets.errors import CaseError
+    from sim.engine.model import World
+
+    quiet_unless_configured()
+    world = World(journal)
+    while world.running:
+        try:
+            world.step()
+        except CaseError as error:
+            raise InputError(f"The market of {journal.state.year} cannot be built from these inputs: {error}") from None
+        yield world.events
+
+
+def _further_years(journal: Journal) -> Iterator[list[Event]]:
+    """Some faults of the inputs show only when the first market is built."""
+    try:
+        yield from () if journal.finished else years_of(journal)
+    except InputError:
+        journal.withdraw()
+        raise

@@ -1,0 +1,113 @@
+"""CSV files and workbooks, written whole or not at all, in which text stays text."""
+
+import math
+import os
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from datetime import datetime
+from itertools import chain, islice
+from numbers import Real
+from pathlib import Path
+from types import NoneType
+from typing import Any
+
+import msgspec
+
+from events.errors import InputError
+from sim.files.reading.delimited import GUARDED
+
+Rows = Iterable[Sequence[object]]
+_BATCH = 5000  # rows
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """A draft to write to, which takes the place of `path` only if all goes well."""
+    if path.is_dir():
+        raise InputError(f"{path}: this is a folder. Name a file to write.")
+    path.parent.mkdir(parents=True, exist_ok=True)
+    draft = path.with_name(f".{path.name}.{os.getpid()}.part")
+    try:
+        yield draft
+        draft.replace(path)
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, str(path)) from error
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def write_csv(path: Path, header: Sequence[str], rows: Rows) -> None:
+    """None is a blank. Text that a spreadsheet would run gets an apostrophe, which `sim.files.reading` takes off."""
+    with replacing(path) as draft, draft.open("w", encoding="utf-8", newline="") as file:
+        for batch in _batches(chain([header], rows)):
+            cells = [_csv_column(column) for column in zip(*batch, strict=True)]
+            lines = map(",".join, zip(*cells, strict=True)) if len(cells) > 1 else (c or '""' for c in cells[0])
+            file.write("\n".join(lines) + "\n")
+
+
+def write_workbook(path: Path, sheets: Mapping[str, tuple[Sequence[str], Rows]]) -> None:
+    import xlsxwriter
+
+    with (
+        replacing(path) as draft,
+        draft.open("wb") as file,
+        xlsxwriter.Workbook(file, {"constant_memory": True}) as book,
+    ):
+        book.set_properties({"created": datetime(2000, 1, 1)})  # no clock: the same tables give the same bytes
+        bold = book.add_format({"bold": True})
+        for name, (header, rows) in sheets.items():
+            sheet = book.add_worksheet(re.sub(r"[\[\]:*?/\\]", "_", name)[:31].strip("'"))
+            sheet.freeze_panes(1, 0)
+            for column, heading in enumerate(header):
+                sheet.set_column(column, column, max(12, len(heading) + 2))
+                sheet.write_string(0, column, heading, bold)
+            for number, row in enumerate(rows, 1):
+                if number >= sheet.xls_rowmax:
+                    raise InputError(f"{path}: '{name}' has more rows than a sheet holds. Write CSV or Parquet.")
+                _write_row(sheet, number, row)
+
+
+def _batches(rows: Rows) -> Iterator[list[Sequence[object]]]:
+    """The header alone, and then the rows."""
+    waiting = iter(rows)
+    yield [next(waiting)]
+    while batch := list(islice(waiting, _BATCH)):
+        yield batch
+
+
+def _csv_column(column: Sequence[object]) -> list[str]:
+    """By column, where cells share a type and repeat: a third of the time that the csv module takes with a guard."""
+    kinds = set(map(type, column))
+    if kinds == {int}:
+        return msgspec.json.encode(column).decode()[1:-1].split(",")
+    if len(kinds - {NoneType}) > 1:  # 1 and 1.0 are one key
+        return list(map(_csv_cell, column))
+    texts = {cell: _csv_cell(cell) for cell in set(column)}
+    return list(map(texts.__getitem__, column))
+
+
+def _csv_cell(cell: object) -> str:
+    if isinstance(cell, float):
+        return repr(_finite(cell) + 0.0)  # adding zero turns -0.0 into 0.0
+    if not isinstance(cell, str):
+        return "" if cell is None else str(cell)
+    text = cell.replace("\r\n", "\n").replace("\r", "\n")
+    text = f"'{text}" if GUARDED.match(text) else text
+    return '"' + text.replace('"', '""') + '"' if '"' in text or "," in text or "\n" in text else text
+
+
+def _write_row(sheet: Any, number: int, row: Sequence[object]) -> None:
+    for column, cell in enumerate(row):
+        if isinstance(cell, bool):
+            sheet.write_boolean(number, column, cell)
+        elif isinstance(cell, Real):
+            sheet.write_number(number, column, _finite(float(cell)))
+        elif cell is not None:
+            sheet.write_string(number, column, str(cell))
+
+
+def _finite(number: float) -> float:
+    if not math.isfinite(number):
+        raise ValueError(f"{number} is no figure to publish; write None for a blank")
+    return float(number)

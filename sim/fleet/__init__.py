@@ -1,5 +1,0 @@
-"""The opening fleet: from Global Energy Monitor's tracker, from our own table, or a stand-in."""
-
-from sim.fleet.sources import load_fleet
-
-__all__ = ["load_fleet"]

@@ -1,0 +1,1 @@
+"""From users' files to checked inputs: scenarios, fleets, market cases and budgets."""

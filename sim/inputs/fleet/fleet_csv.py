@@ -1,0 +1,92 @@
+"""Our own fleet table: one row a furnace group, with its plant."""
+
+import difflib
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, cast
+
+import msgspec
+
+from events.errors import InputError
+from events.fleet import PlantRecord
+from events.fleet_rules import FurnaceRow
+from events.scenario import Scenario
+from sim.files.reading import Row, Table, country_code
+from sim.files.reading.yaml_tree import Node
+from sim.files.writing import write_csv
+from sim.inputs.fleet.plants import Listed, check_count
+from sim.inputs.scenario.scalars import read_choice, read_number
+from sim.inputs.scenario.shapes import Choice, Listing, Number, Section, Shape, scenario_shape
+
+COLUMNS = FurnaceRow.__struct_fields__
+REQUIRED = [field.name for field in msgspec.structs.fields(FurnaceRow) if field.required]
+
+
+def is_fleet_table(table: Table) -> bool:
+    return sum(name in table.columns for name in ("plant_id", "technology", "capacity_mt")) >= 2
+
+
+def read_fleet_table(scenario: Scenario, table: Table) -> list[Listed]:
+    for name in REQUIRED:
+        table.require(name)
+    table.check_headed()
+    # Other columns are the user's own business, unless one looks like a slip that would lose data.
+    absent = [name for name in COLUMNS if name not in table.columns]
+    for name in table.columns:
+        if name not in COLUMNS and (close := difflib.get_close_matches(name, absent, n=1, cutoff=0.8)):
+            raise InputError(f"{table.where(column=name)}: no such column. Did you mean '{close[0]}'?")
+    check_count(len(table.rows), table.source)
+    shapes = _column_shapes()
+    return [Listed(_furnace_row(scenario, row, shapes), row.where()) for row in table.rows]
+
+
+def write_fleet_table(path: Path, plants: Sequence[PlantRecord], listed: Sequence[Listed]) -> None:
+    """Every id and year is written out, so that the table gives the same plants under any seed."""
+    basis = {item.row.plant_id: item.row.basis for item in listed}
+    rows = (
+        FurnaceRow(
+            plant_id=plant.id,
+            plant=plant.name,
+            owner_id=plant.owner_id,
+            owner=plant.owner,
+            country=plant.country,
+            lat=plant.lat,
+            lon=plant.lon,
+            furnace_id=furnace.id,
+            technology=furnace.technology,
+            capacity_mt=furnace.capacity_t / 1e6,
+            start_year=furnace.start_year,
+            renovated_year=furnace.renovated_year,
+            last_year=furnace.last_year,
+            basis=basis[plant.id],
+        )
+        for plant in plants
+        for furnace in plant.furnaces
+    )
+    write_csv(path, COLUMNS, map(msgspec.structs.astuple, rows))
+
+
+def _furnace_row(scenario: Scenario, row: Row, shapes: dict[str, Shape]) -> FurnaceRow:
+    cells: dict[str, Any] = {}
+    for name, shape in shapes.items():
+        if text := row.text(name):
+            cells[name] = _value(shape, Node(text, row, name))
+        elif name in REQUIRED:
+            raise InputError(f"{row.where(name)}: this cell is empty. Every row needs a value here.")
+    cells["country"] = country_code(cells["country"], scenario.countries) or cells["country"]
+    alike = [name for name in scenario.technologies if name.casefold() == cells["technology"].casefold()]
+    cells["technology"] = alike[0] if len(alike) == 1 else cells["technology"]
+    return FurnaceRow(**cells)
+
+
+def _value(shape: Shape, node: Node) -> object:
+    if isinstance(shape, Number):
+        return read_number(shape, node, ())
+    return read_choice(shape, node, ()) if isinstance(shape, Choice) else node.value
+
+
+def _column_shapes() -> dict[str, Shape]:
+    """The types and ranges of `fleet.furnaces`, so that a table is held to the same rules as a scenario's rows."""
+    rules = cast(Section, scenario_shape().fields["fleet"].shape)
+    rows = cast(Section, cast(Listing, rules.fields["furnaces"].shape).item)
+    return {name: field.shape for name, field in rows.fields.items()}

@@ -1,0 +1,115 @@
+"""Chooses where the plants come from: the user's files, the scenario's own rows, or the stand-in."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Literal
+
+from events.errors import InputError
+from events.fleet import Fleet
+from events.scenario import Scenario
+from sim.files.reading import Table, read_sheets
+from sim.inputs.fleet import fleet_csv, tracker_columns
+from sim.inputs.fleet.inventory import Inventory
+from sim.inputs.fleet.plants import Listed, assemble, check_count, check_row
+from sim.inputs.fleet.routes import RouteMap
+from sim.inputs.fleet.stand_in import stand_in, untracked
+from sim.inputs.fleet.tracker import is_tracker_sheet, read_tracker
+
+_CREDIT = "Global Energy Monitor, CC BY 4.0"
+
+
+def load_fleet(scenario: Scenario, files: Sequence[str | Path] = ()) -> Fleet:
+    """The plants that a run starts with: those of the files or else the scenario's, and any untracked capacity."""
+    paths = [Path(file) for file in ([files] if isinstance(files, str | Path) else files)]
+    inventory = take_inventory(scenario, paths)
+    small = untracked_rows(scenario, inventory, paths)
+    check_count(len(inventory.listed) + len(small), f"scenario '{scenario.name}', fleet")
+    kind, source = describe(scenario, inventory, paths)
+    notes = (*inventory.all_notes(), *untracked_note(scenario, small))
+    return Fleet(kind=kind, source=source, plants=assemble(scenario, [*inventory.listed, *small]), notes=notes)
+
+
+def take_inventory(scenario: Scenario, files: Sequence[Path]) -> Inventory:
+    """The source as it is, with no untracked capacity."""
+    RouteMap(scenario)  # a slip in the routes is reported even if this fleet needs none
+    inventory = Inventory()
+    if files:
+        _read_files(scenario, files, inventory)
+    elif rows := scenario.fleet.furnaces:
+        place = f"scenario '{scenario.name}', fleet.furnaces"
+        _add_rows(scenario, [Listed(row, f"{place}, {row.technology} of '{row.plant_id}'") for row in rows], inventory)
+    else:
+        _add_rows(scenario, stand_in(scenario), inventory)
+    if not inventory.listed and files:
+        raise InputError(f"{files[0]}: no capacity in it is operating or under construction. Add some.")
+    if not inventory.listed:
+        raise InputError(f"scenario '{scenario.name}' has no plants. Give fleet.furnaces, fleet.stand_in or --fleet.")
+    return inventory
+
+
+def untracked_rows(scenario: Scenario, inventory: Inventory, files: Sequence[Path]) -> list[Listed]:
+    rules = scenario.fleet
+    lacks_small_plants = any(item.row.basis != "own" for item in inventory.listed)
+    if rules.add_untracked == "never" or (rules.add_untracked == "auto" and not lacks_small_plants):
+        return []
+    return untracked(scenario, 1 if files or rules.furnaces else rules.stand_in_multiple)
+
+
+def untracked_note(scenario: Scenario, small: Sequence[Listed]) -> list[str]:
+    if not small:
+        return []
+    total = sum(item.row.capacity_mt for item in small)
+    steel = sum(item.row.capacity_mt for item in small if scenario.technologies[item.row.technology].product == "steel")
+    return [
+        f"Runs add fleet.untracked, an estimate of the small plants that the tracker misses: {steel:,.1f} Mt of steel "
+        f"and {abs(total - steel):,.1f} Mt of iron capacity."
+    ]
+
+
+def describe(
+    scenario: Scenario, inventory: Inventory, files: Sequence[Path]
+) -> tuple[Literal["tracker", "csv", "stand-in"], str]:
+    """The fleet's kind, and a sentence that says where it is from."""
+    bases = {item.row.basis for item in inventory.listed}
+    if inventory.release:
+        added = ", and plants from a fleet table" if bases - {"tracker"} else ""
+        return "tracker", f"Real plants from the {inventory.release} ({_CREDIT}){added}."
+    if "stand-in" in bases:
+        return "stand-in", f"A stand-in fleet of made-up plants, built from national totals (after {_CREDIT})."
+    origin = "a fleet table" if files else f"scenario '{scenario.name}'"
+    credit = f", adapted from the steel plant tracker ({_CREDIT})" if "tracker" in bases else ""
+    return "csv", f"Plants listed in {origin}{credit}."
+
+
+def _read_files(scenario: Scenario, files: Sequence[Path], inventory: Inventory) -> None:
+    tracker_tables: list[Table] = []
+    for position, path in enumerate(files):
+        if path.resolve() in [earlier.resolve() for earlier in files[:position]]:
+            raise InputError(f"{path}: this file is given twice. Give it once.")
+        tables = read_sheets(path, (*fleet_csv.COLUMNS, *tracker_columns.HEADINGS))
+        if own := [table for table in tables if fleet_csv.is_fleet_table(table)]:
+            for table in own:
+                _add_rows(scenario, fleet_csv.read_fleet_table(scenario, table), inventory)
+        elif any(map(is_tracker_sheet, tables)):
+            tracker_tables += tables
+        else:
+            raise InputError(
+                f"{path}: neither a tracker sheet (Plant ID with Coordinates, or with Status and capacities) nor a "
+                f"fleet table ({', '.join(fleet_csv.REQUIRED)}). Check its header, or give another file."
+            )
+    if tracker_tables:
+        read_tracker(scenario, tracker_tables, inventory)
+
+
+def _add_rows(scenario: Scenario, listed: Sequence[Listed], inventory: Inventory) -> None:
+    for item in listed:
+        check_row(scenario, item)
+        row = item.row
+        tally = inventory.construction if (row.start_year or 0) > scenario.start_year else inventory.operating
+        tally.plant_ids.add(row.plant_id)
+        tally.add(scenario.technologies[row.technology].product, row.technology, row.capacity_mt * 1000)
+    inventory.listed += listed
+    inventory.rows_read += len(listed)
+    inventory.rows_used += len(listed)
+    if undated := sum(not (item.row.start_year or item.row.renovated_year) for item in listed):
+        inventory.notes.append(f"Furnace groups with no start year, spread over one lifetime: {undated:,}.")

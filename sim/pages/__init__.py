@@ -1,0 +1,1 @@
+"""Figures as plain data, and the report and the dashboard that draw them."""

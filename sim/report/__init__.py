@@ -1,7 +1,0 @@
-"""Self-contained HTML pages: a run's report, and the frame for other pages of `sim.views.figures`."""
-
-from sim.report.page import render_page
-from sim.report.run_report import write_report
-from sim.views.figures import Band, Column, FanChart, Headline, Row, Section, Table
-
-__all__ = ["Band", "Column", "FanChart", "Headline", "Row", "Section", "Table", "render_page", "write_report"]

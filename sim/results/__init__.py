@@ -1,0 +1,1 @@
+"""What a run gives: its folder, its tables and their exports."""

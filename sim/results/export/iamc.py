@@ -1,0 +1,83 @@
+"""Time series in the IAMC's wide format: Model, Scenario, Region, Variable, Unit, and a column a year."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from pathlib import Path
+
+from sim.files.writing import write_csv
+from sim.results.tables import Tables
+from sim.results.tables.rows import CountryRow, SummaryRow
+
+WORLD = "World"
+_SECTOR = "Industry|Iron and Steel"
+_VARIABLES = {  # by column of the summary or countries table
+    "demand_mt": ("Demand|Steel", "Mt/yr"),
+    "unmet_mt": ("Unmet Demand|Steel", "Mt/yr"),
+    "steel_mt": ("Production|Steel", "Mt/yr"),
+    "iron_mt": ("Production|Iron", "Mt/yr"),
+    "steel_capacity_mt": ("Capacity|Steel", "Mt/yr"),
+    "iron_capacity_mt": ("Capacity|Iron", "Mt/yr"),
+    "scrap_mt": ("Material Input|Scrap", "Mt/yr"),
+    "steel_imports_mt": ("Imports|Steel", "Mt/yr"),
+    "steel_exports_mt": ("Exports|Steel", "Mt/yr"),
+    "steel_price_usd_t": ("Price|Steel", "USD/t"),
+    "iron_price_usd_t": ("Price|Iron", "USD/t"),
+    "co2_direct_mt": (f"Emissions|CO2|{_SECTOR}", "Mt CO2/yr"),
+    "co2_indirect_mt": (f"Indirect Emissions|CO2|{_SECTOR}", "Mt CO2/yr"),
+    "co2_upstream_mt": (f"Upstream Emissions|CO2|{_SECTOR}", "Mt CO2/yr"),
+    "co2_captured_mt": (f"Carbon Capture|{_SECTOR}", "Mt CO2/yr"),
+    "capex_musd": (f"Investment|{_SECTOR}", "million USD/yr"),
+}
+_UNITS = {"mwh": "MWh", "gj": "GJ", "kwh": "kWh"}
+
+Series = dict[tuple[str, str, str], dict[int, float]]  # by region, variable and unit; then by year
+
+
+def write_iamc(tables: Tables, path: Path) -> None:
+    assert tables.header
+    years, series = [row.year for row in tables.summary], _totals(tables) | _parts(tables)
+    model, scenario = f"Heatlog {tables.header.versions.get('heatlog', '')}".strip(), tables.state.scenario.name
+    if tables.forks and scenario == tables.header.scenario.name:
+        scenario += f" (fork at {tables.forks[-1].year})"  # so that it can stand beside its parent
+    rows = [(model, scenario, *key, *(values.get(year) for year in years)) for key, values in sorted(series.items())]
+    write_csv(path, ("Model", "Scenario", "Region", "Variable", "Unit", *map(str, years)), rows)
+
+
+def _totals(tables: Tables) -> Series:
+    series: Series = defaultdict(dict)
+    rows: list[SummaryRow | CountryRow] = [*tables.summary, *tables.countries]
+    for row in rows:
+        figures = row._asdict()
+        if isinstance(row, SummaryRow):
+            figures |= dict.fromkeys(("steel_imports_mt", "steel_exports_mt"), row.traded_steel_mt)
+        for column, (variable, unit) in _VARIABLES.items():
+            if figures.get(column) is not None:
+                series[figures.get("iso3", WORLD), variable, unit][row.year] = figures[column]
+    return series
+
+
+def _parts(tables: Tables) -> Series:
+    """A technology or carrier that is absent in a year or country counts as zero there, so the parts add up."""
+    series: Series = defaultdict(lambda: dict.fromkeys((row.year for row in tables.summary), 0.0))
+    for year, iso3, variable, unit, amount in _amounts(tables):
+        for region in (iso3, WORLD):
+            values = series[region, variable, unit]
+            values[year] = round(values[year] + amount, 6)
+    kinds, regions = {key[1:] for key in series}, {WORLD, *(row.iso3 for row in tables.countries)}
+    return {(region, *kind): series[region, *kind] for region in regions for kind in kinds}
+
+
+def _amounts(tables: Tables) -> Iterator[tuple[int, str, str, str, float]]:
+    for row in tables.technologies:
+        name, product = _level(row.technology), row.product.title()
+        yield row.year, row.iso3, f"Production|{product}|{name}", "Mt/yr", row.output_mt
+        yield row.year, row.iso3, f"Capacity|{product}|{name}", "Mt/yr", row.capacity_mt
+        yield row.year, row.iso3, f"Emissions|CO2|{_SECTOR}|{name}", "Mt CO2/yr", row.co2_direct_mt
+    for year, iso3, carrier, amount in tables.energy:
+        unit = carrier.rpartition("_")[2] if "_" in carrier else "units"
+        yield year, iso3, f"Energy Input|{_level(carrier)}", f"{_UNITS.get(unit, unit)}/yr", amount
+
+
+def _level(name: str) -> str:
+    """A bar would open a level of its own."""
+    return name.replace("|", "/")

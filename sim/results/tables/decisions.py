@@ -1,0 +1,101 @@
+"""One year's decisions and refusals as rows."""
+
+from collections.abc import Iterator, Sequence, Sized
+from typing import Any, NamedTuple
+
+import msgspec
+
+from events import decisions as d
+from events.base import Event
+from events.state import State
+from sim.results.tables.rows import DecisionRow
+
+_NO_EVIDENCE = d.Evidence()
+_encode = msgspec.json.Encoder().encode
+
+
+class _Agent(NamedTuple):
+    """The columns from `agent_id` to `capacity_t`."""
+
+    id: str
+    plant_id: str
+    owner_id: str
+    iso3: str = ""
+    technology: str = ""
+    product: str = ""
+    capacity_t: int | None = None
+
+
+class DecisionRows:
+    """Remembers each prospect, which has left the state by the end of the year in which it is discarded."""
+
+    def __init__(self) -> None:
+        self._prospects: dict[str, _Agent] = {}
+
+    def of(self, state: State, events: Sequence[Event]) -> Iterator[DecisionRow]:
+        for event in events:
+            if type(event).__module__ == d.__name__:
+                yield self._row(state, event)
+
+    def _row(self, state: State, event: Event) -> DecisionRow:
+        if isinstance(event, d.Decline):
+            return _row(event, event.matter, self._decliner(state, event), event.gate)
+        if isinstance(event, d.ConsiderPlant):
+            where = event.plant_id, event.plant_id, event.group_id, event.country
+            self._prospects[event.plant_id] = _Agent(*where, event.technology, event.product, event.capacity_t)
+        match event:
+            case d.ConsiderPlant() | d.AnnouncePlant():
+                return _row(event, "new_plant", self._prospects[event.plant_id])
+            case d.DiscardPlant():
+                return _row(event, "new_plant", self._prospects[event.plant_id], event.reason)
+            case d.Close():
+                return _row(event, "strategy", _furnace(state, event.furnace_id), event.reason, last_year=event.year)
+            case d.PlanRetirement():
+                return _row(event, "strategy", _furnace(state, event.furnace_id), last_year=event.last_year)
+            case d.AddFurnaceGroup():
+                return _row(event, event.matter, _furnace(state, event.furnace_id), **_terms(event.investment))
+            case d.Renovate() | d.ExtendLife() | d.ChangeTechnology():
+                return _row(event, "strategy", _furnace(state, event.furnace_id), **_terms(event.investment))
+        raise NotImplementedError(f"{type(event).__name__} has no row in decisions.csv")
+
+    def _decliner(self, state: State, event: d.Decline) -> _Agent:
+        if event.matter == "strategy":
+            return _furnace(state, event.agent_id)
+        if event.matter == "new_plant":
+            return self._prospects[event.agent_id]
+        return _Agent(event.agent_id, "", state.groups[event.agent_id].id)
+
+
+def _furnace(state: State, furnace_id: str) -> _Agent:
+    f = state.furnaces[furnace_id]
+    return _Agent(f.id, f.plant_id, state.owner_id(f), f.country, f.technology, f.product, f.capacity_t)
+
+
+def _row(event: Event, matter: str, agent: _Agent, gate: str = "", **terms: Any) -> DecisionRow:
+    why: d.Evidence = getattr(event, "evidence", _NO_EVIDENCE)
+    return DecisionRow(
+        event.year, type(event).__name__, matter, *agent, gate, why.refused or "",
+        why.chosen, why.npv_musd.get(why.chosen), _json(why.npv_musd), _json(why.dropped), _json(why.futures_musd),
+        why.cosa_usd if why.npv_musd and matter == "strategy" else None, why.partner_id,
+        why.selection_draw, why.probability, why.draw, **terms,
+    )  # fmt: skip
+
+
+def _terms(investment: d.Investment) -> dict[str, Any]:
+    return {
+        "new_technology": investment.technology,
+        "start_year": investment.start_year,
+        "last_year": investment.expiry_year,
+        "capex_usd": investment.capex_usd,
+        "capex_before_subsidy_usd": investment.capex_before_subsidy_usd,
+        "equity_usd": investment.equity_usd,
+        "cost_of_debt": investment.cost_of_debt,
+        "cost_of_debt_before_subsidy": investment.cost_of_debt_before_subsidy,
+        "investment_npv_usd": investment.npv_usd,
+        "utilisation": investment.utilisation,
+        "subsidies": _json(investment.subsidies),
+    }
+
+
+def _json(value: Sized) -> str:
+    return _encode(value).decode() if len(value) else ""

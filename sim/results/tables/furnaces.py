@@ -1,0 +1,66 @@
+"""One year's rows about furnaces, plants and their owners."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+from events.base import Event
+from events.decisions import AddFurnaceGroup
+from events.outcomes import DebtServiced, PlantRegistered
+from events.state import State
+from sim.results.tables.rows import DecisionRow, FurnaceRow, HotFlowRow, OwnerRow, PlantRow, PurchaseRow
+
+
+def furnace_rows(state: State) -> Iterator[FurnaceRow]:
+    for made in state.operations.values():
+        furnace = state.furnaces[made.furnace_id]
+        plant = state.plants[furnace.plant_id]
+        yield FurnaceRow(
+            state.year, furnace.id, plant.id, plant.name, plant.group_id, state.groups[plant.group_id].name,
+            furnace.country, furnace.technology, furnace.product, made.reductant,
+            furnace.start_year, furnace.expiry_year, furnace.capacity_t, made.output_t,
+            made.revenue_usd, made.materials_usd, made.energy_usd, made.carbon_usd, made.storage_usd,
+            made.fixed_usd, made.debt_usd, made.subsidy_usd, made.result_usd, state.balances_usd[furnace.id],
+            made.curve_usd_t, made.curve_t,
+            made.scope1_t, made.scope2_t, made.scope3_t, made.captured_t,
+            made.embedded_co2 if made.outputs_t else None,
+        )  # fmt: skip
+
+
+def purchase_rows(state: State) -> list[PurchaseRow]:
+    return [
+        PurchaseRow(state.year, made.furnace_id, name, x.t, x.paid_usd, x.chain_cost_usd, x.freight_usd, x.duty_usd)
+        for made in state.operations.values()
+        for name, x in made.inputs.items()
+    ]
+
+
+def hot_flow_rows(state: State) -> list[HotFlowRow]:
+    return [
+        HotFlowRow(state.year, source_id, made.furnace_id, t)
+        for made in state.operations.values()
+        for source_id, t in made.hot_sources_t.items()
+    ]
+
+
+def plant_rows(state: State, events: Sequence[Event]) -> Iterator[PlantRow]:
+    for event in events:
+        if isinstance(event, PlantRegistered) or (isinstance(event, AddFurnaceGroup) and event.matter == "new_plant"):
+            plant = state.plants[event.plant_id]
+            owner = state.groups[plant.group_id]
+            yield PlantRow(plant.id, plant.name, owner.id, owner.name, plant.country, plant.lat, plant.lon)
+
+
+def owner_rows(
+    state: State, furnaces: Sequence[FurnaceRow], serviced: Sequence[DebtServiced], decisions: Sequence[DecisionRow]
+) -> Iterator[OwnerRow]:
+    results, equity = Counter[str](), Counter[str]()
+    for furnace in furnaces:
+        results[furnace.owner_id] += furnace.result_usd
+    for debt in serviced:
+        results[state.owner_id(state.furnaces[debt.furnace_id])] -= debt.debt_usd
+    for decision in decisions:
+        if decision.equity_usd and decision.matter != "new_plant":
+            equity[decision.owner_id] += decision.equity_usd
+    for group in state.groups.values():
+        treasury = state.treasuries_usd[group.id]
+        yield OwnerRow(state.year, group.id, group.name, results[group.id], equity[group.id], treasury)

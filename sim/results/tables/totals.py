@@ -1,0 +1,134 @@
+"""One year's totals: by technology, by country and for the world. Sums are of whole tonnes and dollars."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from events.outcomes import DebtServiced, MarketCleared, PricesSet
+from events.state import State
+from events.technology import PRODUCTS
+from events.values import in_year
+from sim.results.tables.rows import (
+    MILLION,
+    BuildLimitRow,
+    CountryRow,
+    DecisionRow,
+    EnergyRow,
+    FurnaceRow,
+    SummaryRow,
+    TechnologyRow,
+)
+
+SCRAP = "scrap"  # the raw materials whose names begin so count as scrap, as in a group share
+_CO2 = ("co2_direct", "co2_indirect", "co2_upstream", "co2_captured")
+_SUMMED = ("capacity_t", "output_t", *(f"{name}_t" for name in _CO2), "carbon_usd", "subsidy_usd", "result_usd")
+
+
+class Totals:
+    """Each country's sums go by their column's name, less its unit."""
+
+    def __init__(
+        self,
+        state: State,
+        furnaces: Sequence[FurnaceRow],
+        serviced: Sequence[DebtServiced],
+        decisions: Sequence[DecisionRow],
+    ) -> None:
+        assert state.market is not None and state.prices is not None, "a year has no market or no prices"
+        self.market: MarketCleared = state.market
+        self.prices: PricesSet = state.prices
+        self._state = state
+        self._scrap = [
+            name for name, x in state.scenario.commodities.items() if name.startswith(SCRAP) and not x.product
+        ]
+        self._sums = {iso3: Counter[str]() for iso3 in sorted(state.scenario.countries)}
+        self.technologies = list(self._add_furnaces(furnaces))
+        self.energy = self._add_inputs()
+        self._add_market()
+        for debt in serviced:
+            self._sums[state.furnaces[debt.furnace_id].country]["result"] -= debt.debt_usd
+        for row in decisions:
+            if row.capex_usd is not None and row.capex_before_subsidy_usd is not None:
+                self._sums[row.iso3].update(
+                    capex=row.capex_usd, capex_subsidy=row.capex_before_subsidy_usd - row.capex_usd
+                )
+
+    def summary(self) -> SummaryRow:
+        world, prices = Counter[str](), self.prices.world_usd_t
+        for sums in self._sums.values():
+            world.update(sums)
+        given = {"steel_price_usd_t": prices.get("steel"), "iron_price_usd_t": prices.get("iron")}
+        return SummaryRow(**self._columns(SummaryRow._fields, world, given))
+
+    def countries(self) -> Iterator[CountryRow]:
+        scenario = self._state.scenario
+        prices = self.prices.selling_usd_t.get(scenario.steel, {})
+        for iso3, sums in self._sums.items():
+            place = scenario.countries[iso3]
+            given = {"iso3": iso3, "country": place.name, "region": place.region, "steel_price_usd_t": prices.get(iso3)}
+            yield CountryRow(**self._columns(CountryRow._fields, sums, given))
+
+    def _columns(self, fields: Sequence[str], sums: Counter[str], given: Mapping[str, Any]) -> dict[str, Any]:
+        columns: dict[str, Any] = {
+            field: sums[field.rpartition("_")[0]] / MILLION for field in fields if field.endswith(("_mt", "_musd"))
+        }
+        columns["year"] = self._state.year
+        columns["eaf_share"] = round(sums["eaf"] / sums["steel"], 6) if sums["steel"] else None
+        return {**columns, **given, **({} if self._scrap else {"scrap_mt": None})}
+
+    def _add_furnaces(self, furnaces: Sequence[FurnaceRow]) -> Iterator[TechnologyRow]:
+        alike: dict[tuple[str, str], list[FurnaceRow]] = defaultdict(list)
+        for row in furnaces:
+            alike[row.iso3, row.technology].append(row)
+        for (iso3, name), rows in sorted(alike.items()):
+            columns = dict(zip(FurnaceRow._fields, zip(*rows, strict=True), strict=True))
+            capacity, output, *co2, carbon, subsidy, result = (sum(columns[field]) for field in _SUMMED)
+            product, tags = rows[0].product, self._state.scenario.technologies[name].tags
+            sums = self._sums[iso3]
+            sums.update({product: output, f"{product}_capacity": capacity, **dict(zip(_CO2, co2, strict=True))})
+            sums.update(carbon_paid=carbon, opex_subsidy=subsidy, result=result)
+            if product == "steel":
+                sums.update(eaf=output * ("eaf" in tags))
+            else:
+                sums.update(pig_iron=output * ("blast_furnace" in tags), dri=output * ("dri" in tags))
+            amounts = [t / MILLION for t in (capacity, output, *co2)]
+            yield TechnologyRow._make((self._state.year, iso3, name, product, len(rows), *amounts))
+
+    def _add_inputs(self) -> list[EnergyRow]:
+        state = self._state
+        energy: dict[tuple[str, str], int] = defaultdict(int)
+        for made in state.operations.values():
+            iso3 = state.furnaces[made.furnace_id].country
+            for carrier, amount in made.energy.items():
+                energy[iso3, carrier] += amount
+            for name in self._scrap:
+                if name in made.inputs:
+                    self._sums[iso3]["scrap"] += made.inputs[name].t
+        return [EnergyRow(state.year, iso3, carrier, amount) for (iso3, carrier), amount in sorted(energy.items())]
+
+    def _add_market(self) -> None:
+        for iso3, demand in self.market.demand_t.items():
+            self._sums[iso3]["demand"] += demand
+        for short in self.market.shortfalls:
+            self._sums[short.country]["unmet"] += short.unmet_t
+        for goods in self._state.shipments:
+            if goods.origin != goods.destination:
+                product, sums = self._state.scenario.commodities[goods.commodity].product, self._sums[goods.destination]
+                sums.update(tariffs=goods.tariff_usd, border_charges=goods.border_charge_usd)
+                if product:
+                    sums.update({f"traded_{product}": goods.t, f"{product}_imports": goods.t})
+                    self._sums[goods.origin][f"{product}_exports"] += goods.t
+
+
+def build_limit_rows(state: State) -> Iterator[BuildLimitRow]:
+    rules = state.scenario.decisions
+    pools = (
+        ("existing_sites", 1 - rules.new_plant_share, state.site_orders_t),
+        ("new_plants", rules.new_plant_share, state.plant_orders_t),
+    )
+    for product in PRODUCTS:
+        for pool, share, orders in pools:
+            limit = round(in_year(rules.build_limit_mt(product), state.year) * MILLION * share)
+            ordered = orders.get(product, 0)
+            used = round(ordered / limit, 6) if limit else None
+            yield BuildLimitRow(state.year, product, pool, limit / MILLION, ordered / MILLION, used)
