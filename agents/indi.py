@@ -130,7 +130,7 @@ class CountryGroup(PlantGroup):
 
     def _build(self, plant_id: str, offer: Offer, evidence: Evidence, growth: GrowthOptions) -> Event:
         outlook, year = growth.outlook, self.state.year
-        if gate := gates.build_limit(outlook, [offer.project], new_plant=True):
+        if gate := gates.may_order(outlook, [offer.project], offer.npv_usd, new_plant=True):
             return self._wait(plant_id, gate, evidence)
         probability = self.state.scenario.new_plants.construction_probability
         gate, luck = gates.chance(outlook, plant_id, "construction", probability)

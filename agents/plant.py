@@ -113,14 +113,16 @@ class Plant(Agent):
         if gate := gates.affordable(equity_usd, self._treasury_usd()):
             return gate, evidence
         gate, luck = gates.accepted(outlook, line.id, "switch", equity_usd, option.npv_usd)
-        return gate or gates.build_limit(outlook, option.built()), replace(evidence, **luck)
+        return gate or gates.may_order(
+            outlook, option.built(), min(option.npv_usd, option.gain_usd) if option.gain_usd > 0 else option.npv_usd
+        ), replace(evidence, **luck)
 
     def _renovate_or_close(
         self, offer: Alternatives, gate: Gate | None, evidence: Evidence, valuer: Valuer
     ) -> Iterator[Event]:
         """An expiry with no switch: the renovation must pay and be paid for."""
         keep = next((option for option in offer.options if option.keeps and option.npv_usd > 0), None)
-        if gate in ("unaffordable", "hesitated", "build_limit"):
+        if gate in ("unaffordable", "hesitated", "build_limit", "mandate_met"):
             evidence = replace(evidence, refused=gate)
         if keep is None:
             yield from self.close(offer.line, gate or "no_profit", evidence)

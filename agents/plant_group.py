@@ -85,7 +85,11 @@ class PlantGroup(Agent):
         if best.npv_usd <= 0:
             return None, "no_profit", evidence
         gate, luck = gates.accepted(outlook, self.id, "expansion", best.choice.equity_usd, best.npv_usd)
-        return best, gate or gates.build_limit(outlook, best.choice.built()), replace(evidence, chosen=label, **luck)
+        return (
+            best,
+            gate or gates.may_order(outlook, best.choice.built(), best.npv_usd),
+            replace(evidence, chosen=label, **luck),
+        )
 
     def _instruct(self, plant: Plant, offer: Alternatives, selection: Selection, valuer: Valuer) -> Iterator[Event]:
         if selection.label:

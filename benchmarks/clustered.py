@@ -1,4 +1,4 @@
-"""`clustered` against `hubs` on each year's case of the world run. Usage: python -m benchmarks.clustered"""
+"""`clustered` against `hubs` on each year's case of `steel-iq`. Usage: python -m benchmarks.clustered"""
 
 import tempfile
 import time
@@ -15,7 +15,7 @@ from sim.engine import model
 
 def _world_cases() -> list[Case]:
     with tempfile.TemporaryDirectory() as folder, patch.object(model, "clear", wraps=clear) as spy:
-        sim.run("world", out=Path(folder), report=False)
+        sim.run("steel-iq", out=Path(folder), report=False)
     return [call.args[0] for call in spy.call_args_list]
 
 

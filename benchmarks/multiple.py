@@ -9,8 +9,17 @@ import msgspec
 
 import sim
 from events.scenario import Scenario
+from sim.inputs.scenario.base_year import remembering
 
-_VOLUMES = {"demand_mt", "capacity_mt", "limit_mt", "duty_free_mt", "iron_build_limit_mt", "steel_build_limit_mt"}
+_VOLUMES = {
+    "demand_mt",
+    "capacity_mt",
+    "limit_mt",
+    "duty_free_mt",
+    "iron_build_limit_mt",
+    "steel_build_limit_mt",
+    "available_m",
+}
 
 
 def _scaled(value: Any, times: int, inside: bool = False) -> Any:
@@ -23,7 +32,7 @@ def main(times: int) -> None:
     world = sim.load_scenario("world", [f"fleet.stand_in_multiple={times}"])
     with tempfile.TemporaryDirectory() as folder:
         larger = msgspec.convert(_scaled(msgspec.to_builtins(world), times), Scenario)
-        tables = sim.run(larger, out=Path(folder), report=False).tables
+        tables = sim.run(remembering(larger, world), out=Path(folder), report=False).tables
     furnaces = sum(len(plant.furnaces) for plant in tables.header.fleet.plants)
     unmet = max(row.unmet_mt / row.demand_mt for row in tables.summary)
     print(f"{furnaces:,} furnace groups, {len(tables.summary)} years, worst unmet demand {unmet:.2%}")

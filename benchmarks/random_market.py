@@ -11,12 +11,19 @@ from markets.case import (
     Case,
     Demand,
     Forbidden,
+    FuelSupply,
     Furnace,
     GroupShare,
+    Habit,
+    HabitCurve,
+    Mandate,
+    OutputTarget,
+    Penalties,
     Process,
     Quota,
     Recipe,
     RegionalLimit,
+    ScrapCeiling,
     Supplier,
     Tariff,
 )
@@ -159,4 +166,54 @@ def _with_policy(case: Case, world: _World) -> Case:
             for supplier, buyer in (("blast", "arc"), ("smelter", "oxygen"), ("shaft", "smelter"))
             if rng.random() < 0.4
         ),
+    )
+
+
+def with_curves(case: Case, seed: int) -> Case:
+    """The same market with offers, habits, elasticities, limits on scrap and fuel, mandates and one price."""
+    rng, countries = Random(seed), case.countries
+    wanted = sum(demand.quantity for demand in case.demand) / len(countries)
+    inputs = {name: [recipe.input for recipe in process.recipes] for name, process in case.processes.items()}
+    steel = tuple(name for name, process in case.processes.items() if "steel" in process.recipes[0].outputs)
+
+    def offering(furnace: Furnace) -> Furnace:
+        edges, markups = sorted(rng.random() for _ in range(3)), sorted(rng.uniform(-60, 60) for _ in range(4))
+        burnt = {"gas": {name: rng.uniform(0, 5) for name in inputs[furnace.process]}}
+        offer = tuple(zip([*edges, 1.0], markups, strict=True)) if rng.random() < 0.9 else ()
+        return replace(furnace, soft_minimum=0.0, offer=offer, fuel_use=burnt)
+
+    def mandate(name: str) -> Mandate:
+        clean = {furnace.id: rng.choice([1.0, 0.9]) for furnace in case.furnaces if rng.random() < 0.3}
+        share, price, places = rng.random(), rng.uniform(20, 300), tuple(rng.sample(countries, 2))
+        return Mandate(name=name, countries=places, commodity="steel", share=share, buy_out=price, certificates=clean)
+
+    pairs = [(a, b, name) for a in countries for b in countries for name in ("steel", "scrap") if a != b]
+    return replace(
+        case,
+        one_price=True,
+        penalties=Penalties(unmet_demand=1500),
+        furnaces=tuple(map(offering, case.furnaces)),
+        suppliers=tuple(replace(x, elasticity=0.5 * (x.commodity == "scrap")) for x in case.suppliers),
+        demand=tuple(
+            replace(x, elasticity=rng.choice([0, -0.2, -1]), price=rng.uniform(400, 700)) for x in case.demand
+        ),
+        carbon_borders=tuple(replace(border, own_share=rng.choice([0, 0.25, 1])) for border in case.carbon_borders),
+        habit_curves={"steel": HabitCurve(), "scrap": HabitCurve(scale=80, no_habit=50)},
+        habits=tuple(
+            Habit(origin=a, destination=b, commodity=name, t=wanted * rng.uniform(0, 0.2), wedge=rng.uniform(-80, 80))
+            for a, b, name in pairs
+            if rng.random() < 0.6
+        ),
+        scrap_ceilings=tuple(
+            ScrapCeiling(country=country, commodities=("scrap",), processes=steel, share=rng.uniform(0.1, 1))
+            for country in countries
+        ),
+        fuel_supplies=tuple(
+            FuelSupply(
+                carrier="gas", country=x, quantity=wanted * rng.uniform(0, 6), price=8, elasticity=rng.choice([0, 0.5])
+            )
+            for x in countries
+        ),
+        mandates=(mandate("first"), mandate("second")),
+        output_targets=(OutputTarget(country=countries[0], processes=steel[:1], t=wanted * rng.random(), cap=100),),
     )

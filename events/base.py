@@ -2,6 +2,7 @@
 
 import msgspec
 
+from events.fit import Fit
 from events.fleet import Fleet
 from events.scenario import Scenario
 
@@ -23,6 +24,7 @@ class RunStarted(Event, frozen=True, kw_only=True):
     versions: dict[str, str]  # of Heatlog and the libraries that shape its numbers
     scenario: Scenario
     fleet: Fleet
+    fit: Fit | None = None
 
 
 class RunForked(Event, frozen=True, kw_only=True):

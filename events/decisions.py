@@ -8,7 +8,7 @@ from events.technology import Product
 Gate: TypeAlias = Literal[
     "retiring", "switching", "negative_treasury", "not_allowed", "growth_ban", "capture_lock", "no_hot_metal",
     "no_feedstock", "co2_storage", "no_options", "no_profit", "current_best", "kept_by_draw", "unaffordable",
-    "hesitated", "build_limit", "too_early", "portfolio", "losses", "planned", "partner",
+    "hesitated", "build_limit", "too_early", "portfolio", "losses", "planned", "partner", "mandate_met",
 ]  # fmt: skip
 
 GATES: dict[Gate, str] = {
@@ -33,6 +33,7 @@ GATES: dict[Gate, str] = {
     "losses": "its accumulated losses exceed what it would cost to build",
     "planned": "it has reached its planned retirement",
     "partner": "the furnace that it feeds, or that feeds it, is leaving",
+    "mandate_met": "it pays only with a green premium, and this year's orders already cover the mandate",
 }
 
 Matter: TypeAlias = Literal["strategy", "expansion", "new_plant"]

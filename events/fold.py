@@ -15,7 +15,7 @@ _RULES: dict[type[Event], Callable[[State, Any], None]] = {}
 
 
 def initial_state(header: base.RunStarted) -> State:
-    return State(header.scenario, header.fleet, year=header.year - 1)
+    return State(header.scenario, header.fleet, year=header.year - 1, fit=header.fit)
 
 
 def apply(state: State, event: Event) -> State:
@@ -82,7 +82,7 @@ def _run_forked(state: State, event: base.RunForked) -> None:
 @_rule
 def _year_opened(state: State, event: base.YearOpened) -> None:
     state.year = event.year
-    state.site_orders_t, state.plant_orders_t, state.additions = {}, {}, []
+    state.site_orders_t, state.plant_orders_t, state.additions, state.orders = {}, {}, [], []
     state.operations, state.shipments, state.market, state.prices = {}, [], None, None
 
 
@@ -171,6 +171,7 @@ def _extend_life(state: State, event: decisions.ExtendLife) -> None:
 @_rule
 def _change_technology(state: State, event: decisions.ChangeTechnology) -> None:
     _invest(state, event.furnace_id, event.investment, switch=event.investment)
+    state.orders.append((state.furnaces[event.furnace_id].country, event.investment))
     _add(state.site_orders_t, event.investment.product, event.investment.capacity_t)
 
 
@@ -198,6 +199,7 @@ def _add_furnace_group(state: State, event: decisions.AddFurnaceGroup) -> None:
     )
     _put_furnace(state, furnace)
     state.additions.append(furnace.id)
+    state.orders.append((plant.country, new))
 
 
 @_rule

@@ -47,6 +47,12 @@ class Shortfall(Detail, frozen=True, kw_only=True):
     binding: str
 
 
+class MandateMet(Detail, frozen=True, kw_only=True):
+    required_t: int
+    bought_out_t: int
+    premium_usd_t: float
+
+
 class MarketCleared(Event, frozen=True, kw_only=True):
     engine: str
     cost_usd: int
@@ -58,6 +64,12 @@ class MarketCleared(Event, frozen=True, kw_only=True):
     violations: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     warm_start: str = ""  # where next year's solve starts from
+    forgone_t: dict[str, int] = {}  # by country: demand that its price drove away; below zero where it drew more
+    quota_rents_usd_t: dict[str, float] = {}  # by quota or limit; nobody books them
+    scrap_ceilings: dict[str, float] = {}  # by country, where one has a rent
+    scrap_rents_usd_t: dict[str, float] = {}
+    fuel_rents_usd: dict[str, dict[str, float]] = {}  # by carrier and country: a unit's cost above its listed price
+    mandates: dict[str, MandateMet] = {}
 
 
 class GoodsShipped(Event, frozen=True, kw_only=True):
@@ -114,6 +126,11 @@ class FurnaceOperated(Event, frozen=True, kw_only=True):
     scope3_t: int = 0
     captured_t: int = 0
     embedded_co2: float = 0.0  # per tonne, the iron's included, within the scenario's carbon boundary
+    prices_usd_t: dict[str, float] = {}  # for each output that fetched another price than its country's
+    certificates_t: dict[str, int] = {}  # by mandate
+    green_usd: int = 0  # of the revenue: for its certificates
+    quality_usd: int = 0  # of the revenue: what its charge earned or paid under its country's ceiling on scrap
+    fuel_rent_usd: int = 0  # of the energy cost: above the listed prices
 
     @property
     def output_t(self) -> int:

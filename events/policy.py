@@ -51,6 +51,9 @@ class CarbonBorder(Policy, frozen=True, kw_only=True):
     commodity: Selector = ("iron", "steel")  # commodities, or the products `iron` and `steel`
     phase_in: Annotated[ByYear, within(0, 1, "Fraction of the full charge.")] = 1.0
     export_rebate: bool = False  # whether exports get the difference in carbon price back
+    own_share: Annotated[
+        float, within(0, 1, "The producer's own emissions count this much; its country's mean, the rest.")
+    ] = 1.0
 
 
 class Carbon(Record, frozen=True, kw_only=True):

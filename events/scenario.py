@@ -4,6 +4,7 @@ from typing import Annotated, Literal, TypeAlias
 
 from events.fleet import Record
 from events.fleet_rules import FleetRules
+from events.market_rules import BaseYear, BuyingHabits, FuelSupply, Mandate, OfferCurves, PriceResponse, ScrapQuality
 from events.policy import (
     Carbon,
     CarbonBorder,
@@ -202,11 +203,38 @@ class Scenario(Record, frozen=True, kw_only=True):
     investment: Literal["one_at_a_time", "portfolio"] = "one_at_a_time"  # how a group settles a year's projects
     portfolio: Portfolio = Portfolio()  # risk and futures, for `investment: portfolio`
     fleet: FleetRules = FleetRules()  # the plants that a run starts with
+    offer_curves: OfferCurves | None = None  # what furnaces ask as they fill; `{}` turns a section on
+    buying_habits: BuyingHabits | None = None  # how firmly buyers keep to their origins
+    base_year: BaseYear | None = None  # the statistics that the market is fitted to
+    price_response: PriceResponse | None = None  # how demand and scrap answer to price
+    scrap_quality: ScrapQuality | None = None  # ceilings on scrap's share of the charge
+    fuel_supply: dict[str, FuelSupply] = {}  # limits and rising prices, by carrier
+    mandates: dict[str, Mandate] = {}  # shares of use that must be green steel
 
     @property
     def steel(self) -> str:
         """The commodity that demand asks for: the one whose product is steel."""
         return next(name for name, commodity in self.commodities.items() if commodity.product == "steel")
+
+    @property
+    def scraps(self) -> tuple[str, ...]:
+        """The raw materials whose names begin with `scrap`."""
+        return tuple(name for name, x in self.commodities.items() if name.startswith("scrap") and not x.product)
+
+    @property
+    def is_fitted(self) -> bool:
+        return self.base_year is not None and self.offer_curves is not None
+
+    @property
+    def engine(self) -> str:
+        """The one that is used: `clustered` gives way where it lacks a lever."""
+        return "hubs" if self.market.engine == "clustered" and self.exact_levers() else self.market.engine
+
+    def exact_levers(self) -> list[str]:
+        """The keys in use that only the exact engines support."""
+        keys = ("offer_curves", "buying_habits", "price_response", "scrap_quality", "fuel_supply", "mandates")
+        reshuffling = any(border.own_share < 1 for border in self.carbon_borders.values())
+        return [key for key in keys if getattr(self, key)] + ["own_share"] * reshuffling
 
     def places(self) -> Places:
         return Places({code: country.region for code, country in self.countries.items()}, self.blocs)

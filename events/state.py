@@ -4,9 +4,10 @@ import hashlib
 from typing import Literal
 
 import msgspec
-from attrs import Factory, define, frozen
+from attrs import Factory, define, field, frozen
 
 from events.decisions import Investment, Loan
+from events.fit import Fit
 from events.fleet import Fleet
 from events.outcomes import FurnaceOperated, GoodsShipped, MarketCleared, PricesSet
 from events.scenario import Scenario
@@ -77,6 +78,7 @@ class State:
     scenario: Scenario
     fleet: Fleet
     year: int  # the year that is open, or else the last one committed
+    fit: Fit | None = field(default=None, kw_only=True)
     groups: dict[str, Group] = Factory(dict)
     plants: dict[str, Plant] = Factory(dict)
     furnaces: dict[str, Furnace] = Factory(dict)
@@ -90,10 +92,16 @@ class State:
     site_orders_t: dict[str, int] = Factory(dict)  # by product: switches and expansions
     plant_orders_t: dict[str, int] = Factory(dict)  # by product: new plants
     additions: list[str] = Factory(list)  # furnaces ordered
+    orders: list[tuple[str, Investment]] = field(factory=list, kw_only=True)  # switches and additions, by country
     operations: dict[str, FurnaceOperated] = Factory(dict)
     shipments: list[GoodsShipped] = Factory(list)
     market: MarketCleared | None = None
     prices: PricesSet | None = None
+
+    @property
+    def fitted(self) -> Fit | None:
+        """The fit, unless a fork has turned it off."""
+        return self.fit if self.scenario.is_fitted else None
 
     def owner_id(self, furnace: Furnace) -> str:
         return self.plants[furnace.plant_id].group_id

@@ -45,6 +45,8 @@ class Supplier(Entry, frozen=True, kw_only=True):
     cost: float
     lat: float | None = None  # for per-km transport
     lon: float | None = None
+    elasticity: float = 0.0  # above 0, `capacity` is what comes forward at `cost`
+    most: float = 1.25  # and this many times as much at any price
 
 
 class Furnace(Entry, frozen=True, kw_only=True):
@@ -63,6 +65,8 @@ class Furnace(Entry, frozen=True, kw_only=True):
     embedded: float = 0.0  # tCO2 per tonne of output that border charges count, the iron's included
     owner: str = ""
     reductant: str = ""  # part of the feedstock signature in clustering
+    offer: tuple[tuple[float, float], ...] = ()  # up to each share of `capacity`, it asks this above its costs
+    fuel_use: dict[str, dict[str, float]] = {}  # by carrier: units per tonne of each input, for `fuel_supplies`
 
 
 class Demand(Entry, frozen=True, kw_only=True):
@@ -72,6 +76,8 @@ class Demand(Entry, frozen=True, kw_only=True):
     quantity: float
     lat: float | None = None  # for per-km transport
     lon: float | None = None
+    elasticity: float = 0.0  # below 0, `quantity` is what is wanted at `price`
+    price: float = 0.0
 
 
 class BorderRule(Entry, frozen=True, kw_only=True):
@@ -106,6 +112,64 @@ class CarbonBorder(Entry, frozen=True, kw_only=True):
     phase_in: float = 1.0
     export_rebate: bool = False
     name: str = ""
+    own_share: float = 1.0  # of `embedded` that is the producer's own; the rest is its country's mean
+
+
+class HabitCurve(Entry, frozen=True, kw_only=True):
+    """The x-th tonne between two countries costs wedge + scale x ln(x / habit). Nobody pays it."""
+
+    scale: float = 140.0
+    no_habit: float = 300.0  # what every tonne costs a pair that has no habit
+
+
+class Habit(Entry, frozen=True, kw_only=True):
+    origin: str = msgspec.field(name="from")
+    destination: str = msgspec.field(name="to")
+    commodity: str
+    t: float
+    wedge: float = 0.0
+
+
+class ScrapCeiling(Entry, frozen=True, kw_only=True):
+    """These commodities are at most this share of all that these processes charge in a country."""
+
+    country: str
+    commodities: tuple[str, ...]
+    processes: tuple[str, ...]
+    share: float
+
+
+class FuelSupply(Entry, frozen=True, kw_only=True):
+    """`quantity` units are on offer at the `price` that energy costs hold. With an elasticity, more come dearer."""
+
+    carrier: str
+    country: str
+    quantity: float
+    price: float = 0.0
+    elasticity: float = 0.0
+
+
+class Mandate(Entry, frozen=True, kw_only=True):
+    """Certificates, or the buy-out price, must cover this share of what is delivered to demand in these countries."""
+
+    name: str
+    countries: tuple[str, ...]
+    commodity: str
+    share: float
+    buy_out: float
+    certificates: dict[str, float] = {}  # by furnace: what a tonne of its output earns
+
+    def covers(self, demand: Demand) -> bool:
+        return demand.commodity == self.commodity and demand.country in self.countries
+
+
+class OutputTarget(Entry, frozen=True, kw_only=True):
+    """These processes make `t` in a country, unless that takes more than `cap` USD/t. Its dual fits a base year."""
+
+    country: str
+    processes: tuple[str, ...]
+    t: float
+    cap: float
 
 
 class Forbidden(Entry, frozen=True, kw_only=True):
@@ -139,6 +203,15 @@ class Case(Entry, frozen=True, kw_only=True):
     forbidden: tuple[Forbidden, ...] = ()
     penalties: Penalties = Penalties()
     cluster_by: Literal["country", "owner"] = "country"
+    habit_curves: dict[str, HabitCurve] = {}  # by commodity
+    habits: tuple[Habit, ...] = ()
+    scrap_ceilings: tuple[ScrapCeiling, ...] = ()
+    fuel_supplies: tuple[FuelSupply, ...] = ()
+    mandates: tuple[Mandate, ...] = ()
+    output_targets: tuple[OutputTarget, ...] = ()
+    one_price: bool = (
+        False  # prices are the duals of the flows' own solve, so `penalties.unmet_demand` is their ceiling
+    )
 
     def sites(self) -> list[Furnace | Supplier | Demand]:
         return [*self.furnaces, *self.suppliers, *self.demand]

@@ -9,6 +9,7 @@ import msgspec
 from markets.case import Case
 from markets.checks.validation import check_case, check_recipes, freight_tables
 from markets.geography import country_distances_km
+from markets.rules.charge_limits import ChargeLimit, read_limits
 from markets.rules.recipes import RecipeBook, read_recipes
 from markets.rules.tariffs import Terms, read_terms
 
@@ -19,6 +20,7 @@ class Market:
     recipe_book: RecipeBook
     terms: Terms
     unit_t: float  # the solver's unit of mass: about 1 Mt for the world, and a power of two so that it scales exactly
+    limits: tuple[ChargeLimit, ...]
 
     @property
     def noise_t(self) -> float:
@@ -45,4 +47,6 @@ def open_market(case: Case) -> Market:
         # Prices are by country, so the pricing solve needs a matrix even where flows pay from site to site.
         km = country_distances_km(ordered)
         freight |= {name: rate * km for name, rate in case.cost_per_km.items()}
-    return Market(ordered, recipe_book, read_terms(case, recipe_book.cold, freight), unit_t)
+    return Market(
+        ordered, recipe_book, read_terms(case, recipe_book, freight), unit_t, read_limits(ordered, recipe_book)
+    )

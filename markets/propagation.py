@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from operator import add
+from types import MappingProxyType
 from typing import TypeAlias
 
 import msgspec
@@ -62,10 +63,15 @@ class Chain(msgspec.Struct, frozen=True):
     inflows: dict[Node, list[Flow]]  # of hubs and furnaces, upstream first
     supplier_costs: dict[Node, float]
 
-    def purchases(self, selling_prices: Mapping[tuple[str, str], float]) -> dict[str, dict[str, float]]:
+    def purchases(
+        self,
+        selling_prices: Mapping[tuple[str, str], float],
+        own_prices: Mapping[Node, Mapping[str, float]] = MappingProxyType({}),
+    ) -> dict[str, dict[str, float]]:
         """What each furnace pays for each input, freight and duties included.
 
         Furnaces sell at `selling_prices`, by their country and the commodity; suppliers at their cost.
+        `own_prices` holds those of any furnace that gets another, by commodity.
         """
         price = dict(self.supplier_costs)
         paid: dict[str, dict[str, float]] = {furnace: {} for furnace in self.bills}
@@ -75,6 +81,7 @@ class Chain(msgspec.Struct, frozen=True):
             for flow in flows:
                 source, commodity = flow.source, flow.commodity
                 each = selling_prices[flow.origin, commodity] if source in paid else price.get(source, 0.0)
+                each = own_prices[source].get(commodity, each) if source in own_prices else each
                 usd = flow.t * each + flow.freight_usd + flow.tariff_usd + flow.border_charge_usd
                 spent[commodity] = spent.get(commodity, 0.0) + usd
                 tonnes += flow.t

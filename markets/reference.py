@@ -16,13 +16,14 @@ import pyomo.environ as pyo
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 
 from markets.arrays import keys_of
-from markets.case import Demand, Furnace, Supplier
+from markets.case import Demand, Furnace, Habit, Supplier
 from markets.errors import CaseError
 from markets.geography import distance_km
 from markets.lp.programme import Programme
 from markets.lp.solver import DUST, solve_by_interior_point
 from markets.market import Market
 from markets.result import Flow
+from markets.rules.curves import Steps, demand_steps, habit_steps, offer_steps, supply_steps
 
 MOST_ARCS = 5_000_000  # about 10 GB
 
@@ -39,9 +40,19 @@ class ArcModel:
         self.soft_caps = [i for i, cap in enumerate(market.terms.caps) if math.isfinite(cap.excess_duty)]
         model = self.model = pyo.ConcreteModel("market")
         model.flow = pyo.Var(list(self.tolls), bounds=(0, None))
-        model.unmet = pyo.Var([demand.id for demand in self.case.demand], bounds=(0, None))
+        firm = {x.id: demand_steps(x, self.case.penalties.unmet_demand)[0] for x in self.case.demand if x.elasticity}
+        model.unmet = pyo.Var([demand.id for demand in self.case.demand], bounds=lambda _, name: (0, firm.get(name)))
         model.under_use = pyo.Var([furnace.id for furnace in self.case.furnaces], bounds=(0, None))
         model.over_quota = pyo.Var(self.soft_caps, bounds=(0, None))
+        self.curves = dict(self._curves())
+        widths = {(name, i): width for name, steps in self.curves.items() for i, (width, _) in enumerate(steps)}
+        model.step = pyo.Var(list(widths), bounds=lambda _, *key: (0, None if math.isinf(widths[key]) else widths[key]))
+        model.short = pyo.Var([limit.name for limit in market.limits if limit.below is not None], bounds=(0, None))
+        sellers = [
+            (mandate.name, furnace) for mandate in self.case.mandates for furnace in sorted(mandate.certificates)
+        ]
+        model.certificate = pyo.Var(sellers, bounds=(0, None))
+        model.buy_out = pyo.Var([mandate.name for mandate in self.case.mandates], bounds=(0, None))
         self._out: dict[tuple[str, str], list[Any]] = defaultdict(list)
         self._in: dict[tuple[str, str], list[Any]] = defaultdict(list)
         for (seller, buyer, commodity), flow in model.flow.items():
@@ -49,11 +60,26 @@ class ArcModel:
             self._in[buyer, commodity].append(flow)
 
         families = self.capacity, self.soft_minimum, self.balance, self.dependents, self.shares, self.demand, self.caps
-        for family in (*families, self.storage):
+        for family in (*families, self.storage, self.habits, self.charge_limits, self.mandates, self.backing):
             # A constraint without variables is a bare True.
             rules = {label: rule for label, rule in family() if not isinstance(rule, bool)}
             model.add_component(family.__name__, pyo.Constraint(list(rules), rule=rules))
         model.cost = pyo.Objective(expr=pyo.quicksum(self.costs()))
+
+    def _curves(self) -> Iterator[tuple[str, Steps]]:
+        """Every curve's steps and their costs, under the name of its site, lane or limit."""
+        yield from ((f"offer {furnace.id}", offer_steps(furnace)) for furnace in self.case.furnaces if furnace.offer)
+        yield from ((f"supply {s.id}", supply_steps(s)) for s in self.case.suppliers if s.elasticity)
+        yield from ((limit.name, limit.above) for limit in self.market.limits)
+        for demand in self.case.demand:
+            steps = demand_steps(demand, self.case.penalties.unmet_demand)[1]
+            yield f"demand {demand.id}", [(width, -worth) for width, worth in steps]
+        for habit in self.case.habits:
+            if habit.t:
+                yield _lane(habit), habit_steps(habit.t, habit.wedge, self.case.habit_curves[habit.commodity].scale)
+
+    def filled(self, curve: str) -> Any:
+        return sum(self.model.step[curve, i] for i in range(len(self.curves[curve])))
 
     def sent(self, seller: str, commodities: Iterable[str]) -> Any:
         return sum(flow for commodity in sorted(commodities) for flow in self._out[seller, commodity])
@@ -66,9 +92,17 @@ class ArcModel:
 
     def capacity(self) -> Iterator[tuple[str, Any]]:
         for supplier in self.case.suppliers:
-            yield supplier.id, self.sent(supplier.id, [supplier.commodity]) <= supplier.capacity
+            sent = self.sent(supplier.id, [supplier.commodity])
+            rule = (
+                sent - self.filled(f"supply {supplier.id}") == 0 if supplier.elasticity else sent <= supplier.capacity
+            )
+            yield supplier.id, rule
         for furnace in self.case.furnaces:
-            yield furnace.id, self.output(furnace) <= furnace.capacity
+            made = self.output(furnace)
+            yield (
+                furnace.id,
+                made - self.filled(f"offer {furnace.id}") == 0 if furnace.offer else made <= furnace.capacity,
+            )
 
     def soft_minimum(self) -> Iterator[tuple[str, Any]]:
         for furnace in self.case.furnaces:
@@ -98,7 +132,9 @@ class ArcModel:
 
     def demand(self) -> Iterator[tuple[str, Any]]:
         for demand in self.case.demand:
-            yield demand.id, self.received(demand.id, demand.commodity) + self.model.unmet[demand.id] == demand.quantity
+            firm = self.received(demand.id, demand.commodity) - self.filled(f"demand {demand.id}")
+            wanted = demand_steps(demand, self.case.penalties.unmet_demand)[0]
+            yield demand.id, firm + self.model.unmet[demand.id] == wanted
 
     def caps(self) -> Iterator[tuple[int, Any]]:
         """Quotas, regional limits, and the duty-free part of tariff-rate quotas."""
@@ -119,12 +155,52 @@ class ArcModel:
                 )
                 yield country, stored <= limits.get(country, 0.0)
 
+    def habits(self) -> Iterator[tuple[str, Any]]:
+        """All the arcs between two countries fill the steps of their habit."""
+        arcs = defaultdict(list)
+        for arc, toll in self.tolls.items():
+            arcs[toll.origin, toll.destination, toll.commodity].append(self.model.flow[arc])
+        for habit in self.case.habits:
+            if habit.t:
+                shipped = sum(arcs[habit.origin, habit.destination, habit.commodity])
+                yield _lane(habit), shipped - self.filled(_lane(habit)) == 0
+
+    def charge_limits(self) -> Iterator[tuple[str, Any]]:
+        """Scrap ceilings, fuels and output targets."""
+        for limit in self.market.limits:
+            charged = ((furnace, *pair) for furnace, weights in limit.weights.items() for pair in weights.items())
+            use = sum(weight * self.received(furnace, feed) for furnace, feed, weight in charged) - self.filled(
+                limit.name
+            )
+            yield (
+                limit.name,
+                use <= limit.limit if limit.below is None else use + self.model.short[limit.name] == limit.limit,
+            )
+
+    def mandates(self) -> Iterator[tuple[str, Any]]:
+        for mandate in self.case.mandates:
+            use = sum(
+                self.received(demand.id, demand.commodity) for demand in self.case.demand if mandate.covers(demand)
+            )
+            held = sum(self.model.certificate[mandate.name, furnace] for furnace in sorted(mandate.certificates))
+            yield mandate.name, held + self.model.buy_out[mandate.name] - mandate.share * use >= 0
+
+    def backing(self) -> Iterator[tuple[str, Any]]:
+        """A tonne of output backs certificates under one mandate only."""
+        for furnace in self.case.furnaces:
+            if under := [mandate for mandate in self.case.mandates if furnace.id in mandate.certificates]:
+                sold = sum(self.model.certificate[x.name, furnace.id] / x.certificates[furnace.id] for x in under)
+                yield furnace.id, sold - self.output(furnace) <= 0
+
     def costs(self) -> Iterator[Any]:
         sellers: list[Supplier | Furnace] = [*self.case.suppliers, *self.case.furnaces]
         own_cost = {seller.id: seller.cost for seller in sellers}
-        furnaces = {furnace.id: furnace for furnace in self.case.furnaces}
+        own_cost |= {supplier.id: 0.0 for supplier in self.case.suppliers if supplier.elasticity}  # its steps hold it
+        furnaces, terms = {furnace.id: furnace for furnace in self.case.furnaces}, self.market.terms
         for (seller, buyer, commodity), toll in self.tolls.items():
             cost = own_cost[seller] + toll.freight_usd + toll.tariff_usd + toll.border_charge_usd
+            if habits := terms.habits.get(commodity):
+                cost += habits.no_habit.item(terms.position[toll.origin], terms.position[toll.destination])
             if furnace := furnaces.get(buyer):
                 cost += furnace.energy_cost.get(commodity, 0.0) + furnace.carbon_cost.get(commodity, 0.0)
             yield cost * self.model.flow[seller, buyer, commodity]
@@ -132,12 +208,15 @@ class ArcModel:
             yield self.market.terms.caps[i].excess_duty * self.model.over_quota[i]
         yield from (self.case.penalties.unmet_demand * slack for slack in self.model.unmet.values())
         yield from (self.case.penalties.under_use * slack for slack in self.model.under_use.values())
+        yield from (self.curves[name][i][1] * step for (name, i), step in self.model.step.items())
+        yield from (x.below * self.model.short[x.name] for x in self.market.limits if x.below is not None)
+        yield from (mandate.buy_out * self.model.buy_out[mandate.name] for mandate in self.case.mandates)
 
 
-def solve_arcs(market: Market) -> list[Flow]:
-    """The least-cost flows, by interior point with crossover."""
+def solve_arcs(market: Market) -> tuple[list[Flow], dict[tuple[str, str], float]]:
+    """The least-cost flows and the certificates sold, by interior point with crossover."""
     if not (market.case.furnaces or market.case.demand):
-        return []
+        return [], {}
     arcs = ArcModel(market)
     form = LinearStandardFormCompiler().write(arcs.model, format=StandardFormFormat.MIXED_STANDARD_FORM)
     sense, bound = np.array([row.bound_type for row in form.rows]), np.array(form.rhs, dtype=float) / market.unit_t
@@ -147,14 +226,17 @@ def solve_arcs(market: Market) -> list[Flow]:
         row_upper=np.where(sense >= 0, bound, np.inf),
         keys=keys_of(repr(column.index()) for column in form.columns),
         cost=form.c.toarray().ravel().astype(float),
-        upper=np.full(len(form.columns), np.inf),
+        upper=np.array([np.inf if x.ub is None else x.ub for x in form.columns]) / market.unit_t,
         start=form.A.indptr,
         index=form.A.indices,
         value=form.A.data.astype(float),
     )
     solved = zip(form.columns, solve_by_interior_point(programme).tolist(), strict=True)
-    used = {x.index(): value for x, value in solved if value > DUST and x.parent_component() is arcs.model.flow}
-    return [arcs.tolls[arc].times(value * market.unit_t) for arc, value in sorted(used.items())]
+    used = [(x.parent_component(), x.index(), value * market.unit_t) for x, value in solved if value > DUST]
+    flows = [
+        arcs.tolls[arc].times(t) for arc, t in sorted((arc, t) for kind, arc, t in used if kind is arcs.model.flow)
+    ]
+    return flows, {key: t for kind, key, t in used if kind is arcs.model.certificate}
 
 
 def export(market: Market, path: Path, form: str) -> None:
@@ -195,8 +277,13 @@ def _cold_arc(market: Market, seller: Supplier | Furnace, buyer: Furnace | Deman
     route = terms.position[seller.country], terms.position[buyer.country]
     freight = per_km[commodity] * _km(seller, buyer) if commodity in per_km else terms.freight[commodity].item(route)
     charge = terms.carbon_rate[commodity].item(route) * seller.embedded if isinstance(seller, Furnace) else 0.0
+    charge += terms.mean_charge[commodity].item(route)
     tariff = terms.tariff[commodity].item(route)
     return Flow(seller.id, buyer.id, commodity, 1.0, seller.country, buyer.country, freight, tariff, charge)
+
+
+def _lane(habit: Habit) -> str:
+    return f"habit {habit.commodity} {habit.origin} {habit.destination}"
 
 
 def _km(seller: Supplier | Furnace, buyer: Furnace | Demand) -> float:

@@ -44,11 +44,23 @@ class Audit(msgspec.Struct, frozen=True):
     worst: float  # the largest breach, as a share of the quantity that was checked
 
 
+class Rents(msgspec.Struct, frozen=True):
+    """What one more unit of room under each limit would be worth, in USD."""
+
+    quotas: dict[str, float] = {}  # by name; regional limits and tariff-rate quotas too
+    scrap_quality: dict[str, float] = {}  # by country
+    fuel: dict[str, dict[str, float]] = {}  # by carrier and country: what a unit costs above its listed price
+    green_premium: dict[str, float] = {}  # by mandate
+    targets: tuple[float, ...] = ()  # in the case's order: the cost a tonne that would make each output the cheapest
+
+
 class MarginalPrices(msgspec.Struct, frozen=True):
     """USD per tonne by cold commodity, then country."""
 
     delivered: dict[str, dict[str, float]]  # what one more tonne costs there
     ex_works: dict[str, dict[str, float]]  # what a tonne made there is worth
+    rents: Rents = Rents()
+    sellers: dict[str, dict[str, float]] = {}  # with `one_price`: what each furnace and supplier gets, by commodity
 
 
 class Clearing(msgspec.Struct, frozen=True, kw_only=True):
@@ -62,3 +74,7 @@ class Clearing(msgspec.Struct, frozen=True, kw_only=True):
     warnings: tuple[str, ...]
     prices: MarginalPrices | None
     warm_start: str
+    objective_usd: float = 0.0  # the cost with curves, buy-outs and the worth of demand not served; no penalties
+    forgone_t: dict[str, float] = {}  # by demand: what its price drove away; below zero where it drew more
+    certificates: dict[str, dict[str, float]] = {}  # by mandate and furnace
+    bought_out_t: dict[str, float] = {}  # by mandate

@@ -6,7 +6,7 @@ from typing import Any
 import msgspec
 
 from markets.propagation import Chain
-from markets.result import Clearing, MarginalPrices
+from markets.result import Clearing, MarginalPrices, Rents
 
 MOST_LINES = 20  # of shortfalls and of violations
 
@@ -25,12 +25,15 @@ def as_text(clearing: Clearing, chain: Chain) -> str:
         f"Engine     {clearing.engine}",
         f"Cost       {clearing.cost_usd:,.0f} USD, without penalties",
         f"Unmet      {clearing.unmet_t:,.0f} t",
+        *([f"Forgone    {sum(clearing.forgone_t.values()):,.0f} t"] if clearing.forgone_t else []),
         f"Under-use  {clearing.under_use_t:,.0f} t below soft minimums",
         f"Furnaces   {running:,} of {clearing.audit.furnaces:,} running",
         f"Audit      {f'FAILED, {len(violations):,} violations' if violations else 'passed'}",
         *_table(list(_commodity_rows(chain))),
         *_listing("Shortfalls", [f"{s.country}, {s.unmet_t:,.0f} t of {s.commodity}. {s.binding}" for s in shortfalls]),
         *_listing("Violations", list(violations)),
+        *_listing("Bought out", [f"{name}, {t:,.0f} t" for name, t in clearing.bought_out_t.items() if t]),
+        *(_listing("Rents, USD a unit", list(_rents(clearing.prices.rents))) if clearing.prices else ()),
         *(_price_tables(clearing.prices) if clearing.prices else ()),
     ]
     return "\n".join(lines)
@@ -47,6 +50,16 @@ def _commodity_rows(chain: Chain) -> Iterator[list[str]]:
             sum(s.tariff_usd + s.border_charge_usd for s in mine),
         )
         yield [commodity, *(f"{total:,.0f}" for total in totals)]
+
+
+def _rents(rents: Rents) -> Iterator[str]:
+    named = {
+        **rents.quotas,
+        **{f"scrap quality in {country}": rent for country, rent in rents.scrap_quality.items()},
+        **{f"{fuel} in {country}": rent for fuel, places in rents.fuel.items() for country, rent in places.items()},
+        **{f"green premium of {name}": rent for name, rent in rents.green_premium.items()},
+    }
+    return (f"{name}: {rent:,.2f}" for name, rent in named.items() if rent)
 
 
 def _price_tables(prices: MarginalPrices) -> Iterator[str]:

@@ -10,6 +10,7 @@ carbon_borders:
     places: [EEA, CHE]  # one carbon market; goods from inside it pay nothing
     commodity: [iron, steel]
     first_year: 2026
+    own_share: 0.25  # model-labelled: only so much of the charge can be saved by sending one's cleanest steel
     # Regulation (EU) 2023/956: the charge comes in as free allocation goes.
     phase_in: {2026: 0.025, 2027: 0.05, 2028: 0.1, 2029: 0.225, 2030: 0.485, 2031: 0.61, 2032: 0.735, 2033: 0.86,
                2034: 1.0}

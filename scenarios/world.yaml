@@ -320,27 +320,97 @@ transport:
   freight:
     bulk: {handling_usd_t: 5, sea_usd_t_1000km: 0.8, land_usd_t_1000km: 15}
     metal: {handling_usd_t: 25, sea_usd_t_1000km: 2.0, land_usd_t_1000km: 40}
-    # Handling is fitted to the share of steel that is traded: it stands for all that favours a mill at home.
-    steel: {handling_usd_t: 55, sea_usd_t_1000km: 2.5, land_usd_t_1000km: 40}
+    steel: {handling_usd_t: 25, sea_usd_t_1000km: 2.5, land_usd_t_1000km: 40}
   distances: world/distances.csv
 
-# docs/decisions.md explains the first four keys. Availability is Steel-IQ's default, except where war or shortages of
-# power and gas keep furnaces from running. The US figure and the soft minimum are fitted to output in 2025.
+# docs/decisions.md explains the first three keys. Availability is Steel-IQ's default, except where war or shortages of
+# power and gas keep furnaces from running.
 market:
   normal_utilisation: 0.8
   sustaining_capital: true
   scarcity_rents: true
-  lasting_premium_usd_t: 50  # about what a new furnace costs a year beyond a renovated one
   availability:
     default: 0.95
-    USA: 0.8
     IRN: {2025: 0.70, 2040: 0.85}
     UKR: {2025: 0.42, 2035: 0.85}
     LBY: 0.65
     PRK: 0.15
     SYR: {2025: 0.10, 2040: 0.60}
     VEN: {2025: 0.15, 2040: 0.60}
-  soft_minimum: {default: 0.65, IRN: 0.45, UKR: 0.25, LBY: 0.4, PRK: 0.05, SYR: 0.05, VEN: 0.05}
+
+# docs/market.md explains these sections. `{}` turns one on with its defaults.
+offer_curves: {}
+buying_habits: {}
+price_response: {}
+
+scrap_quality:
+  flat_share: {default: 0.35, China: 0.5, East Asia: 0.7, Europe: 0.6, North America: 0.6, Oceania: 0.6, BRA: 0.6,
+               RUS: 0.55, IND: 0.45, ITA: 0.45, ESP: 0.35, POL: 0.4, TUR: 0.35, MEX: 0.45}
+  scrap_in_flat: {2025: 0.55, 2050: 0.7}
+
+# Where gas is cheap or short, homes, power and exports bid for it too. Each figure starts a little above today's use.
+fuel_supply:
+  gas_gj: {available_m: world/gas_supply.csv, elasticity: 0.7}
+  charcoal_t: {available_m: {default: 0.5, BRA: {2025: 6, 2050: 12}, ARG: 1, MOZ: 1}, elasticity: 1}
+
+# 2025 is fitted to these figures, as the bundled `world` has that year: whatever you change is a what-if.
+base_year:
+  year: 2025
+  scenario: world
+  statistics: world/base_year.csv
+  # Cast steel. The US and Europe: hot-rolled coil (SteelBenchmarker: 923 and 679) less a rolling margin of 16%.
+  # The rest: billet and slab in the trade press.
+  prices:
+    - {places: USA, year: 2025, usd_t: 775}
+    - {places: [EEA, CHE, GBR], year: 2025, usd_t: 570}
+    - {places: CHN, year: 2025, usd_t: 415}
+    - {places: TUR, year: 2025, usd_t: 500}
+    - {places: BRA, year: 2025, usd_t: 480}
+    - {places: JPN, year: 2025, usd_t: 465}
+    - {places: RUS, year: 2025, usd_t: 435}
+    - {places: IDN, year: 2025, usd_t: 450}
+    - {places: SAU, year: 2025, usd_t: 490}
+  trade_regions:
+    EU and UK: [EU, GBR]
+    Other Europe: [Europe, not EU, not GBR]
+    Eurasia: Eurasia
+    North America: North America
+    Latin America: Latin America
+    Africa and Middle East: [Africa, Middle East]
+    China: China
+    Japan: JPN
+    Other Asia: [East Asia, South Asia, Southeast Asia, not JPN]
+    Oceania: Oceania
+  # Where each region's imports came from in 2020, the latest year found (worldsteel, World Steel in Figures 2021).
+  import_shares:
+    steel:
+      EU and UK: {EU and UK: 0.75, Eurasia: 0.10, Other Europe: 0.07, Other Asia: 0.05, China: 0.02,
+                  Africa and Middle East: 0.01}
+      Other Europe: {EU and UK: 0.43, Eurasia: 0.34, Other Asia: 0.06, China: 0.05, Other Europe: 0.04,
+                     Latin America: 0.04, Japan: 0.03, Africa and Middle East: 0.01}
+      Eurasia: {Eurasia: 0.75, China: 0.12, EU and UK: 0.07, Other Europe: 0.04, Other Asia: 0.03}
+      North America: {North America: 0.40, Other Asia: 0.14, EU and UK: 0.13, Latin America: 0.12, Eurasia: 0.07,
+                      Japan: 0.06, China: 0.04, Other Europe: 0.02, Africa and Middle East: 0.02, Oceania: 0.01}
+      Latin America: {China: 0.22, Latin America: 0.21, North America: 0.19, Other Europe: 0.10, Japan: 0.08,
+                      Other Asia: 0.08, Eurasia: 0.07, EU and UK: 0.06}
+      Africa and Middle East: {China: 0.26, Other Europe: 0.16, Africa and Middle East: 0.15, Eurasia: 0.14,
+                               Other Asia: 0.13, EU and UK: 0.09, Japan: 0.04, Latin America: 0.01}
+      China: {Other Asia: 0.63, Japan: 0.13, Africa and Middle East: 0.08, Eurasia: 0.07, Latin America: 0.04,
+              EU and UK: 0.04, North America: 0.01, Other Europe: 0.01}
+      Japan: {Other Asia: 0.82, China: 0.18}
+      Other Asia: {China: 0.31, Other Asia: 0.31, Japan: 0.21, Eurasia: 0.09, Africa and Middle East: 0.03,
+                   EU and UK: 0.02, Other Europe: 0.02}
+      Oceania: {Other Asia: 0.44, China: 0.26, EU and UK: 0.07, Japan: 0.07, Oceania: 0.07, Other Europe: 0.04,
+                North America: 0.04}
+    scrap:
+      EU and UK: {EU and UK: 0.90, Other Europe: 0.06, Eurasia: 0.01, North America: 0.01, Africa and Middle East: 0.01}
+      Other Europe: {EU and UK: 0.64, North America: 0.18, Eurasia: 0.12, Africa and Middle East: 0.03,
+                     Other Europe: 0.01, Latin America: 0.01}
+      North America: {North America: 0.89, EU and UK: 0.11}
+      Africa and Middle East: {EU and UK: 0.62, North America: 0.26, Eurasia: 0.05, Africa and Middle East: 0.05,
+                               Oceania: 0.03}
+      Other Asia: {Japan: 0.30, North America: 0.28, EU and UK: 0.13, Other Asia: 0.08, Oceania: 0.08,
+                   Africa and Middle East: 0.06, Latin America: 0.05, Eurasia: 0.03, Other Europe: 0.01}
 
 # Measures are taken to last, unless they end by their own terms. Ordinary customs duties are left out.
 tariffs:
@@ -376,6 +446,7 @@ quotas:
     destination: [EEA, CHE, GBR, USA, CAN, UKR]
     commodity: [iron, steel]
     limit_mt: {2025: 4, 2028: 2, 2029: 0}
+  iran-sanctions: {origin: IRN, destination: [Advanced, not TUR], commodity: [iron, steel, scrap], limit_mt: 0}
 
 carbon:
   price_usd_t: world/carbon_price.csv
@@ -427,4 +498,3 @@ fleet:
     induction: EAF
   stand_in: world/fleet_stand_in.csv
   regions: world/fleet_regions.csv
-  untracked: world/fleet_untracked.csv

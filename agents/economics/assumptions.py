@@ -41,6 +41,20 @@ class Route:
     opex_subsidies: Subsidies
     energy_subsidies: tuple[Subsidies, ...]
 
+    def charged_t(self, feed: str, charge: tuple[float, ...]) -> float:
+        """Tonnes of one feed in a tonne of output."""
+        feeds = zip(self.technology.feeds.items(), charge, strict=True)
+        return sum([share * one.ratio for (name, one), share in feeds if name == feed])
+
+
+@frozen
+class FuelLimit:
+    """Arrays are by country and year."""
+
+    countries: tuple[str, ...]  # those that have one
+    available: Array
+    price_usd: Array
+
 
 class Assumptions:
     def __init__(self, scenario: Scenario) -> None:
@@ -64,6 +78,15 @@ class Assumptions:
         fuels = {
             name: Fuel(grid(carrier.price_usd), grid(carrier.indirect_co2_t), grid(carrier.upstream_co2_t))
             for name, carrier in scenario.energy.items()
+        }
+        self.flat_share = grid(scenario.scrap_quality.flat_share if scenario.scrap_quality else 0.0)
+        self.fuel_limits = {
+            name: FuelLimit(
+                tuple(self.calendar.places.spread(supply.available_m)),
+                grid(supply.available_m, sparse=True) * 1e6,
+                fuels[name].price_usd,
+            )
+            for name, supply in scenario.fuel_supply.items()
         }
         self.routes = {name: self._route(name, fuels) for name in scenario.technologies}
 

@@ -7,7 +7,7 @@ from msgspec import Struct
 from agents.economics import costs, finance
 from agents.economics.assumptions import Assumptions
 from agents.economics.outlook import Outlook
-from events.outcomes import DebtServiced, FurnaceOperated, Purchase
+from events.outcomes import DebtServiced, FurnaceOperated, MarketCleared, Purchase
 from events.state import Furnace
 
 
@@ -23,21 +23,29 @@ class Production(Struct, frozen=True):
     embedded_co2: float
     curve_usd_t: float | None
     curve_t: float
+    prices_usd_t: dict[str, float] = {}  # where they are not its country's
+    certificates_t: dict[str, int] = {}  # by mandate
 
 
 def settle(furnace: Furnace, made: Production, outlook: Outlook) -> FurnaceOperated:
-    assumptions, year, prices = outlook.assumptions, outlook.year, outlook.state.prices
-    assert prices is not None
+    assumptions, year, prices, market = outlook.assumptions, outlook.year, outlook.state.prices, outlook.state.market
+    assert prices is not None and market is not None
     route, cell = assumptions.routes[furnace.technology], outlook.cell(furnace.country)
     outputs = {commodity: tonnes for commodity, t in made.outputs_t.items() if (tonnes := round(t))}
     output_t, scale = sum(outputs.values()), assumptions.scale(furnace.capacity_t)
-    revenue = sum([t * prices.selling_usd_t[assumptions.cold(c)][furnace.country] for c, t in outputs.items()])
+    own = {name: price for name, price in made.prices_usd_t.items() if name in outputs}
+    sales = sum(
+        [t * own.get(c, prices.selling_usd_t[assumptions.cold(c)][furnace.country]) for c, t in outputs.items()]
+    )
+    green = round(sum([t * market.mandates[name].premium_usd_t for name, t in made.certificates_t.items()]))
+    quality, reductant = _quality_usd(furnace, made, market, assumptions), int(route.energy_balance.reductant[cell])
+    energy = _energy(furnace, made, reductant, assumptions)
+    fuel_rent = round(sum([energy.get(c, 0) * x.get(furnace.country, 0.0) for c, x in market.fuel_rents_usd.items()]))
     materials_usd = sum([purchase.paid_usd for purchase in made.inputs.values()])
     spent = costs.operating_costs(
         route, assumptions, cell, scale, output_t=output_t, capacity_t=furnace.capacity_t,
-        materials_usd=materials_usd, energy_usd=made.energy_usd, carbon_usd=made.carbon_usd,
+        materials_usd=materials_usd, energy_usd=made.energy_usd + fuel_rent, carbon_usd=made.carbon_usd,
     )  # fmt: skip
-    reductant = int(route.energy_balance.reductant[cell])
     return FurnaceOperated(
         year=year,
         furnace_id=furnace.id,
@@ -45,8 +53,8 @@ def settle(furnace: Furnace, made: Production, outlook: Outlook) -> FurnaceOpera
         inputs=made.inputs,
         hot_sources_t=made.hot_sources_t,
         reductant=route.energy_balance.reductants[reductant],
-        energy=_energy(furnace, made, reductant, assumptions),
-        revenue_usd=round(revenue),
+        energy=energy,
+        revenue_usd=round(sales) + green + quality,
         energy_usd=round(spent.energy),
         carbon_usd=round(spent.carbon),
         storage_usd=round(float(spent.storage)),
@@ -60,7 +68,21 @@ def settle(furnace: Furnace, made: Production, outlook: Outlook) -> FurnaceOpera
         scope3_t=round(made.scopes_t[2]),
         captured_t=round(route.technology.captured_t * scale * output_t),
         embedded_co2=round(made.embedded_co2, 4),
+        prices_usd_t=own,
+        certificates_t=made.certificates_t,
+        green_usd=green,
+        quality_usd=quality,
+        fuel_rent_usd=fuel_rent,
     )
+
+
+def _quality_usd(furnace: Furnace, made: Production, market: MarketCleared, assumptions: Assumptions) -> int:
+    """Steel with less scrap than the ceiling sells dearer, and with more cheaper, by as much in all."""
+    if furnace.product != "steel" or not (rent := market.scrap_rents_usd_t.get(furnace.country)):
+        return 0
+    ceiling, scraps = market.scrap_ceilings[furnace.country], assumptions.scenario.scraps
+    feeds = assumptions.routes[furnace.technology].technology.feeds
+    return round(rent * sum([x.t * (ceiling - (name in scraps)) for name, x in made.inputs.items() if name in feeds]))
 
 
 def service_debt(furnace: Furnace, year: int) -> DebtServiced | None:

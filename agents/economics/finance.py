@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import TypeAlias, TypeVar
 
 import numpy as np
@@ -46,6 +47,12 @@ def present_value(cash: Array, rate: Array, first: Array | int, last: Array | in
     discount[:, 1:] = 1 / (1 + rate[:, None])
     value: Array = (cash * discount.cumprod(axis=1) * counted).sum(axis=1)
     return value
+
+
+@lru_cache(maxsize=4096)
+def annuity(rate: float, lag: int, years: int) -> float:
+    """Today's value of one dollar in each of `years` years, the first of them `lag` years ahead."""
+    return sum([(1 + rate) ** -ahead for ahead in range(lag, lag + years)])
 
 
 def npv(

@@ -1,7 +1,9 @@
 """The gates that more than one decision passes through. Each gives its reason, or None to pass."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
+
+import numpy as np
 
 from agents.economics import finance
 from agents.economics.assumptions import MT
@@ -94,6 +96,26 @@ def build_limit(outlook: Outlook, projects: Iterable[Project], *, new_plant: boo
     ordered = ordered_t(outlook, projects)
     fits = all(ordered[product] <= build_room_t(outlook, product, new_plant=new_plant) for product in ordered)
     return None if fits else "build_limit"
+
+
+def certificates_wanted(outlook: Outlook, projects: Sequence[Project], npv_usd: float) -> Gate | None:
+    """Once this year's orders cover a mandate, a further project must pay without its premium."""
+    for certificates, usd_t, uncovered_t in outlook.forecast.rents.premiums:
+        ordered = [
+            x.capacity_t * x.utilisation for at, x in outlook.state.orders if certificates.covers(x.technology, at)
+        ]
+        if uncovered_t and sum(ordered) >= uncovered_t:
+            earned = outlook.forecast.certificates(certificates, [project.plan for project in projects]) * usd_t
+            for project, by_year in zip(projects, earned, strict=True):
+                lag, rate = project.start_year - outlook.year, np.array([project.terms.cost_of_equity])
+                value = finance.present_value(by_year[None], rate, lag, lag + project.years - 1)
+                npv_usd -= float(value[0]) * project.plan.utilisation * project.capacity_t
+    return "mandate_met" if npv_usd <= 0 and outlook.forecast.rents.premiums else None
+
+
+def may_order(outlook: Outlook, projects: Sequence[Project], npv_usd: float, *, new_plant: bool = False) -> Gate | None:
+    """The gates that others' orders of this year can shut."""
+    return build_limit(outlook, projects, new_plant=new_plant) or certificates_wanted(outlook, projects, npv_usd)
 
 
 def chance(outlook: Outlook, agent_id: str, purpose: str, probability: float) -> tuple[Gate | None, dict[str, float]]:

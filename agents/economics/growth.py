@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from msgspec import Struct
 
-from agents.economics import gates
+from agents.economics import finance, gates
 from agents.economics.assumptions import MT
 from agents.economics.hot_radius import Location
 from agents.economics.projects import Project, Valuer
@@ -70,6 +70,7 @@ class GrowthOptions:
         self._choices: dict[object, dict[str, Choice]] = {}
         self._added_t = Counter[tuple[str, Product]]()
         self._counted = 0
+        self._scraps = self.outlook.scenario.scraps
         self._value(dict.fromkeys(self._foreseen()))
 
     def conditions(
@@ -192,6 +193,27 @@ class GrowthOptions:
         self._count_orders()
         plan = valued.project.plan
         key = plan.country, valued.product
+        if valued.product == "steel" and self.outlook.price_impact:
+            return Offer(valued.project, valued.home_usd - self._discount_usd(valued))
         gap_t = self.outlook.import_gap_t[key] - self._added_t.get(key, 0) * plan.utilisation
         at_home = min(gap_t / max(valued.project.capacity_t * plan.utilisation, 1.0), 1.0) if gap_t > 0 else 0.0
-        return Offer(valued.project, at_home * valued.home_usd + (1 - at_home) * valued.export_usd)
+        npv_usd = at_home * valued.home_usd + (1 - at_home) * valued.export_usd
+        return Offer(valued.project, npv_usd - self._discount_usd(valued) if self.outlook.state.fitted else npv_usd)
+
+    def _discount_usd(self, valued: _Valued) -> float:
+        """What it and this year's other orders do to its country's prices, and the hurdle that the base year shows.
+
+        A route that asked more than its costs explain, and drew no rush of entrants, has costs that the scenario lacks.
+        """
+        outlook, project, plan = self.outlook, valued.project, valued.project.plan
+        route, fit = self._routes[plan.technology], outlook.state.fitted
+        usd_t = max(fit.adder_usd_t(plan.country, route.technology), 0.0) if fit else 0.0
+        if valued.product == "steel":
+            impact = outlook.price_impact[plan.country]
+            added_t = (self._added_t.get((plan.country, "steel"), 0) + project.capacity_t) * plan.utilisation
+            scrap_t = sum([route.charged_t(name, plan.charge) for name in self._scraps])
+            usd_t += impact.steel * added_t + scrap_t * min(
+                impact.scrap * scrap_t * added_t, impact.dearest_scrap_usd_t
+            )
+        annuity = finance.annuity(project.terms.cost_of_equity, project.start_year - outlook.year, project.years)
+        return usd_t * annuity * plan.utilisation * project.capacity_t

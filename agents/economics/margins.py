@@ -11,6 +11,9 @@ from agents.economics import costs
 from agents.economics.assumptions import Assumptions, Route
 from agents.economics.charge import Charge, cheapest_charge
 from agents.economics.finance import Array
+from agents.economics.rents import Certificates, ExpectedRents
+
+_UNKNOWN_CO2_T = 100.0  # above any threshold
 
 
 class Plan(Struct, frozen=True):
@@ -33,8 +36,11 @@ class MarginForecast:
         buying: Mapping[str, Array],
         selling: Mapping[str, Array],
         carbon_factor: float = 1.0,
+        rents: ExpectedRents | None = None,
     ) -> None:
         self.assumptions = assumptions
+        self.year = year
+        self.rents = rents or ExpectedRents()
         self.buying = buying
         self.selling = selling
         self._ahead = assumptions.calendar.ahead(year)
@@ -73,13 +79,32 @@ class MarginForecast:
         for route, at, rows, scale, utilisation, charge in self._batches(plans):
             revenue = utilisation * _mixed(charge, self._prices(route), rows)
             margins[at] = revenue - self._costs(route, rows, scale, utilisation, charge)
+        if self.rents.premiums and plans:
+            best = np.max([self.certificates(x.certificates, plans) * x.usd_t for x in self.rents.premiums], axis=0)
+            margins += best * np.array([[plan.utilisation] for plan in plans])
         return margins
+
+    def certificates(self, under: Certificates, plans: Sequence[Plan]) -> Array:
+        """What a tonne of each plan's output earns in each year, on its own emissions and those of today's iron."""
+        earned = np.zeros((len(plans), self.assumptions.calendar.horizon))
+        able = [place for place, plan in enumerate(plans) if under.covers(plan.technology, plan.country)]
+        for route, at, rows, scale, _, charge in self._batches([plans[place] for place in able]):
+            co2_t = costs.counted_emissions_t(route, self.assumptions, scale, self._mixing(charge, rows))
+            for share, (name, feed) in zip(charge.T, route.technology.feeds.items(), strict=True):
+                if self.assumptions.scenario.commodities[name].product:
+                    known = self.rents.iron_co2.get(self.assumptions.cold(name))
+                    co2_t += (share * feed.ratio * (_UNKNOWN_CO2_T if known is None else known[rows]))[:, None]
+            earned[[able[place] for place in at]] = under.earned_by_year(route.name, co2_t, self.year)
+        return earned
+
+    def _mixing(self, charge: Array, rows: NDArray[np.intp]) -> costs.ByFeed:
+        return lambda table: _mixed(charge, table[..., self._ahead], rows)
 
     def _costs(self, route: Route, rows: NDArray[np.intp], scale: Array, utilisation: Array, charge: Array) -> Array:
         """Per tonne of capacity, after subsidies."""
         ahead, assumptions = self._ahead, self.assumptions
         energy, carbon = costs.charge_costs(
-            route, assumptions, scale, lambda table: _mixed(charge, table[..., ahead], rows), self._carbon_usd_t[rows]
+            route, assumptions, scale, self._mixing(charge, rows), self._carbon_usd_t[rows]
         )
         materials = _mixed(charge, np.nan_to_num(self._material(route)), rows)
         spent = costs.operating_costs(
@@ -112,7 +137,7 @@ class MarginForecast:
             for name, feed in route.technology.feeds.items():
                 extras = sum(t * np.nan_to_num(self.buying.get(other, absent)) for other, t in feed.dependents.items())
                 by_feed.append(feed.ratio * (self.buying.get(name, absent) + extras))
-            self._materials[route.name] = np.array(by_feed)
+            self._materials[route.name] = np.array(by_feed) + self.rents.surcharge_usd_t(route, self._ahead)
         return self._materials[route.name]
 
     def _prices(self, route: Route) -> Array:

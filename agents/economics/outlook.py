@@ -1,8 +1,9 @@
 """What agents know of this year's market, and expect of the years ahead."""
 
 from collections.abc import Mapping
+from typing import NamedTuple
 
-from attrs import frozen
+from attrs import Factory, frozen
 
 from agents.economics.assumptions import Assumptions
 from agents.economics.draws import draw
@@ -11,6 +12,14 @@ from agents.economics.margins import MarginForecast, Plan
 from events.scenario import Scenario
 from events.state import State
 from events.technology import Product
+
+
+class PriceImpact(NamedTuple):
+    """How a country's prices turn against new capacity, in USD/t for each tonne a year."""
+
+    steel: float  # of output
+    scrap: float  # of scrap charged
+    dearest_scrap_usd_t: float  # beyond this rise, bought iron takes scrap's place
 
 
 @frozen
@@ -23,6 +32,7 @@ class Outlook:
     running: Mapping[str, Plan]  # how each operating furnace ran this year, unless it stood idle with no charge
     utilisation: Mapping[tuple[str, str], float]  # by country and technology: what a new or switched furnace expects
     import_gap_t: Mapping[tuple[str, Product], float]  # by country: what it would import when a new furnace starts
+    price_impact: Mapping[str, PriceImpact] = Factory(dict)  # by country, with offer curves; it replaces steel's gap
 
     @property
     def scenario(self) -> Scenario:

@@ -110,7 +110,7 @@ class Planner:
             if built and not gate:
                 npv_usd = self._knapsack.mean(item.npvs_usd)
                 gate, luck[item.label] = gates.accepted(outlook, agent_id, purpose, equity_usd, npv_usd)
-                gate = gate or gates.build_limit(outlook, built)
+                gate = gate or gates.may_order(outlook, built, npv_usd)
             if not gate:
                 items.append(item)
             fates.append((item, gate))

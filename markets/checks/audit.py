@@ -1,7 +1,7 @@
 """Check a solution against the case, from its flows alone and in plain arithmetic, whichever engine made it."""
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from typing import TypeAlias
 
@@ -10,6 +10,7 @@ from markets.geography import distance_km
 from markets.ledger import Ledger
 from markets.market import Market
 from markets.result import Audit
+from markets.rules.curves import demand_steps, most_supplied
 from markets.rules.recipes import ProcessRules
 
 TOLERANCE = 1e-6  # of the quantity checked, on top of the solver's rounding
@@ -93,10 +94,11 @@ def _ends(market: Market, ledger: Ledger) -> Iterator[Breach]:
     """Suppliers keep to their capacity, demand gets no more than it asks, and hubs neither make nor lose."""
     noise = market.noise_t
     for supplier in market.case.suppliers:
-        if (excess := sum(ledger.sent[supplier.id].values()) - supplier.capacity) > noise:
+        if (excess := sum(ledger.sent[supplier.id].values()) - most_supplied(supplier)) > noise:
             yield f"{supplier.id}: supply exceeds capacity", excess, supplier.capacity
     for demand in market.case.demand:
-        if (excess := sum(ledger.received[demand.id].values()) - demand.quantity) > noise:
+        firm, steps = demand_steps(demand, market.case.penalties.unmet_demand)
+        if (excess := sum(ledger.received[demand.id].values()) - firm - sum(t for t, _ in steps)) > noise:
             yield f"{demand.id}: deliveries exceed demand", excess, demand.quantity
     balance: Counter[int] = Counter()
     for sign, totals in ((1, ledger.received), (-1, ledger.sent)):
@@ -112,6 +114,15 @@ def _limits(market: Market, ledger: Ledger) -> Iterator[Breach]:
     for cap, use in zip(market.terms.caps, ledger.cap_use, strict=True):
         if math.isinf(cap.excess_duty):
             yield f"the {cap.name} is exceeded", use - cap.limit, cap.limit
+    for rule, use in zip(market.limits, ledger.limit_use, strict=True):
+        if not rule.above:
+            size = sum(sum(ledger.received[furnace].values()) for furnace in rule.weights)
+            yield f"the {rule.name} is exceeded", use - rule.limit, max(size, rule.limit)
+    backed, earned = defaultdict[str, float](float), {x.name: x.certificates for x in market.case.mandates}
+    for (mandate, furnace), t in ledger.certificates.items():
+        backed[furnace] += t / earned[mandate][furnace]
+    for furnace, t in backed.items():
+        yield f"{furnace}: certificates exceed output", t - sum(ledger.sent[furnace].values()), t
     if (limits := market.case.co2_limits) is not None:
         for country, stored in stored_co2(market, ledger).items():
             limit = limits.get(country, 0.0)

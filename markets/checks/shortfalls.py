@@ -10,6 +10,7 @@ from markets.geography import neighbours
 from markets.ledger import Ledger, Tonnes, by_node
 from markets.market import Market
 from markets.result import Flow, Shortfall
+from markets.rules.curves import demand_steps, most_supplied
 
 FULL = 1 - 1e-6
 FEW = 0.25  # with no more than this share of the makers below capacity, capacity is worth naming
@@ -41,7 +42,8 @@ def find_shortfalls(market: Market, ledger: Ledger, planned: list[Flow] | None) 
 def _unmet(market: Market, received: Tonnes) -> dict[tuple[str, str], float]:
     unmet: dict[tuple[str, str], float] = {}
     for demand in market.case.demand:
-        if (gap := demand.quantity - sum(received[demand.id].values())) > market.noise_t:
+        firm = demand_steps(demand, market.case.penalties.unmet_demand)[0]
+        if (gap := firm - sum(received[demand.id].values())) > market.noise_t:
             unmet[demand.country, demand.commodity] = unmet.get((demand.country, demand.commodity), 0.0) + gap
     return unmet
 
@@ -65,7 +67,9 @@ def _supply_limits(market: Market, ledger: Ledger, commodity: str, seen: tuple[s
     if not suppliers and not furnaces:
         if not seen:
             yield f"nobody makes or supplies {commodity}"
-    elif not spare and all(sum(ledger.sent[s.id].values()) >= s.capacity * FULL - market.noise_t for s in suppliers):
+    elif not spare and all(
+        sum(ledger.sent[s.id].values()) >= most_supplied(s) * FULL - market.noise_t for s in suppliers
+    ):
         yield f"every {'furnace that makes' if furnaces else 'supplier of'} {commodity} is {AT_CAPACITY}"
     elif 0 < len(spare) <= FEW * len(furnaces):
         full = len(furnaces) - len(spare)
@@ -73,6 +77,10 @@ def _supply_limits(market: Market, ledger: Ledger, commodity: str, seen: tuple[s
     if not spare or commodity in seen:
         return
     yield from _full_storage(market, ledger, spare)
+    idle = {furnace.id for furnace in spare}
+    for limit, use in zip(market.limits, ledger.limit_use, strict=True):
+        if not limit.above and use >= limit.limit * FULL - market.noise_t and not idle.isdisjoint(limit.weights):
+            yield f"the {limit.name} is reached"
     inputs = sorted(frozenset[str]().union(*(recipe_book.methods[furnace.process].inputs for furnace in spare)))
     for name in inputs:
         users = [furnace for furnace in spare if name in recipe_book.methods[furnace.process].inputs]

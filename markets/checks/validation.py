@@ -2,28 +2,33 @@
 
 import graphlib
 import math
-from collections import Counter
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import chain
 from operator import attrgetter
-from typing import Any, TypeAlias
 
 import numpy as np
 
 from markets.arrays import Floats
 from markets.case import EVERY, BorderRule, Case, Demand, Process, Supplier
+from markets.checks.fields import (
+    CO2,
+    COST,
+    PRICE,
+    SHARE,
+    TONNES,
+    Range,
+    check_fields,
+    check_table,
+    in_range,
+    known,
+    unique,
+)
+from markets.checks.levers import check_levers
 from markets.errors import CaseError, suggestion
 from markets.rules.recipes import RecipeBook, outputs_of
 from markets.rules.shares import least_hot_charge
 from markets.rules.tariffs import listed, selected
 
-Range: TypeAlias = tuple[float, float]
-
-TONNES: Range = (0, 1e13)
-PRICE: Range = (0, 1e9)
-COST: Range = (-1e9, 1e9)  # subsidies can turn a cost negative
-SHARE: Range = (0, 1)
-CO2: Range = (-1e3, 1e3)
 SITE = {"lat": (-90.0, 90.0), "lon": (-180.0, 360.0)}
 RANGES: dict[str, dict[str, Range]] = {
     "suppliers": {"capacity": TONNES, "cost": COST, **SITE},
@@ -39,7 +44,7 @@ RANGES: dict[str, dict[str, Range]] = {
     "tariffs": {"tax": COST, "rate": (0, 100), "duty_free": TONNES},
     "quotas": {"limit": TONNES},
     "regional_limits": {"limit": TONNES},
-    "carbon_borders": {"phase_in": SHARE},
+    "carbon_borders": {"phase_in": SHARE, "own_share": SHARE},
 }
 
 
@@ -47,9 +52,9 @@ def check_case(case: Case) -> None:
     """Everything that can be checked before the recipes are read."""
     if not case.countries:
         raise CaseError("countries: the list is empty. Name at least one.")
-    _unique("countries", case.countries)
-    _unique("hot_commodities", case.hot_commodities)
-    _unique("ids of suppliers, furnaces and demand", [site.id for site in case.sites()])
+    unique("countries", case.countries)
+    unique("hot_commodities", case.hot_commodities)
+    unique("ids of suppliers, furnaces and demand", [site.id for site in case.sites()])
     for key in ("suppliers", "furnaces", "demand"):
         for i, site in enumerate(getattr(case, key)):
             if not site.id.strip():
@@ -57,8 +62,8 @@ def check_case(case: Case) -> None:
     _check_numbers(case)
     commodities = {*case.transport, *case.cost_per_km, *case.hot_commodities}
     for hot, cold in case.hot_to_cold.items():
-        _known("hot_to_cold", hot, case.hot_commodities, "hot commodity")
-        _known(f"hot_to_cold.{hot}", cold, commodities - set(case.hot_commodities), "cold commodity")
+        known("hot_to_cold", hot, case.hot_commodities, "hot commodity")
+        known(f"hot_to_cold.{hot}", cold, commodities - set(case.hot_commodities), "cold commodity")
     for name, process in case.processes.items():
         _check_process(case, f"processes.{name}", process, commodities)
     _check_furnaces(case)
@@ -68,8 +73,9 @@ def check_case(case: Case) -> None:
         if not names:
             raise CaseError(f"{place}: the list is empty, so it matches nothing. Name a {kind} or drop the rule.")
         for name in names:
-            _known(place, name, valid, kind)
+            known(place, name, valid, kind)
     _check_policy_data(case, commodities)
+    check_levers(case, commodities)
 
 
 def check_recipes(recipe_book: RecipeBook) -> None:
@@ -112,19 +118,8 @@ def freight_tables(case: Case) -> dict[str, Floats]:
         table = tables[id(rows)] = np.array(rows, dtype=float)
         for i, j in np.argwhere(~((table >= PRICE[0]) & (table <= PRICE[1])))[:1]:
             route = f"{case.countries[i]} to {case.countries[j]}"
-            _in_range(f"transport.{commodity}[{i}][{j}] ({route})", table[i, j], PRICE)
+            in_range(f"transport.{commodity}[{i}][{j}] ({route})", table[i, j], PRICE)
     return {commodity: tables[id(rows)] for commodity, rows in case.transport.items()}
-
-
-def _unique(place: str, names: Sequence[str]) -> None:
-    if len(set(names)) < len(names):
-        name, count = Counter(names).most_common(1)[0]
-        raise CaseError(f"{place}: '{name}' appears {count} times. Each must appear once.")
-
-
-def _known(place: str, name: str, valid: Collection[str], kind: str) -> None:
-    if name not in valid:
-        raise CaseError(f"{place}: unknown {kind} '{name}'. {suggestion(name, valid)}")
 
 
 def _routed(place: str, name: str, commodities: Collection[str]) -> None:
@@ -135,47 +130,29 @@ def _routed(place: str, name: str, commodities: Collection[str]) -> None:
         )
 
 
-def _in_range(place: str, value: float, bounds: Range) -> None:
-    if not bounds[0] <= value <= bounds[1]:
-        raise CaseError(f"{place}: {value:g} is out of range. Give a number from {bounds[0]:g} to {bounds[1]:g}.")
-
-
 def _all_within(values: Iterable[float], bounds: Range) -> bool:
     array = np.fromiter(values, float)
     return bool(((array >= bounds[0]) & (array <= bounds[1])).all())
 
 
-def _check_fields(place: str, entries: Sequence[Any], ranges: Mapping[str, Range]) -> None:
-    for field, (low, high) in ranges.items():
-        for i, value in enumerate(map(attrgetter(field), entries)):
-            if value is not None and not low <= value <= high:
-                label = f" ({entries[i].id})" if hasattr(entries[i], "id") else ""
-                _in_range(f"{place}[{i}].{field}{label}", value, (low, high))
-
-
-def _check_table(place: str, table: Mapping[str, float], bounds: Range) -> None:
-    for key, value in table.items():
-        _in_range(f"{place}.{key}", value, bounds)
-
-
 def _check_numbers(case: Case) -> None:
     for key, ranges in RANGES.items():
-        _check_fields(key, getattr(case, key), ranges)
+        check_fields(key, getattr(case, key), ranges)
     for key in ("cost_per_km", "reference_prices", "carbon_prices"):
-        _check_table(key, getattr(case, key), PRICE)
-    _check_table("co2_limits", case.co2_limits or {}, TONNES)
-    _in_range("hot_radius_km", case.hot_radius_km, (0, 1e5))
-    _in_range("penalties.unmet_demand", case.penalties.unmet_demand, PRICE)
-    _in_range("penalties.under_use", case.penalties.under_use, PRICE)
+        check_table(key, getattr(case, key), PRICE)
+    check_table("co2_limits", case.co2_limits or {}, TONNES)
+    in_range("hot_radius_km", case.hot_radius_km, (0, 1e5))
+    in_range("penalties.unmet_demand", case.penalties.unmet_demand, PRICE)
+    in_range("penalties.under_use", case.penalties.under_use, PRICE)
 
 
 def _check_process(case: Case, place: str, process: Process, commodities: set[str]) -> None:
     if not process.recipes:
         raise CaseError(f"{place}.recipes: the list is empty. Give at least one recipe.")
     inputs = [recipe.input for recipe in process.recipes]
-    _unique(f"{place}.recipes (inputs)", inputs)
-    _check_fields(f"{place}.recipes", process.recipes, {"ratio": (1e-3, 1e3), "min_share": SHARE, "max_share": SHARE})
-    _check_fields(f"{place}.group_shares", process.group_shares, {"min_share": SHARE, "max_share": SHARE})
+    unique(f"{place}.recipes (inputs)", inputs)
+    check_fields(f"{place}.recipes", process.recipes, {"ratio": (1e-3, 1e3), "min_share": SHARE, "max_share": SHARE})
+    check_fields(f"{place}.group_shares", process.group_shares, {"min_share": SHARE, "max_share": SHARE})
     for i, recipe in enumerate(process.recipes):
         here = f"{place}.recipes[{i}]"
         _routed(f"{here}.input", recipe.input, commodities)
@@ -185,12 +162,12 @@ def _check_process(case: Case, place: str, process: Process, commodities: set[st
             raise CaseError(f"{here}: min_share is above max_share, so the shares cannot sum to one. Swap them.")
         for output in recipe.outputs:
             _routed(f"{here}.outputs", output, commodities)
-        _check_table(f"{here}.dependents", recipe.dependents, (0, 1e3))
+        check_table(f"{here}.dependents", recipe.dependents, (0, 1e3))
         for item in recipe.dependents:
             if item in inputs or item in case.hot_commodities:
                 raise CaseError(f"{here}.dependents: '{item}' is hot or an input too. Give it as a recipe only.")
     groups = {outputs_of(recipe, case.hot_to_cold) for recipe in process.recipes}
-    _unique(f"{place} (outputs of different output groups)", sorted(chain.from_iterable(groups)))
+    unique(f"{place} (outputs of different output groups)", sorted(chain.from_iterable(groups)))
     for i, share in enumerate(process.group_shares):
         if not any(name.startswith(share.prefix) for name in inputs):
             hint = suggestion(share.prefix, inputs)
@@ -203,8 +180,8 @@ def _check_furnaces(case: Case) -> None:
     inputs = {name: {recipe.input for recipe in process.recipes} for name, process in case.processes.items()}
     for i, furnace in enumerate(case.furnaces):
         if furnace.process not in inputs or furnace.country not in countries:
-            _known(f"furnaces[{i}].process ({furnace.id})", furnace.process, inputs, "process")
-            _known(f"furnaces[{i}].country ({furnace.id})", furnace.country, countries, "country")
+            known(f"furnaces[{i}].process ({furnace.id})", furnace.process, inputs, "process")
+            known(f"furnaces[{i}].country ({furnace.id})", furnace.country, countries, "country")
     for field, bounds in (("energy_cost", COST), ("carbon_cost", COST), ("emissions", CO2)):
         tables = list(map(attrgetter(field), case.furnaces))
         values = chain.from_iterable(map(dict.values, tables))
@@ -214,15 +191,15 @@ def _check_furnaces(case: Case) -> None:
                 continue
             for name, value in table.items():
                 place = f"furnaces[{i}].{field}.{name} ({furnace.id})"
-                _known(place, name, inputs[furnace.process], f"input of {furnace.process}")
+                known(place, name, inputs[furnace.process], f"input of {furnace.process}")
                 for number in np.atleast_1d(value):
-                    _in_range(place, number, bounds)
+                    in_range(place, number, bounds)
 
 
 def _check_ends(case: Case, key: str, ends: Sequence[Supplier | Demand], commodities: set[str]) -> None:
     countries = set(case.countries)
     for i, end in enumerate(ends):
-        _known(f"{key}[{i}].country ({end.id})", end.country, countries, "country")
+        known(f"{key}[{i}].country ({end.id})", end.country, countries, "country")
         _routed(f"{key}[{i}].commodity ({end.id})", end.commodity, commodities)
         if end.commodity in case.hot_commodities:
             raise CaseError(

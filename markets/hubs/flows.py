@@ -6,7 +6,7 @@ import numpy as np
 from markets.arrays import Floats, Ints
 from markets.hubs.formulation import Formulation
 from markets.lp.programme import Lanes
-from markets.lp.solver import DUST, solve
+from markets.lp.solver import DUST, Solution, solve
 from markets.lp.warm_start import Basis
 from markets.result import Flow, Node
 
@@ -19,11 +19,15 @@ class Solved:
     basis: Basis = attrs.Factory(Basis)
     model: Formulation | None = None  # for the pricing solve to use again
     planned: list[Flow] | None = None  # the LP's own flows, where `flows` could not follow them in full
+    certificates: dict[tuple[str, str], float] = attrs.Factory(dict)  # by mandate and furnace
 
 
 def solve_flows(model: Formulation, start: Basis) -> Solved:
     """The least-cost flows, before the duties of tariff-rate quotas are shared out."""
-    solution = solve(model.programme, model.lanes, model.drawn_on, start)
+    return read_flows(model, solve(model.programme, model.lanes, model.drawn_on, start))
+
+
+def read_flows(model: Formulation, solution: Solution) -> Solved:
     tonnes = np.where(solution.values > DUST, solution.values, 0.0) * model.market.unit_t
     source, target, commodity, t = _site_arcs(model, tonnes)
     count = len(model.sites)
@@ -38,7 +42,8 @@ def solve_flows(model: Formulation, start: Basis) -> Solved:
     embedded = carbon / np.maximum(np.bincount(hub, t[sold], rows), 1e-300)
     for name, hubs in model.hubs.items():
         flows += _lane_flows(model, name, hubs.lanes, tonnes, embedded)
-    return Solved(flows, solution.basis, model)
+    certificates = {key: float(tonnes[column]) for key, column in model.certificates.items() if tonnes[column]}
+    return Solved(flows, solution.basis, model, certificates=certificates)
 
 
 def _site_arcs(model: Formulation, tonnes: Floats) -> tuple[Ints, Ints, Ints, Floats]:
@@ -56,7 +61,7 @@ def _lane_flows(model: Formulation, commodity: str, lanes: Lanes, tonnes: Floats
     """`embedded` is the mean tCO2 a tonne of what enters each export hub."""
     terms, used = model.market.terms, np.flatnonzero(tonnes[lanes.column])
     t, route = tonnes[lanes.column[used]], (lanes.origin[used], lanes.destination[used])
-    charge = terms.carbon_rate[commodity][route] * embedded[lanes.source[used]]
+    charge = terms.carbon_rate[commodity][route] * embedded[lanes.source[used]] + terms.mean_charge[commodity][route]
     paid = [(t * rate).tolist() for rate in (terms.freight[commodity][route], terms.tariff[commodity][route], charge)]
     places = [[terms.countries[i] for i in end.tolist()] for end in route]
     hubs = lanes.source[used].tolist(), lanes.target[used].tolist()

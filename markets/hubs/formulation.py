@@ -12,9 +12,11 @@ import numpy as np
 from markets.arrays import Floats, Ints, Keys, Mask, joined, keys_of, spans
 from markets.case import Demand, Furnace, Recipe, Supplier
 from markets.geography import neighbours
+from markets.hubs import levers
 from markets.hubs.lanes import OPEN, Hubs, add_hubs
 from markets.lp.programme import Blocks, Draft, Lanes, Programme
 from markets.market import Market
+from markets.rules.curves import demand_steps, most_supplied, offer_steps, supply_steps
 from markets.rules.recipes import ProcessRules
 from markets.rules.shares import independent_rules
 
@@ -40,6 +42,7 @@ class ProcessFleet:
     furnaces: list[Furnace]
     site: Ints
     cost: Floats
+    capacity: Floats  # in the solver's unit
     capacity_row: Ints
     output_rows: dict[tuple[str, ...], Ints]
 
@@ -72,12 +75,13 @@ class Formulation:
         self.embedded[: len(self.furnaces)] = [furnace.embedded for furnace in self.furnaces]
         self.commodities = (*market.recipe_book.cold, *sorted(case.hot_commodities))
         self.feeds: list[Feed] = []
-        self.under_use = Blocks(np.int64)  # column
         self.arcs = Blocks(np.int64, np.int64, np.int64, np.int64, float)  # column, source, target, commodity, t a unit
         self._draft = Draft()
-        capacity = [furnace.capacity for furnace in self.furnaces] + [supplier.capacity for supplier in case.suppliers]
+        capacity = [furnace.capacity for furnace in self.furnaces] + [
+            most_supplied(supplier) for supplier in case.suppliers
+        ]
         self._most: Floats = HEADROOM * np.array(capacity) / market.unit_t
-        self._keys: Keys = keys_of(site.id for site in self.sites)
+        self.keys: Keys = keys_of(site.id for site in self.sites)
 
         self.fleets = self._add_fleets()
         self.hubs: dict[str, Hubs] = {
@@ -89,15 +93,23 @@ class Formulation:
             feeds = list(self._add_feeds(fleet, hot_pairs))
             self._add_shares(fleet.method, feeds)
             self.feeds += feeds
+        self.supply_rows: dict[str, int] = {}  # by supplier
         self._add_suppliers()
-        self.demand: Ints = self._add_demand()
+        self.use_columns, self.use_owners = self._add_demand()
+        self.demand: Ints = self.use_columns[: len(case.demand)]  # what is wanted at any price
         self.probes: Ints = self._add_probes()
         self.cap_rows: Ints = self._add_caps()
         self._add_storage_limits()
+        habitual = levers.add_habits(self, self._draft)
+        self.limit_rows: Ints = levers.add_charge_limits(self, self._draft)
+        self.mandate_rows, self.certificates = levers.add_mandates(self, self._draft)
         self.programme: Programme = self._draft.finish()
         del self._draft
         self.lanes: Lanes = Lanes.side_by_side([hubs.lanes for hubs in self.hubs.values()])
         self.drawn_on: Mask = self._bound_lanes()
+        if len(habitual):  # they all carry flow, so the solver loads them at once
+            optional = ~np.isin(self.lanes.column, habitual)
+            self.lanes, self.drawn_on = self.lanes.only(optional), self.drawn_on[optional]
 
     def _bound_lanes(self) -> Mask:
         """A lane carries no more than its hubs can gather and pass on. Tells whose import hub some site draws on."""
@@ -116,19 +128,25 @@ class Formulation:
         return [self._add_furnaces(process, sites) for process, sites in sorted(members.items())]
 
     def _add_furnaces(self, process: str, sites: list[int]) -> ProcessFleet:
-        """One ranged row holds both limits: soft minimum <= output + under-use <= capacity."""
+        """One ranged row holds both limits: soft minimum <= output + under-use <= capacity.
+
+        For a furnace with an offer, that row sets its output equal to the steps that it fills.
+        """
         draft, method, site = self._draft, self.market.recipe_book.methods[process], np.array(sites)
         furnaces = [self.furnaces[i] for i in sites]
-        keys = self._keys[site]
+        keys = self.keys[site]
         capacity = np.array([furnace.capacity for furnace in furnaces]) / self.market.unit_t
         least = capacity * np.array([furnace.soft_minimum for furnace in furnaces])
-        capacity_row = draft.rows.add(joined(keys, "capacity"), least, capacity)
-        slack = draft.columns.add(joined(keys, "under-use"), self.market.case.penalties.under_use, self._most[site])
-        draft.entries.add(slack, capacity_row, 1)
-        self.under_use.add(slack)
+        plain = np.array([not furnace.offer for furnace in furnaces])
+        capacity_row = draft.rows.add(joined(keys, "capacity"), least, capacity * plain)
+        penalty = self.market.case.penalties.under_use
+        slack = draft.columns.add(joined(keys[plain], "under-use"), penalty, self._most[site[plain]])
+        draft.entries.add(slack, capacity_row[plain], 1)
+        steps, owner = levers.add_steps(draft, keys, list(map(offer_steps, furnaces)), self.market.unit_t)
+        draft.entries.add(steps, capacity_row[owner], -1)
         output_rows = {outputs: draft.rows.add(joined(keys, f"make {outputs}"), 0, 0) for outputs in method.groups}
         cost = np.array([furnace.cost for furnace in furnaces], dtype=float)
-        return ProcessFleet(process, method, furnaces, site, cost, capacity_row, output_rows)
+        return ProcessFleet(process, method, furnaces, site, cost, capacity, capacity_row, output_rows)
 
     def _suppliers_of(self, commodity: str) -> Ints:
         suppliers = enumerate(self.market.case.suppliers, len(self.furnaces))
@@ -147,7 +165,7 @@ class Formulation:
         site = site[seller]
         charge = self.embedded[site] * exits.carbon_rate[hub]
         column = self._draft.columns.add(
-            joined(self._keys[site], exits.keys[hub]), cost[seller] + charge, self._most[site]
+            joined(self.keys[site], exits.keys[hub]), cost[seller] + charge, self._most[site]
         )
         self._draft.entries.add(column, rows[seller], -1)
         self._draft.entries.add(column, exits.row[hub], 1)
@@ -165,8 +183,13 @@ class Formulation:
             site = self._suppliers_of(commodity)
             offers = [suppliers[i] for i in (site - len(self.furnaces)).tolist()]
             capacity = np.array([offer.capacity for offer in offers]) / self.market.unit_t
-            rows = self._draft.rows.add(joined(self._keys[site], "supply"), -capacity, 0)
-            self._add_sales(commodity, OPEN, site, rows, np.array([offer.cost for offer in offers], dtype=float))
+            fixed = np.array([not offer.elasticity for offer in offers], dtype=bool)
+            rows = self._draft.rows.add(joined(self.keys[site], "supply"), -capacity * fixed, 0)
+            self._add_sales(commodity, OPEN, site, rows, np.array([offer.cost for offer in offers], float) * fixed)
+            curves = [supply_steps(offer) if offer.elasticity else [] for offer in offers]
+            steps, owner = levers.add_steps(self._draft, self.keys[site], curves, self.market.unit_t)
+            self._draft.entries.add(steps, rows[owner], 1)
+            self.supply_rows |= zip([offer.id for offer in offers], rows.tolist(), strict=True)
 
     def _add_feeds(self, fleet: ProcessFleet, pairs: tuple[Ints, Ints]) -> Iterator[Feed]:
         """A cold input has one column a furnace; a hot one has a column for each neighbour that makes it."""
@@ -174,10 +197,10 @@ class Formulation:
             for recipe in recipes:
                 if recipe.input in self.hubs:
                     buyer, rows = np.arange(len(fleet.site)), self._entry(recipe.input, fleet.process, fleet.site)
-                    keys, source = joined(self._keys[fleet.site], recipe.input), len(self.sites) + rows
+                    keys, source = joined(self.keys[fleet.site], recipe.input), len(self.sites) + rows
                 else:
                     buyer, source, rows = self._hot_offers(fleet, recipe.input, *pairs)
-                    keys = joined(joined(self._keys[fleet.site[buyer]], recipe.input), self._keys[source])
+                    keys = joined(joined(self.keys[fleet.site[buyer]], recipe.input), self.keys[source])
                 if len(buyer):
                     column, output_row = self._add_charge(fleet, recipe, buyer, keys), fleet.output_rows[outputs][buyer]
                     self._draft.entries.add(column, output_row, 1 / recipe.ratio)
@@ -192,9 +215,7 @@ class Formulation:
             for feed in feeds:
                 at_risk[feed.site] |= weight.get(feed.recipe.input, 0.0) < 0
             row = np.zeros(len(at_risk), np.int64)
-            row[at_risk] = self._draft.rows.add(
-                joined(self._keys[np.flatnonzero(at_risk)], rule.name), 0, most[at_risk]
-            )
+            row[at_risk] = self._draft.rows.add(joined(self.keys[np.flatnonzero(at_risk)], rule.name), 0, most[at_risk])
             for feed in feeds:
                 if value := weight.get(feed.recipe.input):
                     bound = at_risk[feed.site]
@@ -233,17 +254,23 @@ class Formulation:
         self._draft.entries.add(column, rows, -tonnes)
         self.arcs.add(column, source, site, self.commodities.index(commodity), tonnes)
 
-    def _add_demand(self) -> Ints:
-        """A tonne delivered earns the penalty that it avoids, which is the same as paying for a tonne unmet."""
-        case = self.market.case
+    def _add_demand(self) -> tuple[Ints, Ints]:
+        """A tonne delivered earns the penalty that it avoids, which is the same as paying for a tonne unmet.
+
+        Tonnes that answer to price earn what they are worth. Gives all the columns, and the demand of each.
+        """
+        case, unit_t = self.market.case, self.market.unit_t
         site = np.arange(len(self.sites) - len(case.demand), len(self.sites))
-        quantity = np.array([demand.quantity for demand in case.demand]) / self.market.unit_t
-        column = self._draft.columns.add(joined(self._keys[site], "demand"), -case.penalties.unmet_demand, quantity)
+        curves = [demand_steps(demand, case.penalties.unmet_demand) for demand in case.demand]
+        quantity = np.array([firm for firm, _ in curves]) / unit_t
+        firm = self._draft.columns.add(joined(self.keys[site], "demand"), -case.penalties.unmet_demand, quantity)
+        steps, owner = levers.add_steps(self._draft, self.keys[site], [curve for _, curve in curves], unit_t, -1.0)
+        column, owner = np.concatenate([firm, steps]), np.concatenate([np.arange(len(site)), owner])
         for commodity in sorted({demand.commodity for demand in case.demand}):
-            mine = np.array([demand.commodity == commodity for demand in case.demand])
-            rows = self._entry(commodity, OPEN, site[mine])
-            self._draw(column[mine], commodity, rows, len(self.sites) + rows, site[mine], 1)
-        return column
+            mine = np.array([demand.commodity == commodity for demand in case.demand])[owner]
+            rows = self._entry(commodity, OPEN, site[owner[mine]])
+            self._draw(column[mine], commodity, rows, len(self.sites) + rows, site[owner[mine]], 1)
+        return column, owner
 
     def _add_probes(self) -> Ints:
         """A shut outlet at every open import hub. The pricing solve asks for a trickle through each."""

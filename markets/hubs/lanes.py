@@ -41,6 +41,7 @@ def add_hubs(draft: Draft, market: Market, commodity: str, selling: dict[str, In
     entry_keys = {kind: joined(places, f"import {kind}") for kind in sorted(set(buyer_class.values()))}
     entries = {kind: draft.rows.add(keys, 0, 0) for kind, keys in entry_keys.items()}
     rate, cost = terms.carbon_rate[commodity], terms.freight[commodity] + terms.tariff[commodity]
+    cost += terms.mean_charge[commodity] + terms.no_habit(commodity)
     exits, parts = {}, []
     for kind in sorted({seller_class[seller] for seller in selling}):
         origins = np.unique(np.concatenate([at for seller, at in selling.items() if seller_class[seller] == kind]))

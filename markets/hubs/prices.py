@@ -1,6 +1,7 @@
-"""The pricing solve: no soft minimum, demand worth only a ceiling, and prices read from the duals."""
+"""Prices, from the duals of a solve with no soft minimum in which demand is worth only a ceiling."""
 
 import itertools
+from collections import defaultdict
 
 import attrs
 import numpy as np
@@ -11,12 +12,22 @@ from markets.hubs.lanes import OPEN
 from markets.lp.programme import Programme
 from markets.lp.solver import Solution, solve
 from markets.lp.warm_start import Basis
-from markets.result import MarginalPrices
+from markets.result import MarginalPrices, Rents
 from markets.rules.recipes import outputs_of
 
 
 def solve_prices(model: Formulation, ceiling: float, start: Basis) -> tuple[MarginalPrices, Basis]:
     solution = solve(_pricing_programme(model, ceiling), model.lanes, np.ones_like(model.drawn_on), start)
+    return read_prices(model, solution, ceiling), solution.basis
+
+
+def solve_once(model: Formulation, start: Basis) -> Solution:
+    """With `one_price`: the flows of the market itself, and duals that are its prices."""
+    programme = _pricing_programme(model, model.market.case.penalties.unmet_demand)
+    return solve(programme, model.lanes, np.ones_like(model.drawn_on), start, trickles=model.probes)
+
+
+def read_prices(model: Formulation, solution: Solution, ceiling: float) -> MarginalPrices:
     recipe_book, countries = model.market.recipe_book, model.market.terms.countries
     delivered = {name: np.minimum(solution.duals[hubs.entries[OPEN]], ceiling) for name, hubs in model.hubs.items()}
     output = _real_output(model, solution)
@@ -28,16 +39,48 @@ def solve_prices(model: Formulation, ceiling: float, start: Basis) -> tuple[Marg
         # Cents: the tie-breaking costs sit in the digits below.
         return dict(zip(countries, (prices.round(2) + 0.0).tolist(), strict=True))
 
-    prices = MarginalPrices(
+    return MarginalPrices(
         delivered={name: by_country(values) for name, values in delivered.items() if name in recipe_book.offered},
         ex_works={name: by_country(values) for name, values in ex_works.items()},
+        rents=_rents(model, solution.duals),
+        sellers=_sellers(model, solution.duals) if model.market.case.one_price else {},
     )
-    return prices, solution.basis
+
+
+def _rents(model: Formulation, duals: Floats) -> Rents:
+    case, quotas = model.market.case, defaultdict[str, float](float)
+    for cap, dual in zip(model.market.terms.caps, duals[model.cap_rows].tolist(), strict=True):
+        quotas[cap.name] -= dual
+    limits = iter(((-duals[model.limit_rows]).round(4) + 0.0).tolist())
+    quality, fuel = (
+        {ceiling.country: round(next(limits), 2) for ceiling in case.scrap_ceilings},
+        dict[str, dict[str, float]](),
+    )
+    for supply in case.fuel_supplies:
+        fuel.setdefault(supply.carrier, {})[supply.country] = next(limits)
+    premiums = (duals[model.mandate_rows].round(2) + 0.0).tolist()
+    green = {mandate.name: premium for mandate, premium in zip(case.mandates, premiums, strict=True)}
+    return Rents({name: round(rent, 2) + 0.0 for name, rent in quotas.items()}, quality, fuel, green, tuple(limits))
+
+
+def _sellers(model: Formulation, duals: Floats) -> dict[str, dict[str, float]]:
+    """A seller's own row is worth what its best hub or neighbour pays: in most years, its own country's hub."""
+    prices: dict[str, dict[str, float]] = {furnace.id: {} for furnace in model.furnaces}
+    for fleet in model.fleets:
+        for outputs, rows in fleet.output_rows.items():
+            for furnace, price in zip(fleet.furnaces, (duals[rows].round(2) + 0.0).tolist(), strict=True):
+                prices[furnace.id] |= dict.fromkeys(outputs, price)
+    for supplier in model.market.case.suppliers:
+        if (row := model.supply_rows.get(supplier.id)) is not None:
+            price = duals.item(row) + (0.0 if supplier.elasticity else supplier.cost)
+            prices[supplier.id] = {supplier.commodity: round(price, 2)}
+    return prices
 
 
 def _pricing_programme(model: Formulation, ceiling: float) -> Programme:
     programme = model.programme
     cost, upper, row_lower = programme.cost.copy(), programme.upper.copy(), programme.row_lower.copy()
+    cost[model.use_columns] = np.maximum(cost[model.use_columns], -ceiling)
     cost[model.demand] = cost[model.probes] = -ceiling
     upper[model.probes] = PROBE
     for fleet in model.fleets:
@@ -83,7 +126,7 @@ def _typical_embedded(model: Formulation, makers: list[ProcessFleet]) -> Floats:
     """By country: the makers' embedded tCO2 a tonne, weighted by capacity; the world's where it has none."""
     capacity, carbon = np.zeros((2, len(model.market.terms.countries)))
     for fleet in makers:
-        size = model.programme.row_upper[fleet.capacity_row]
+        size = fleet.capacity
         np.add.at(capacity, model.country[fleet.site], size)
         np.add.at(carbon, model.country[fleet.site], size * model.embedded[fleet.site])
     world = np.full(len(carbon), carbon.sum() / (capacity.sum() or 1.0))
@@ -127,6 +170,9 @@ def _route_costs(model: Formulation, solution: Solution, commodity: str, embedde
     """From by to: freight, duties and the rents of caps, for a producer with its origin's embedded emissions."""
     terms = model.market.terms
     cost = terms.freight[commodity] + terms.tariff[commodity] + terms.carbon_rate[commodity] * embedded[:, None]
+    cost += terms.mean_charge[commodity]
+    if habits := terms.habits.get(commodity):  # a country that makes none would start as a stranger everywhere
+        cost += habits.no_habit.max() * (1 - np.eye(len(cost)))
     # The steps of one tariff-rate quota share their routes, and the duals may split its rent among them in any way.
     for _, group in itertools.groupby(
         zip(terms.caps, model.cap_rows, strict=True), key=lambda pair: id(pair[0].routes)

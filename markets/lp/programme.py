@@ -6,7 +6,7 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from markets.arrays import Floats, Ints, Keys, joined, spans
+from markets.arrays import Floats, Ints, Keys, Mask, joined, spans
 
 TIE_BREAK_USD_T = 1e-3
 
@@ -55,6 +55,9 @@ class Lanes:
     def side_by_side(cls, parts: list["Lanes"]) -> "Lanes":
         fields = zip(*(attrs.astuple(part, recurse=False) for part in parts), strict=True)
         return cls(*map(np.concatenate, fields)) if parts else cls(*np.empty((5, 0), np.int64))
+
+    def only(self, kept: Mask) -> "Lanes":
+        return Lanes(*(field[kept] for field in attrs.astuple(self, recurse=False)))
 
     def best(self, among: Ints, score: Floats, count: int) -> Ints:
         """Of some of these lanes, the `count` with the lowest score at each hub."""

@@ -53,10 +53,11 @@ def new_solver() -> Any:
     return solver
 
 
-def solve(programme: Programme, lanes: Lanes, useful: Mask, start: Basis) -> Solution:
+def solve(programme: Programme, lanes: Lanes, useful: Mask, start: Basis, trickles: Ints | None = None) -> Solution:
     """The optimum over all columns: the loop ends only when no lane left out could lower the cost.
 
-    `useful` is false for the lanes that cannot carry anything.
+    `useful` is false for the lanes that cannot carry anything. `trickles` are tiny columns that serve only to make
+    the duals unique: the values are those with them shut, which takes few pivots or none.
     """
     if not len(programme.keys):
         return Solution(np.empty(0), np.zeros(len(programme.row_keys)), np.empty(0), Basis())
@@ -68,25 +69,36 @@ def solve(programme: Programme, lanes: Lanes, useful: Mask, start: Basis) -> Sol
         _start_from(solver, states[loaded], start.states_of(programme.row_keys))
     waiting = np.zeros(len(programme.keys), bool)
     waiting[lanes.column] = useful
+    loaded, result, reduced = _load_until_optimal(solver, programme, lanes, loaded, waiting)
+    duals, gain, values = np.array(result.row_dual), reduced[lanes.column], np.zeros(len(programme.keys))
+    values[loaded] = result.col_value
+    spare = lanes.column[lanes.best(np.flatnonzero((gain < SPARE_USD_T) & useful), gain, SPARE_LANES)]
+    basis = _basis(programme, solver.getBasicVariables()[1], loaded, spare, values, np.array(result.row_value))
+    if trickles is not None:
+        shut = np.flatnonzero(np.isin(loaded, trickles)).astype(np.int32)
+        solver.changeColsBounds(len(shut), shut, np.zeros(len(shut)), np.zeros(len(shut)))
+        loaded, result, _ = _load_until_optimal(solver, programme, lanes, loaded, waiting)
+        values[loaded] = result.col_value
+    return Solution(values, duals, reduced, basis)
+
+
+def _load_until_optimal(
+    solver: Any, programme: Programme, lanes: Lanes, loaded: Ints, waiting: Mask
+) -> tuple[Ints, Any, Floats]:
+    """Gives the columns then loaded, the solver's result, and every column's reduced cost."""
     while True:
         waiting[loaded] = False
         result = _run(solver)
-        duals = np.array(result.row_dual)
-        reduced = programme.cost - programme.earnings(duals)
+        reduced = programme.cost - programme.earnings(np.array(result.row_dual))
         gain = reduced[lanes.column]
         wanted = np.flatnonzero((gain < CLOSE_USD_T) & waiting[lanes.column])
         if not (gain[wanted] < WORTH_LOADING_USD_T).any():
-            break
+            return loaded, result, reduced
         new = lanes.column[lanes.best(wanted, gain, LANES_A_ROUND)]
         starts, index, value = programme.matrix_of(new)
         bounds = np.zeros(len(new)), programme.upper[new]
         solver.addCols(len(new), programme.cost[new], *bounds, len(index), starts[:-1], index, value)
         loaded = np.concatenate([loaded, new])
-    values = np.zeros(len(programme.keys))
-    values[loaded] = result.col_value
-    spare = lanes.column[lanes.best(np.flatnonzero((gain < SPARE_USD_T) & useful), gain, SPARE_LANES)]
-    basis = _basis(programme, solver.getBasicVariables()[1], loaded, spare, values, np.array(result.row_value))
-    return Solution(values, duals, reduced, basis)
 
 
 def solve_by_interior_point(programme: Programme) -> Floats:

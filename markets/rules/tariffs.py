@@ -8,6 +8,7 @@ import numpy as np
 
 from markets.arrays import Floats, Mask
 from markets.case import EVERY, BorderRule, Case, Names, Tariff
+from markets.rules.recipes import RecipeBook
 
 
 @attrs.frozen(eq=False)
@@ -22,6 +23,16 @@ class Cap:
 
 
 @attrs.frozen(eq=False)
+class Habits:
+    """One commodity's buying habits, from by to."""
+
+    t: Floats  # zero where a pair has none
+    wedge: Floats
+    scale: float
+    no_habit: Floats  # what a tonne costs abroad where there is none
+
+
+@attrs.frozen(eq=False)
 class Terms:
     """Matrices are from by to, over the sorted countries, and keyed by cold commodity."""
 
@@ -29,8 +40,13 @@ class Terms:
     position: dict[str, int]
     freight: dict[str, Floats]
     tariff: dict[str, Floats]  # without tariff-rate quotas, which are caps
-    carbon_rate: dict[str, Floats]  # USD per embedded tCO2; a rebate is negative
+    carbon_rate: dict[str, Floats]  # USD per tCO2 of the producer's own; a rebate is negative
     caps: tuple[Cap, ...]
+    mean_charge: dict[str, Floats]  # USD per tonne: the part of the border charge that counts the origin's mean
+    habits: dict[str, Habits]  # for the commodities that have them
+
+    def no_habit(self, commodity: str) -> Floats:
+        return self.habits[commodity].no_habit if commodity in self.habits else np.zeros_like(self.freight[commodity])
 
 
 def listed(names: Names) -> tuple[str, ...]:
@@ -42,9 +58,9 @@ def selected(names: Names, among: Iterable[str]) -> list[str]:
     return [name for name in among if EVERY in chosen or name in chosen]
 
 
-def read_terms(case: Case, cold: Sequence[str], freight: dict[str, Floats]) -> Terms:
+def read_terms(case: Case, recipe_book: RecipeBook, freight: dict[str, Floats]) -> Terms:
     """`freight` holds a matrix for each cold commodity, in the case's order of countries."""
-    countries = tuple(sorted(case.countries))
+    countries, cold = tuple(sorted(case.countries)), recipe_book.cold
     order = sorted(range(len(countries)), key=case.countries.__getitem__)
     tariff = dict.fromkeys(cold, np.zeros((len(countries), len(countries))))
     caps = []
@@ -62,14 +78,40 @@ def read_terms(case: Case, cold: Sequence[str], freight: dict[str, Floats]) -> T
         routes = np.tile(_members(limit.countries, countries), (len(countries), 1))
         name = f"regional limit {limit.name or f'on {limit.commodity} in {_brief(limit.countries)}'}"
         caps.append(Cap(name, frozenset([limit.commodity]), routes, limit.limit))
+    position = {country: i for i, country in enumerate(countries)}
+    own_rate, mean_rate = _carbon_rates(case, cold, countries)
     return Terms(
         countries=countries,
-        position={country: i for i, country in enumerate(countries)},
+        position=position,
         freight={name: freight[name][order][:, order] for name in cold},
         tariff=tariff,
-        carbon_rate=_carbon_rates(case, cold, countries),
+        carbon_rate=own_rate,
         caps=tuple(caps),
+        mean_charge={
+            name: rate * mean_embedded(case, recipe_book.makers(name), position)[:, None] if rate.any() else rate
+            for name, rate in mean_rate.items()
+        },
+        habits={name: _habits(case, name, position) for name in sorted(case.habit_curves)},
     )
+
+
+def _habits(case: Case, commodity: str, position: dict[str, int]) -> Habits:
+    curve, (t, wedge) = case.habit_curves[commodity], np.zeros((2, len(position), len(position)))
+    for habit in case.habits:
+        if habit.commodity == commodity:
+            pair = position[habit.origin], position[habit.destination]
+            t[pair], wedge[pair] = habit.t, habit.wedge
+    return Habits(t, wedge, curve.scale, curve.no_habit * ((t == 0) & ~np.eye(len(position), dtype=bool)))
+
+
+def mean_embedded(case: Case, makers: Sequence[str], position: dict[str, int]) -> Floats:
+    """By country, weighted by capacity."""
+    capacity, carbon = np.zeros((2, len(position)))
+    for furnace in sorted(case.furnaces, key=lambda furnace: furnace.id):
+        if furnace.process in makers:
+            capacity[position[furnace.country]] += furnace.capacity
+            carbon[position[furnace.country]] += furnace.capacity * furnace.embedded
+    return np.asarray(np.divide(carbon, capacity, out=carbon, where=capacity > 0))
 
 
 def _duty(case: Case, tariff: Tariff, commodity: str) -> float:
@@ -105,19 +147,28 @@ def _duty_steps(name: str, duties: dict[str, float], routes: Mask, duty_free: fl
     ]
 
 
-def _carbon_rates(case: Case, cold: Sequence[str], countries: Sequence[str]) -> dict[str, Floats]:
-    """Where borders overlap, the one furthest phased in counts: a tonne pays once."""
+def _carbon_rates(
+    case: Case, cold: Sequence[str], countries: Sequence[str]
+) -> tuple[dict[str, Floats], dict[str, Floats]]:
+    """On the producer's own emissions, and on its country's mean.
+
+    Where borders overlap, the one furthest phased in counts: a tonne pays once.
+    """
     nothing = np.zeros((len(countries), len(countries)))
-    rates = dict.fromkeys(cold, nothing)
+    rates, own = dict.fromkeys(cold, nothing), dict.fromkeys(cold, nothing)
     if not case.carbon_borders:
-        return rates
+        return own, rates
     price = np.array([case.carbon_prices[country] for country in countries], dtype=float)
     gap = price[None, :] - price[:, None]
-    for border in case.carbon_borders:
+    for border in sorted(case.carbon_borders, key=lambda border: border.own_share):
         inside = _members(border.countries, countries)
         inward = np.outer(~inside, inside)
         covered = (inward & (gap > 0)) | (inward.T & (gap < 0) & border.export_rebate)
         rate = np.where(covered, gap * border.phase_in, 0.0)
         for name in selected(border.commodity, cold):
-            rates[name] = np.where(abs(rate) > abs(rates[name]), rate, rates[name])
-    return rates
+            counts = abs(rate) > abs(rates[name])
+            rates[name], own[name] = (
+                np.where(counts, rate, rates[name]),
+                np.where(counts, rate * border.own_share, own[name]),
+            )
+    return own, {name: rates[name] - own[name] if (rates[name] != own[name]).any() else nothing for name in cold}

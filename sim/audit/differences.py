@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import msgspec
 
 from events.values import is_by_year
+from sim.inputs.scenario.shapes import DERIVED
 
 _SHOWN = 60  # characters
 
@@ -32,7 +33,7 @@ def _walk(key: str, a: Any, b: Any) -> Iterator[Difference]:
     if a == b:
         return
     if isinstance(a, dict) and isinstance(b, dict) and not any(x and is_by_year(x) for x in (a, b)):
-        for name in a | b:
+        for name in (name for name in a | b if name not in DERIVED):
             yield from _walk(f"{key}.{name}" if key else name, a.get(name), b.get(name))
     elif isinstance(a, list) and isinstance(b, list) and len(a) == len(b) and isinstance(a[0], dict):
         for number, pair in enumerate(zip(a, b, strict=True)):

@@ -50,6 +50,7 @@ def _furnace(record: TrackRecord) -> Iterator[str]:
         yield f"{owned} It has run as {then.technology} since {then.start_year}."
         yield f"{_year_of_work(record)} {_standing(record, record.running[0])}"
         yield _why_it_produces(record, record.running[0])
+        yield _market_terms(record)
     yield " ".join(_decision(row, record) for row in record.decided or record.decisions[-1:])
     if record.running and all(row.decision == "Decline" for row in record.decided):
         yield _staying_power(record, record.running[0])
@@ -60,6 +61,7 @@ def _plant(record: TrackRecord) -> Iterator[str]:
     plant = state.plants[record.subject.id]
     yield f"{plant.name} ({plant.id}), {_country(state, plant.country)}, in {record.year}"
     yield f"It belongs to {state.groups[plant.group_id].name} ({plant.group_id}). {_year_of_work(record)}"
+    yield _market_terms(record)
     yield from (_decision(row, record) for row in record.decided or record.decisions[-1:])
 
 
@@ -114,7 +116,7 @@ def _standing(record: TrackRecord, row: FurnaceRow) -> str:
 
 
 def _why_it_produces(record: TrackRecord, row: FurnaceRow) -> str:
-    """Its margin over running costs, and whether the market's soft minimum is what sets its output."""
+    """Its margin over running costs, and what sets its output."""
     if not row.output_t:
         return ""
     margin = row.result_usd + row.fixed_usd + row.debt_usd
@@ -124,10 +126,40 @@ def _why_it_produces(record: TrackRecord, row: FurnaceRow) -> str:
         f"{money(row.fixed_usd + row.debt_usd)}."
     )
     scenario = record.scenario()
+    if scenario.offer_curves:
+        return f"{text} {_offer(record, row)}"
     least = in_year(scenario.places().spread(scenario.market.soft_minimum)[row.iso3], row.year)
     if abs(row.output_t - least * row.capacity_t) <= 1:  # tonnes are rounded
         text += " It made just the least that the market asks of an open furnace (market.soft_minimum)."
     return text
+
+
+def _offer(record: TrackRecord, row: FurnaceRow) -> str:
+    fit, technology = record.tables.state.fit, record.scenario().technologies[row.technology]
+    text = "It asks more the fuller it runs, and stopped where its next tonne would ask more than the price"
+    if fit and (adder := fit.adder_usd_t(row.iso3, technology)):
+        return f"{text}; the fit to {fit.year} adds {adder:+,.0f} USD/t to its route's offers here, which nobody pays."
+    return f"{text}."
+
+
+def _market_terms(record: TrackRecord) -> str:
+    """What mandates, scrap quality and scarce fuel did to its books, and its price to its country's demand."""
+    rows, said = record.running, []
+    if green := sum(row.green_premium_usd for row in rows):
+        said.append(f"Its revenue includes {money(green)} of green premium on certificates.")
+    if quality := sum(row.quality_usd for row in rows):
+        gain, charge = ("gains", "less") if quality > 0 else ("loses", "more")
+        said.append(
+            f"Its revenue {gain} {money(abs(quality))} for a charge with {charge} scrap than its country's ceiling."
+        )
+    if rent := sum(row.fuel_rent_usd for row in rows):
+        said.append(f"Its energy bill includes {money(rent)} above listed prices, as fuel is scarce there.")
+    for home in record.tables.countries if rows else ():
+        if (home.year, home.iso3) == (record.year, rows[0].iso3) and home.forgone_mt > 0.001 * home.demand_mt:
+            said.append(
+                f"At that year's price, {home.country} forgoes {mass(round(home.forgone_mt * 1e6))} of its demand."
+            )
+    return " ".join(said)
 
 
 def _decision(row: DecisionRow, record: TrackRecord) -> str:

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import structlog
+from msgspec.structs import replace
 
 from events import codec
 from events.base import RunForked
@@ -66,6 +67,12 @@ def _cannot_apply(new: Scenario, state: State) -> Iterator[str]:
         yield "change start_year"
     if new.fleet != old.fleet:
         yield "change `fleet`, as the opening fleet is history"
+    if new.base_year and (
+        not old.base_year or replace(new.base_year, as_it_was={}) != replace(old.base_year, as_it_was={})
+    ):
+        yield "change `base_year`, as its fit is history"
+    if new.is_fitted and not state.fit:
+        yield "fit a base year that its parent did not"
     countries = {plant.country for plant in plants} | {plant.country for plant in state.plants.values()}
     for iso3 in sorted(countries - new.countries.keys()):
         yield f"remove {iso3}, which has plants"

@@ -76,9 +76,12 @@ def invalid_inputs(run: Path) -> str:
     forks = [event for events in reader.years(refusals=False) for event in events if isinstance(event, RunForked)]
     for event in (reader.header, *forks, reader.pending_fork()):
         if event:
-            entries = msgspec.to_builtins(event.scenario).items()
+            entries = msgspec.to_builtins(event.scenario)
+            (entries["base_year"] or {}).pop("as_it_was", None)
             try:
-                amend(event.scenario, [f"{key}={msgspec.json.encode(value).decode()}" for key, value in entries])
+                amend(
+                    event.scenario, [f"{key}={msgspec.json.encode(value).decode()}" for key, value in entries.items()]
+                )
             except InputError as error:
                 return f"its scenario of {event.year} is not valid ({error})."
     return ""

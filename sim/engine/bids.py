@@ -28,7 +28,8 @@ def bids(
 ) -> tuple[case.Furnace, ...]:
     """`last` is the year before; `prices` are the reference prices."""
     year, shared, found = state.year, dict[tuple[str, str, float], dict[str, Any]](), []
-    charged = any(border.holds_in(year) for border in state.scenario.carbon_borders.values())
+    counting = [*state.scenario.carbon_borders.values(), *state.scenario.mandates.values()]
+    charged = any(policy.holds_in(year) for policy in counting)
     availability = assumptions.calendar.by_country(assumptions.availability, year)
     typical = _asked_prices(assumptions, year) | dict(prices)
     for furnace in state.operating():
@@ -68,6 +69,7 @@ def _costs(assumptions: Assumptions, year: int, technology: str, country: str, s
 
     energy, carbon = (usd.tolist() for usd in costs.charge_costs(route, assumptions, scale, by_feed, carbon_usd_t))
     scopes = np.array([costs.emissions_t(route, scope, scale, by_feed) for scope in (1, 2, 3)])
+    uses = route.energy_balance.uses[route.energy_balance.reductant[row, column]]
     ratios = {name: feed.ratio for name, feed in route.technology.feeds.items()}
     return {
         "cost": _own_usd_t(route, assumptions, (row, column), scale) + float(route.upkeep_usd_t[row, column]) / normal,
@@ -79,8 +81,21 @@ def _costs(assumptions: Assumptions, year: int, technology: str, country: str, s
         },
         "captured": captured,
         "soft_minimum": min(float(assumptions.soft_minimum[row, column] / availability), 1.0) if availability else 0.0,
+        "fuel_use": {
+            carrier: {
+                name: use.get(carrier, 0.0) * scale / ratios[name] for name, use in zip(ratios, uses, strict=True)
+            }
+            for carrier, limit in assumptions.fuel_limits.items()
+            if country in limit.countries
+        },
         "reductant": route.energy_balance.reductants[route.energy_balance.reductant[row, column]],
     }
+
+
+def overhead_usd_t(route: Route, assumptions: Assumptions, cell: tuple[int, int]) -> float:
+    """The part of a bid that standing still does not save."""
+    fixed = costs.operating_costs(route, assumptions, cell, 1.0, output_t=1.0, capacity_t=1.0).fixed
+    return float(fixed + route.upkeep_usd_t[cell]) / assumptions.scenario.market.normal_utilisation
 
 
 def _own_usd_t(route: Route, assumptions: Assumptions, cell: tuple[int, int], scale: float) -> float:

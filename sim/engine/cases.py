@@ -11,7 +11,7 @@ from events.outcomes import FurnaceOperated, PricesSet
 from events.state import State
 from events.technology import Technology
 from markets import case
-from markets.result import Flow, MarginalPrices
+from markets.result import Clearing, Flow, MarginalPrices
 from sim.engine.bids import bids
 from sim.engine.freight import FreightRates
 from sim.engine.policies import policies
@@ -27,7 +27,8 @@ class LastYear:
 
     @classmethod
     def of(cls, state: State) -> "LastYear":
-        return cls(state.operations, state.prices, state.market.warm_start if state.market else "")
+        start = state.market or state.fit
+        return cls(state.operations, state.prices, start.warm_start if start else "")
 
 
 def build_case(
@@ -56,20 +57,38 @@ def build_case(
     )
 
 
+def as_paid(year_case: case.Case, clearing: Clearing, scarcity_rents: bool) -> case.Case:
+    """The case with each supplier's cost set to the price that it gets."""
+    prices = clearing.prices
+    assert prices is not None
+    paid = with_rents(year_case, prices, clearing.flows) if scarcity_rents and not year_case.one_price else year_case
+
+    def repriced(supplier: case.Supplier) -> case.Supplier:
+        own = prices.sellers.get(supplier.id, {}).get(supplier.commodity)
+        if supplier.elasticity and own is None:
+            own = prices.delivered[supplier.commodity][supplier.country] - _home_freight(year_case, supplier)
+        return replace(supplier, cost=own) if own is not None and (scarcity_rents or supplier.elasticity) else supplier
+
+    return replace(paid, suppliers=tuple(map(repriced, paid.suppliers)))
+
+
+def _home_freight(year_case: case.Case, supplier: case.Supplier) -> float:
+    home, rates = year_case.countries.index(supplier.country), year_case.transport.get(supplier.commodity)
+    return rates[home][home] if rates else 0.0
+
+
 def with_rents(year_case: case.Case, marginal: MarginalPrices, flows: Sequence[Flow]) -> case.Case:
     """The case as it is paid for: no supplier sells below the marginal price in its country, less home freight.
 
     Where a regional limit binds, that price is the rent of the limit, which no supplier earns.
     """
-    row = {country: row for row, country in enumerate(year_case.countries)}
     capped = {(x.commodity, code) for x in year_case.regional_limits if _binds(x, flows) for code in x.countries}
 
     def repriced(supplier: case.Supplier) -> case.Supplier:
         if (supplier.commodity, supplier.country) in capped:
             return supplier
-        home, rates = row[supplier.country], year_case.transport.get(supplier.commodity)
         delivered = marginal.delivered[supplier.commodity].get(supplier.country, 0.0)
-        return replace(supplier, cost=max(supplier.cost, delivered - (rates[home][home] if rates else 0.0)))
+        return replace(supplier, cost=max(supplier.cost, delivered - _home_freight(year_case, supplier)))
 
     return replace(year_case, suppliers=tuple(map(repriced, year_case.suppliers)))
 

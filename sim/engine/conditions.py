@@ -13,7 +13,7 @@ from agents.economics.margins import MarginForecast, Plan
 from events.state import Furnace, State
 from events.technology import PRODUCTS, Product
 from markets.propagation import Chain
-from markets.result import MarginalPrices
+from markets.result import Clearing
 
 
 class OperatingPeriod(Struct, frozen=True):
@@ -30,11 +30,12 @@ class OperatingPeriod(Struct, frozen=True):
 class MarketConditions:
     """Prices are by commodity, with an entry a country; NaN where there is none."""
 
-    def __init__(
-        self, state: State, assumptions: Assumptions, hot_radius: HotRadius, chain: Chain, marginal: MarginalPrices
-    ):
+    def __init__(self, state: State, assumptions: Assumptions, hot_radius: HotRadius, chain: Chain, clearing: Clearing):
         self.state, self.assumptions, self.hot_radius, self.chain = state, assumptions, hot_radius, chain
-        scenario, calendar = state.scenario, assumptions.calendar
+        scenario, calendar, marginal = state.scenario, assumptions.calendar, clearing.prices
+        assert marginal is not None
+        self.marginal, self.certificates = marginal, clearing.certificates
+        self.has_habits = bool(scenario.buying_habits and state.fitted and state.fitted.habits)
 
         def vector(prices: dict[str, float]) -> Array:
             return np.array([prices.get(country, np.nan) for country in calendar.countries])
@@ -43,9 +44,10 @@ class MarketConditions:
         feeds = [feed for technology in scenario.technologies.values() for feed in technology.feeds.values()]
         made = sorted({assumptions.cold(name) for feed in feeds for name in feed.outputs})
         self.ex_works = {name: vector(marginal.ex_works[name]) for name in made}
-        # Steel is priced where it is used, so that a tariff shows in a country that makes none.
+        # Without offer curves, steel is priced where it is used, so that a tariff shows where none is made.
         at_home = self.delivered.get(scenario.steel, np.full(len(calendar.countries), np.nan))
-        self.ex_works[scenario.steel] = np.nan_to_num(at_home, nan=scenario.market.price_ceiling_usd_t)
+        if not scenario.offer_curves or scenario.steel not in self.delivered:
+            self.ex_works[scenario.steel] = np.nan_to_num(at_home, nan=scenario.market.price_ceiling_usd_t)
         self.output_t = self._output_t()
         self.products = tuple(product for product in PRODUCTS if self.commodities(product))
         self.buying = self.delivered | {
@@ -66,6 +68,15 @@ class MarketConditions:
         return sum(
             (self.output_t[name] for name in self.commodities(product)), np.zeros(len(self.assumptions.demand_t))
         )
+
+    def shipped_t(self, commodity: str) -> Array:
+        """From by to, home sales included."""
+        row = self.assumptions.calendar.row
+        flows = np.zeros((len(row), len(row)))
+        for shipment in self.chain.trade:
+            if shipment.commodity == commodity:
+                flows[row[shipment.origin], row[shipment.destination]] = shipment.t
+        return flows
 
     def mean_ex_works(self, product: Product) -> float:
         """The production-weighted mean of a product's marginal prices; the plain mean if none is made."""

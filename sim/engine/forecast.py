@@ -9,6 +9,7 @@ from agents.economics.margins import MarginForecast
 from events.technology import Product
 from markets.curve import CostCurve
 from sim.engine.conditions import MarketConditions, OperatingPeriod
+from sim.engine.expectations import Response, scrap_response, steel_response
 
 
 class Curves(NamedTuple):
@@ -20,12 +21,16 @@ class Curves(NamedTuple):
     capacities_t: Array
     price_usd_t: Array  # the premium included
     premium_usd_t: Array
+    local: Response | None = None  # with offer curves: how each country's price moves from today's
+    scrap: Response | None = None  # for steel: how scrap's does, beyond following iron
 
 
 def forecast(conditions: MarketConditions, carbon_factor: float = 1.0) -> dict[Product, Curves]:
     """Iron first. Steel then follows the cost of the iron at hand, and the iron price for all else that it melts."""
     assumptions, year = conditions.assumptions, conditions.state.year
     buying, selling = conditions.level(conditions.buying), conditions.level(conditions.ex_works)
+    if conditions.state.scenario.offer_curves:
+        return _from_todays_prices(conditions, buying, selling, carbon_factor)
     curves: dict[Product, Curves] = {}
     if "iron" in conditions.products:
         costing = MarginForecast(assumptions, year, buying, selling, carbon_factor)
@@ -36,6 +41,35 @@ def forecast(conditions: MarketConditions, carbon_factor: float = 1.0) -> dict[P
     costing = MarginForecast(assumptions, year, buying, selling, carbon_factor)
     passed_on = float(curves["iron"].premium_usd_t[0]) if curves else 0.0
     curves["steel"] = _curves(conditions, "steel", costing, _world(conditions, assumptions.demand_t), passed_on)
+    return curves
+
+
+def _from_todays_prices(
+    conditions: MarketConditions, buying: dict[str, Array], selling: dict[str, Array], carbon_factor: float
+) -> dict[Product, Curves]:
+    """The market has set the level. The curves give only how each country's costs will change, like for like."""
+    assumptions, scenario, curves = conditions.assumptions, conditions.state.scenario, dict[Product, Curves]()
+    scrap = scrap_response(conditions)
+    buying = buying | {name: buying[name] + scrap.rise_usd_t for name in scenario.scraps if scrap and name in buying}
+    for product in conditions.products:
+        forecast = MarginForecast(assumptions, conditions.state.year, buying, selling, carbon_factor)
+        rows, costs, capacities = _committed(conditions, product, forecast, 0.0)
+        capacity, rise = np.zeros((2, len(assumptions.demand_t), assumptions.calendar.horizon))
+        np.add.at(capacity, rows, capacities)
+        np.add.at(rise, rows, capacities * (costs - costs[:, :1]))
+        world = rise.sum(axis=0) / np.maximum(capacity.sum(axis=0), 1.0)
+        rise = np.where(capacity > 0, rise / np.maximum(capacity, 1.0), world)
+        if product == "iron":
+            local = Response(rise, np.zeros(len(rise)))
+            buying = buying | {
+                name: buying[name] + (rise if scenario.commodities[name].product else world)
+                for name in melted(conditions)
+            }
+        else:
+            local, made = steel_response(conditions, rise, capacity), conditions.made_t(product)
+            world = made @ local.rise_usd_t / max(made.sum(), 1.0)
+        price = conditions.mean_ex_works(product) + world
+        curves[product] = Curves(conditions.periods[product], rows, costs, capacities, price, 0 * price, local, scrap)
     return curves
 
 
@@ -50,15 +84,7 @@ def _curves(
 ) -> Curves:
     assumptions, market, periods = conditions.assumptions, conditions.state.scenario.market, conditions.periods[product]
     ahead = np.arange(assumptions.calendar.horizon)
-    rows = [assumptions.calendar.row[period.furnace.country] for period in periods]
-    costs = costing.unit_costs([period.plan for period in periods])
-    actual = np.array([period.cost_usd_t for period in periods], dtype=float)
-    costs += np.nan_to_num(actual - costs[:, 0])[:, None]
-    if iron_premium_usd_t:
-        costs += iron_premium_usd_t * np.array([_iron_per_t(conditions, period) for period in periods])[:, None]
-    first, last, capacity = np.array([(x.first, x.last, x.capacity_t) for x in periods]).reshape(-1, 3).T[:, :, None]
-    availability = assumptions.availability[rows, assumptions.calendar.ahead(conditions.state.year)]
-    capacities = capacity * availability * ((first <= ahead) & (ahead <= last))
+    rows, costs, capacities = _committed(conditions, product, costing, iron_premium_usd_t)
     rule = {"clearing_share": market.clearing_share, "premium_usd_t": market.shortage_premium_usd_t}
     price, premium = np.full(len(ahead), conditions.mean_ex_works(product)), np.zeros(len(ahead))
     for year in np.flatnonzero(capacities.any(axis=0)):  # with no furnace at all, the marginal price stands
@@ -70,6 +96,24 @@ def _curves(
         excess[: conditions.state.scenario.finance.construction_years + 1] = 0.0
         price, premium = price - excess, premium - excess
     return Curves(periods, rows, costs, capacities, price, premium)
+
+
+def _committed(
+    conditions: MarketConditions, product: Product, costing: MarginForecast, iron_premium_usd_t: float
+) -> tuple[list[int], Array, Array]:
+    """Each period's country, and its unit cost and what it can make in each year."""
+    assumptions, periods = conditions.assumptions, conditions.periods[product]
+    ahead = np.arange(assumptions.calendar.horizon)
+    rows = [assumptions.calendar.row[period.furnace.country] for period in periods]
+    costs = costing.unit_costs([period.plan for period in periods])
+    actual = np.array([period.cost_usd_t for period in periods], dtype=float)
+    costs += np.nan_to_num(actual - costs[:, 0])[:, None]
+    if iron_premium_usd_t:
+        costs += iron_premium_usd_t * np.array([_iron_per_t(conditions, period) for period in periods])[:, None]
+    first, last, capacity = np.array([(x.first, x.last, x.capacity_t) for x in periods]).reshape(-1, 3).T[:, :, None]
+    availability = assumptions.availability[rows, assumptions.calendar.ahead(conditions.state.year)]
+    capacities = capacity * availability * ((first <= ahead) & (ahead <= last))
+    return rows, costs, capacities
 
 
 def _iron_per_t(conditions: MarketConditions, period: OperatingPeriod) -> float:

@@ -1,22 +1,28 @@
 """What the market did, as events and as each furnace's production."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
+from typing import Any
 
 from agents.economics.books import Production
 from events.base import Event
-from events.outcomes import GoodsShipped, MarketCleared, PricesSet, Purchase, Shortfall
+from events.outcomes import GoodsShipped, MandateMet, MarketCleared, PricesSet, Purchase, Shortfall
 from events.policy import Scope
+from events.state import State
 from events.technology import Product
 from markets.case import Case, Scopes
 from markets.propagation import Chain
-from markets.result import Clearing
+from markets.result import Clearing, Node
 from sim.engine.conditions import MarketConditions
 from sim.engine.forecast import Curves
 
+_SAME_USD_T = 0.025  # prices are rounded to cents, and ties are broken below that
+
 
 def market_events(
-    year: int, case: Case, clearing: Clearing, chain: Chain, boundary: tuple[Scope, ...]
+    state: State, case: Case, clearing: Clearing, chain: Chain, boundary: tuple[Scope, ...]
 ) -> Iterator[Event]:
+    year, notes = state.year, state.fit.notes if state.fit and state.year == state.scenario.start_year else ()
     shortfalls = tuple(
         Shortfall(country=short.country, unmet_t=round(short.unmet_t), binding=short.binding)
         for short in clearing.shortfalls
@@ -32,8 +38,9 @@ def market_events(
         shortfalls=shortfalls,
         audited_furnaces=clearing.audit.furnaces,
         violations=clearing.audit.violations,
-        warnings=clearing.warnings,
+        warnings=(*notes, *clearing.warnings) or (),
         warm_start=clearing.warm_start,
+        **_curve_outcomes(case, clearing),
     )
     for shipment in chain.trade:
         if t := round(shipment.t):
@@ -50,6 +57,46 @@ def market_events(
             )
 
 
+def _curve_outcomes(case: Case, clearing: Clearing) -> dict[str, Any]:
+    """The fields of `MarketCleared` that the case's curves, limits and mandates give, where they are not zero."""
+    assert clearing.prices is not None
+    rents, forgone = clearing.prices.rents, clearing.forgone_t
+    scrap = {country: rent for country, rent in rents.scrap_quality.items() if rent}
+    fuels = {carrier: {country: rent for country, rent in x.items() if rent} for carrier, x in rents.fuel.items()}
+    unmet = {short.country: short.unmet_t for short in clearing.shortfalls}
+    used = {x.country: x.quantity - forgone.get(x.id, 0.0) - unmet.get(x.country, 0.0) for x in case.demand}
+    return {
+        "forgone_t": {x.country: t for x in case.demand if (t := round(forgone.get(x.id, 0.0)))},
+        "quota_rents_usd_t": {name: rent for name, rent in rents.quotas.items() if rent and case.one_price},
+        "scrap_ceilings": {
+            ceiling.country: ceiling.share for ceiling in case.scrap_ceilings if ceiling.country in scrap
+        },
+        "scrap_rents_usd_t": scrap,
+        "fuel_rents_usd": {carrier: found for carrier, found in fuels.items() if found},
+        "mandates": {
+            x.name: MandateMet(
+                required_t=round(x.share * sum(used[country] for country in x.countries)),
+                bought_out_t=round(clearing.bought_out_t[x.name]),
+                premium_usd_t=rents.green_premium[x.name],
+            )
+            for x in case.mandates
+        },
+    }
+
+
+def _own_prices(conditions: MarketConditions, selling: Mapping[tuple[str, str], float]) -> dict[Node, dict[str, float]]:
+    """Hot iron fetches what its neighbour would pay, and a clean exporter keeps what it saves at a carbon border."""
+    if conditions.state.scenario.market.pricing == "world":
+        return {}
+    own: dict[Node, dict[str, float]] = {}
+    for name, prices in conditions.marginal.sellers.items():
+        if bill := conditions.chain.bills.get(name):
+            country = conditions.state.furnaces[name].country
+            if other := {c: prices[c] for c in bill.outputs if abs(prices[c] - selling[country, c]) > _SAME_USD_T}:
+                own[name] = other
+    return own
+
+
 def production(
     conditions: MarketConditions, curves: Mapping[Product, Curves], prices: PricesSet
 ) -> dict[str, Production]:
@@ -59,7 +106,11 @@ def production(
         for name in assumptions.scenario.commodities
         for country, price in prices.selling_usd_t.get(assumptions.cold(name), {}).items()
     }
-    paid = chain.purchases(selling)
+    own, certificates = _own_prices(conditions, selling), defaultdict[str, dict[str, int]](dict)
+    paid = chain.purchases(selling, own)
+    for mandate, sold in conditions.certificates.items():
+        for furnace_id, t in sold.items():
+            certificates[furnace_id] |= {mandate: round(t)} if round(t) else {}
     on_curve = {
         period.furnace.id: (cost, capacity)
         for curve in curves.values()
@@ -80,8 +131,9 @@ def production(
         embedded = _within(assumptions.boundary, bill.embedded)
         cost, capacity = on_curve.get(furnace_id, (None, 0.0))
         made[furnace_id] = Production(
-            bill.outputs, inputs, hot, bill.energy_usd, bill.carbon_usd, bill.emissions, embedded, cost, capacity
-        )
+            bill.outputs, inputs, hot, bill.energy_usd, bill.carbon_usd, bill.emissions, embedded, cost, capacity,
+            own.get(furnace_id, {}), certificates[furnace_id],
+        )  # fmt: skip
     return made
 
 

@@ -18,14 +18,17 @@ from events.journal import Journal
 from markets.clearing import clear
 from markets.geography import distance_km
 from markets.propagation import propagate
-from sim.engine.cases import LastYear, build_case, with_rents
+from sim.engine.cases import LastYear, as_paid, build_case
 from sim.engine.conditions import MarketConditions
 from sim.engine.forecast import forecast
 from sim.engine.freight import FreightRates
+from sim.engine.levers import with_levers
 from sim.engine.market_events import market_events, production
+from sim.engine.offers import Offers
 from sim.engine.outlooks import outlook, prices_set
 
 LinesByPlant = dict[str, list[ProductionLine]]
+_MOST_SOLVES = 6  # nearly every year takes one
 log = structlog.get_logger()
 
 
@@ -66,15 +69,22 @@ class World(Industry):
         log.info("year committed", year=self.state.year, events=len(self.events))
 
     def _clear_market(self, last: LastYear) -> MarketConditions:
-        state, rules = self.state, self.state.scenario.market
-        case = build_case(state, self._assumptions, self._hot_radius, self._freight, last)
-        clearing = clear(case, rules.engine, warm_start=last.warm_start, price_ceiling=rules.price_ceiling_usd_t)
+        state, assumptions, rules = self.state, self._assumptions, self.state.scenario.market
+        plain = build_case(state, assumptions, self._hot_radius, self._freight, last)
+        plain, offers = with_levers(plain, state, assumptions, last.operations), Offers(state, assumptions, last)
+        warm_start = last.warm_start
+        for _ in range(_MOST_SOLVES):
+            case = offers.made_in(plain)
+            clearing = clear(
+                case, state.scenario.engine, warm_start=warm_start, price_ceiling=rules.price_ceiling_usd_t
+            )
+            warm_start = clearing.warm_start
+            if not offers.raise_floors(case, clearing):
+                break
         log.debug("market cleared", year=state.year, furnaces=len(case.furnaces), unmet_t=round(clearing.unmet_t))
-        assert clearing.prices is not None
-        paid = with_rents(case, clearing.prices, clearing.flows) if rules.scarcity_rents else case
-        chain = propagate(paid, clearing)
-        self.journal.record(market_events(state.year, case, clearing, chain, self._assumptions.boundary))
-        return MarketConditions(state, self._assumptions, self._hot_radius, chain, clearing.prices)
+        chain = propagate(as_paid(case, clearing, rules.scarcity_rents), clearing)
+        self.journal.record(market_events(state, case, clearing, chain, assumptions.boundary))
+        return MarketConditions(state, assumptions, self._hot_radius, chain, clearing)
 
     def _settle_books(self, conditions: MarketConditions) -> Outlook:
         curves = forecast(conditions)

@@ -7,10 +7,11 @@ import numpy as np
 
 from agents.economics.finance import Array
 from agents.economics.margins import MarginForecast
-from agents.economics.outlook import Outlook
+from agents.economics.outlook import Outlook, PriceImpact
 from events.outcomes import PricesSet
 from events.technology import Product
 from sim.engine.conditions import MarketConditions
+from sim.engine.expected_rents import expected_rents
 from sim.engine.forecast import Curves, melted
 
 
@@ -25,19 +26,54 @@ def outlook(
     world = {product: curve.price_usd_t.copy() for product, curve in curves.items()}
     for path in world.values():
         path[1:] *= price_factor
-    selling = _selling(conditions, world)
-    buying = _buying(conditions, world, selling)
+    selling = _selling(conditions, world, curves)
+    buying, rents = _buying(conditions, world, selling), expected_rents(conditions)
+    if scrap := curves["steel"].scrap:
+        buying |= {name: buying[name] + scrap.rise_usd_t for name in conditions.state.scenario.scraps if name in buying}
     utilisation = {product: _utilisation(conditions, product) for product in conditions.products}
     return Outlook(
         state=conditions.state,
         assumptions=assumptions,
         hot_radius=conditions.hot_radius,
-        forecast=MarginForecast(assumptions, year, buying, selling, carbon_factor),
-        export_forecast=MarginForecast(assumptions, year, *_for_export(conditions, buying, selling), carbon_factor),
+        forecast=MarginForecast(assumptions, year, buying, selling, carbon_factor, rents),
+        export_forecast=MarginForecast(
+            assumptions, year, *_for_export(conditions, buying, selling), carbon_factor, rents
+        ),
         running=conditions.running,
         utilisation=_expected_utilisation(conditions, utilisation),
         import_gap_t=_import_gaps_t(conditions, utilisation),
+        price_impact=_price_impact(conditions, curves["steel"]),
     )
+
+
+def _price_impact(conditions: MarketConditions, steel: Curves) -> dict[str, PriceImpact]:
+    if steel.local is None:
+        return {}
+    scenario, countries, nothing = (
+        conditions.state.scenario,
+        conditions.assumptions.calendar.countries,
+        0 * steel.local.impact_usd_t,
+    )
+    scrap, dearest = nothing, nothing
+    if steel.scrap:
+        feeds = {
+            name
+            for x in scenario.technologies.values()
+            for name, feed in x.feeds.items()
+            if x.product == "steel" and feed.max_share == 1
+        }
+        iron = [
+            prices
+            for name, prices in conditions.delivered.items()
+            if name in feeds and scenario.commodities[name].product
+        ]
+        today = conditions.buying[next(name for name in scenario.scraps if name in conditions.buying)]
+        scrap, dearest = (
+            steel.scrap.impact_usd_t,
+            np.clip(np.min([*iron, 2 * today], axis=0) - today, 0.25 * today, None),
+        )
+    impacts = (np.array([steel.local.impact_usd_t, scrap]).round(12).tolist(), dearest.tolist())
+    return dict(zip(countries, map(PriceImpact, *impacts[0], impacts[1]), strict=True))
 
 
 def prices_set(conditions: MarketConditions, curves: Mapping[Product, Curves], expected: Outlook) -> PricesSet:
@@ -46,6 +82,7 @@ def prices_set(conditions: MarketConditions, curves: Mapping[Product, Curves], e
     def today(prices: Array) -> dict[str, float]:
         return {c: price for c, price in zip(countries, prices[:, 0].round(2).tolist(), strict=True) if price == price}
 
+    one_price = conditions.state.scenario.offer_curves is not None
     costing, steel = expected.forecast, conditions.state.scenario.steel
     return PricesSet(
         year=conditions.state.year,
@@ -53,18 +90,23 @@ def prices_set(conditions: MarketConditions, curves: Mapping[Product, Curves], e
         shortage_premium_usd_t={product: round(float(curve.premium_usd_t[0]), 2) for product, curve in curves.items()},
         expected_usd_t={product: tuple(curve.price_usd_t[1:].round(2).tolist()) for product, curve in curves.items()},
         selling_usd_t={name: today(costing.selling[name]) for name in sorted(costing.selling)},
-        delivered_usd_t={name: today(costing.buying[name]) for name in sorted(conditions.delivered) if name != steel},
+        delivered_usd_t={
+            name: today(costing.buying[name]) for name in sorted(conditions.delivered) if name != steel or one_price
+        },
     )
 
 
-def _selling(conditions: MarketConditions, world: Mapping[Product, Array]) -> dict[str, Array]:
+def _selling(
+    conditions: MarketConditions, world: Mapping[Product, Array], curves: Mapping[Product, Curves]
+) -> dict[str, Array]:
     """The world price, plus how far a country's marginal price stands from the production-weighted mean."""
     regional, prices = conditions.state.scenario.market.pricing == "regional", {}
     for product, path in world.items():
-        mean = conditions.mean_ex_works(product)
+        mean, curve = conditions.mean_ex_works(product), curves[product]
+        apart = curve.local.rise_usd_t - (curve.price_usd_t - curve.price_usd_t[0]) if curve.local and regional else 0.0
         for name in conditions.commodities(product):
             gap = conditions.ex_works[name] - mean if regional else np.zeros_like(conditions.ex_works[name])
-            prices[name] = np.maximum(path + gap[:, None], 0.0).round(2)
+            prices[name] = np.maximum(path + gap[:, None] + apart, 0.0).round(2)
     return prices
 
 

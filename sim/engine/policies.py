@@ -54,6 +54,7 @@ def policies(assumptions: Assumptions, year: int, last_prices: PricesSet | None)
                 commodity=scenario.select_commodities(charge.commodity),
                 phase_in=in_year(charge.phase_in, year),
                 export_rebate=charge.export_rebate,
+                own_share=charge.own_share,
             )
             for name, charge in in_force(scenario.carbon_borders)
         ),

@@ -42,8 +42,8 @@ def begin(
     warn_of_doubts(scenario, plants)
     if out is not None:
         return start(scenario, plants, Path(out))
-    claimed = [] if RUNS.exists() else [RUNS]
-    journal = start(scenario, plants, free_folder(RUNS / folder_name(scenario)))
+    header, claimed = header_of(scenario, plants), [] if RUNS.exists() else [RUNS]
+    journal = Journal.start(free_folder(RUNS / folder_name(scenario)) / LOG_NAME, header)
     journal.made += [journal.path.parent, *claimed]
     return journal
 
@@ -102,8 +102,23 @@ def check_versions(header: RunStarted) -> None:
 def start(scenario: Scenario, fleet: Fleet, folder: Path) -> Journal:
     """Open a new log in a folder, which is made if need be."""
     check_free(folder)
-    header = RunStarted(year=scenario.start_year, format=FORMAT, versions=versions(), scenario=scenario, fleet=fleet)
-    return Journal.start(folder / LOG_NAME, header)
+    return Journal.start(folder / LOG_NAME, header_of(scenario, fleet))
+
+
+def header_of(scenario: Scenario, fleet: Fleet) -> RunStarted:
+    """A log's first line, with the base year fitted if the scenario has one."""
+    fit = None
+    if scenario.is_fitted:
+        from markets.errors import CaseError, SolveError
+        from sim.engine.fitting.fit import fit_base_year
+
+        try:
+            fit = fit_base_year(scenario, fleet)
+        except (CaseError, SolveError) as error:
+            raise InputError(f"scenario '{scenario.name}', base_year: its market cannot be fitted: {error}") from None
+    return RunStarted(
+        year=scenario.start_year, format=FORMAT, versions=versions(), scenario=scenario, fleet=fleet, fit=fit
+    )
 
 
 def finish(journal: Journal, on_year: Callable[[Tables], None] | None = None) -> Run:

@@ -6,7 +6,7 @@ half a unit for each of its terms, and each rule allows just that.
 
 from collections.abc import Callable, Iterator
 
-from sim.audit.rules import capacity, flows, money, recipes, records
+from sim.audit.rules import capacity, curves, flows, limits, money, recipes, records
 from sim.audit.rules.year import Year
 
 RULES: dict[str, Callable[[Year], Iterator[str]]] = {
@@ -21,6 +21,13 @@ RULES: dict[str, Callable[[Year], Iterator[str]]] = {
     "books": money.books_are_amounts_times_prices,
     "iron_payments": money.buyers_pay_what_sellers_book,
     "treasuries": money.treasuries_move_by_results_less_equity,
+    "running_costs": curves.no_furnace_runs_below_its_running_cost,
+    "forgone_demand": curves.forgone_demand_follows_its_price,
+    "habits": curves.steel_trade_follows_its_habits,
+    "scrap_quality": limits.scrap_keeps_under_its_ceiling,
+    "fuel_supply": limits.fuel_keeps_to_its_supply,
+    "mandates": limits.mandates_are_met_or_bought_out,
+    "reshuffling": limits.border_charges_count_the_countrys_mean,
     "capacity": capacity.capacity_moves_by_starts_and_closures,
     "build_limits": capacity.orders_fit_the_build_limits,
     "co2_storage": capacity.capture_never_grows_past_the_storage,

@@ -19,7 +19,7 @@ def deliveries_and_unmet_demand_equal_demand(year: Year) -> Iterator[str]:
     for iso3 in year.scenario.countries:
         demand = market.demand_t.get(iso3, 0)
         yield from unequal(f"{iso3}'s demand", demand, year.value(year.scenario.demand_mt, iso3) * MT, ROUNDING_T)
-        taken[iso3, steel] += demand
+        taken[iso3, steel] += demand - market.forgone_t.get(iso3, 0)
     for short in market.shortfalls:
         taken[short.country, steel] -= short.unmet_t
     yield from unequal("unmet demand", market.unmet_t, sum(short.unmet_t for short in market.shortfalls), 0)
@@ -45,6 +45,9 @@ def what_leaves_a_country_was_made_or_on_offer(year: Year) -> Iterator[str]:
     for iso3, name in sorted(sent.keys() | made.keys()):
         offers = [supply.capacity_mt for supply in year.scenario.supply.values() if supply.commodity == name]
         on_offer, slack = sum(year.value(offer, iso3) for offer in offers) * MT, ROUNDING_T * year.terms[iso3]
+        if name in year.scenario.scraps:
+            on_offer *= fit.scrap_factor.get(iso3, 1.0) if (fit := year.state.fitted) else 1.0
+            on_offer *= rules.most_scrap if (rules := year.scenario.price_response) and rules.scrap_elasticity else 1.0
         yield from above(f"the {name} sent from {iso3}", sent[iso3, name], made[iso3, name] + on_offer, slack)
         yield from above(f"the {name} made in {iso3}, against that sent,", made[iso3, name], sent[iso3, name], slack)
 

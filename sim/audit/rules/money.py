@@ -15,7 +15,8 @@ def books_are_amounts_times_prices(year: Year) -> Iterator[str]:
     boundary, subsidised = set(scenario.carbon.all_boundaries()[scenario.carbon.boundary]), _energy_subsidised(year)
     for x in year.worked:
         books, name, iso3 = x.books, x.furnace.id, x.furnace.country
-        revenue = sum([t * _price(year, prices, made, iso3) for made, t in books.outputs_t.items()])
+        revenue = sum([t * _price(year, prices, made, x) for made, t in books.outputs_t.items()])
+        revenue += books.green_usd + books.quality_usd
         yield from unequal(f"the revenue of {name}", books.revenue_usd, revenue, HALF)
         fixed = year.value(x.technology.fixed_opex_usd_t, iso3) * year.value(scenario.finance.fixed_opex_factor, iso3)
         yield from unequal(f"the fixed cost of {name}", books.fixed_usd, fixed * x.furnace.capacity_t, HALF)
@@ -39,7 +40,7 @@ def buyers_pay_what_sellers_book(year: Year) -> Iterator[str]:
     booked = paid = slack = 0.0
     for x in year.worked:
         for name in iron.intersection(x.books.outputs_t):
-            price = _price(year, prices, name, x.furnace.country)
+            price = _price(year, prices, name, x)
             booked += x.books.outputs_t[name] * price
             slack += ROUNDING_T * abs(price)
         for name in iron.intersection(x.books.inputs):
@@ -70,8 +71,9 @@ def treasuries_move_by_results_less_equity(year: Year) -> Iterator[str]:
         yield from unequal(f"the treasury of {owner}", treasury, due[owner], 0)
 
 
-def _price(year: Year, prices: PricesSet, commodity: str, iso3: str) -> float:
-    return prices.selling_usd_t[year.scenario.commodities[commodity].cold or commodity][iso3]
+def _price(year: Year, prices: PricesSet, commodity: str, seller: Worked) -> float:
+    usual = prices.selling_usd_t[year.scenario.commodities[commodity].cold or commodity][seller.furnace.country]
+    return seller.books.prices_usd_t.get(commodity, usual)
 
 
 def _energy_subsidised(year: Year) -> set[tuple[str, str]]:
@@ -94,7 +96,7 @@ def _energy_cost(year: Year, x: Worked) -> Iterator[str]:
         price = year.value(carrier.price_usd, x.furnace.country)
         due += x.books.energy.get(name, 0) * price
         slack += price * (HALF + outputs * sum([use.get(name, 0.0) for use in uses]))
-    return unequal(f"the energy cost of {x.furnace.id}", x.books.energy_usd, due, slack)
+    return unequal(f"the energy cost of {x.furnace.id}", x.books.energy_usd - x.books.fuel_rent_usd, due, slack)
 
 
 def _debts(year: Year) -> Iterator[str]:

@@ -28,10 +28,11 @@ class Opening:
 
     furnaces: dict[str, Furnace]
     treasuries_usd: dict[str, int]
+    operations: dict[str, FurnaceOperated]
 
     @classmethod
     def of(cls, state: State) -> "Opening":
-        return cls(dict(state.furnaces), dict(state.treasuries_usd))
+        return cls(dict(state.furnaces), dict(state.treasuries_usd), dict(state.operations))
 
 
 class Worked(NamedTuple):

@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Literal
 
+from msgspec.structs import replace
+
 from events.errors import InputError
 from events.fleet import Fleet
 from events.scenario import Scenario
@@ -14,6 +16,7 @@ from sim.inputs.fleet.plants import Listed, assemble, check_count, check_row
 from sim.inputs.fleet.routes import RouteMap
 from sim.inputs.fleet.stand_in import stand_in, untracked
 from sim.inputs.fleet.tracker import is_tracker_sheet, read_tracker
+from sim.inputs.fleet.untracked import derived_classes
 
 _CREDIT = "Global Energy Monitor, CC BY 4.0"
 
@@ -52,7 +55,15 @@ def untracked_rows(scenario: Scenario, inventory: Inventory, files: Sequence[Pat
     lacks_small_plants = any(item.row.basis != "own" for item in inventory.listed)
     if rules.add_untracked == "never" or (rules.add_untracked == "auto" and not lacks_small_plants):
         return []
-    return untracked(scenario, 1 if files or rules.furnaces else rules.stand_in_multiple)
+    multiple = 1 if files or rules.furnaces else rules.stand_in_multiple
+    listed = inventory.listed if multiple == 1 else stand_in(single_stand_in(scenario))
+    derived = derived_classes(scenario, [item.row for item in (*listed, *untracked(scenario, rules.untracked))])
+    return untracked(scenario, [*rules.untracked, *derived], multiple)
+
+
+def single_stand_in(scenario: Scenario) -> Scenario:
+    """A base year's statistics are those of one world, however many times the stand-in is multiplied."""
+    return replace(scenario, fleet=replace(scenario.fleet, stand_in_multiple=1))
 
 
 def untracked_note(scenario: Scenario, small: Sequence[Listed]) -> list[str]:
@@ -60,9 +71,10 @@ def untracked_note(scenario: Scenario, small: Sequence[Listed]) -> list[str]:
         return []
     total = sum(item.row.capacity_mt for item in small)
     steel = sum(item.row.capacity_mt for item in small if scenario.technologies[item.row.technology].product == "steel")
+    source = f" and what output in {scenario.base_year.year} implies" if scenario.base_year else ""
     return [
-        f"Runs add fleet.untracked, an estimate of the small plants that the tracker misses: {steel:,.1f} Mt of steel "
-        f"and {abs(total - steel):,.1f} Mt of iron capacity."
+        f"Runs add fleet.untracked{source}, an estimate of the small plants that the tracker misses: "
+        f"{steel:,.1f} Mt of steel and {abs(total - steel):,.1f} Mt of iron capacity."
     ]
 
 

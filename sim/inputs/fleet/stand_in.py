@@ -45,10 +45,10 @@ def stand_in(scenario: Scenario) -> list[Listed]:
     return listed
 
 
-def untracked(scenario: Scenario, multiple: int = 1) -> list[Listed]:
-    """The aggregate plants of `fleet.untracked`, each its own owner."""
+def untracked(scenario: Scenario, classes: Sequence[PlantClass], multiple: int = 1) -> list[Listed]:
+    """Aggregate plants, each its own owner."""
     routes, listed = RouteMap(scenario), []
-    for country, plants in _by_country(scenario, "untracked", scenario.fleet.untracked, multiple).items():
+    for country, plants in _by_country(scenario, "untracked", classes, multiple).items():
         spots = _spots(scenario, country, plants, turn=math.pi)
         for number, (made_up, spot) in enumerate(zip(plants, spots, strict=True), 1):
             name = f"{scenario.countries[country].name} untracked small plants {number}"

@@ -10,6 +10,7 @@ from events.scenario import Scenario
 from events.values import DEFAULT, EVERY, NOT, ByYear
 from sim.files.reading import limits
 from sim.files.reading.countries import name_key
+from sim.inputs.scenario.market_checks import market_problems
 from sim.inputs.scenario.recipe_checks import recipe_problems
 from sim.inputs.scenario.references import Problems, listed, reference_problems
 
@@ -28,6 +29,7 @@ def problems(scenario: Scenario) -> Problems:
     yield from _subsidies(scenario)
     yield from _futures(scenario)
     yield from _fleet(scenario)
+    yield from market_problems(scenario)
 
 
 def _extent(scenario: Scenario) -> Problems:

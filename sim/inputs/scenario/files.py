@@ -49,6 +49,13 @@ def read_layers(source: str | Path) -> list[Layer]:
     return layers
 
 
+def named_in(layer: Layer | None, name: str, context: str) -> Path:
+    """The scenario that a file names, or else a setting. A file's own bare name means the bundled scenario."""
+    return _locate(
+        name.replace("\\", "/"), layer.path.parent if layer else Path(), layer.path if layer else None, context
+    )
+
+
 def _locate(name: str, folder: Path, child: Path | None, context: str) -> Path:
     """The user's own file comes before a bundled one, so that edits to a copy are never passed over."""
     path, beside = folder / name, folder / f"{name}.yaml"

@@ -14,6 +14,7 @@ Kind: TypeAlias = Literal["country", "place", "commodity", "technology", "carrie
 KeyPath: TypeAlias = tuple[str | int, ...]
 
 ABSENT: Any = msgspec.NODEFAULT
+DERIVED = ("as_it_was",)  # loading fills these in, and no file states them
 
 # What a field's texts, its selector or its keys refer to, by the field's name.
 _TEXTS: dict[str, Kind] = {
@@ -24,14 +25,14 @@ _TEXTS: dict[str, Kind] = {
     "freight": "freight class",
 }
 _SELECTORS: dict[str, Kind] = {
-    **dict.fromkeys(("places", "origin", "destination"), "place"),
+    **dict.fromkeys(("places", "origin", "destination", "trade_regions"), "place"),
     **dict.fromkeys(("technologies", "supplier", "buyer"), "technology"),
     "commodity": "commodity",
 }
 _KEYS: dict[str, Kind] = {
     **dict.fromkeys(("feeds", "dependents"), "commodity"),
     "countries": "country",
-    "energy": "carrier",
+    **dict.fromkeys(("energy", "fuel_supply"), "carrier"),
     "switch_to": "technology",
 }
 
@@ -136,7 +137,9 @@ def _shape(info: inspect.Type, name: str, number: Number = Number(), sparse: boo
         case inspect.DictType(value_type=entry):
             return Keyed(_shape(entry, name, number, sparse), _KEYS.get(name))
         case inspect.StructType(cls=record, fields=fields):
-            return Section(record, {f.name: Field(_shape(f.type, f.name), _default(f)) for f in fields})
+            return Section(
+                record, {f.name: Field(_shape(f.type, f.name), _default(f)) for f in fields if f.name not in DERIVED}
+            )
         case inspect.UnionType(types=types):
             members = [_shape(t, name, number, sparse) for t in types if not isinstance(t, inspect.NoneType)]
             return _either(members, name, sparse)

@@ -22,7 +22,7 @@ def furnace_rows(state: State) -> Iterator[FurnaceRow]:
             made.fixed_usd, made.debt_usd, made.subsidy_usd, made.result_usd, state.balances_usd[furnace.id],
             made.curve_usd_t, made.curve_t,
             made.scope1_t, made.scope2_t, made.scope3_t, made.captured_t,
-            made.embedded_co2 if made.outputs_t else None,
+            made.embedded_co2 if made.outputs_t else None, made.green_usd, made.quality_usd, made.fuel_rent_usd,
         )  # fmt: skip
 
 

@@ -1,10 +1,11 @@
-"""One year's rows about trade, prices and what the market had to say."""
+"""One year's rows about trade, prices, rents, the fit, and what the market had to say."""
 
 from collections.abc import Iterator
 
+from events.fit import Fit
 from events.outcomes import MarketCleared, PricesSet
 from events.state import State
-from sim.results.tables.rows import NoticeRow, PriceRow, TradeRow
+from sim.results.tables.rows import AdderRow, HabitRow, MandateRow, NoticeRow, PriceRow, RentRow, TradeRow
 
 
 def trade_rows(state: State) -> Iterator[TradeRow]:
@@ -21,6 +22,33 @@ def price_rows(prices: PricesSet) -> Iterator[PriceRow]:
         selling, delivered = prices.selling_usd_t.get(commodity, {}), prices.delivered_usd_t.get(commodity, {})
         for iso3 in sorted(selling.keys() | delivered.keys()):
             yield PriceRow(prices.year, iso3, commodity, selling.get(iso3), delivered.get(iso3))
+
+
+def rent_rows(market: MarketCleared) -> Iterator[RentRow]:
+    yield from (RentRow(market.year, "quota", name, "", rent) for name, rent in market.quota_rents_usd_t.items())
+    yield from (
+        RentRow(market.year, "scrap_quality", "", iso3, rent) for iso3, rent in market.scrap_rents_usd_t.items()
+    )
+    for carrier, rents in market.fuel_rents_usd.items():
+        yield from (RentRow(market.year, "fuel", carrier, iso3, rent) for iso3, rent in rents.items())
+
+
+def mandate_rows(market: MarketCleared, state: State) -> Iterator[MandateRow]:
+    for name, met in market.mandates.items():
+        certified = sum([made.certificates_t.get(name, 0) for made in state.operations.values()])
+        yield MandateRow(market.year, name, met.required_t, certified, met.bought_out_t, met.premium_usd_t)
+
+
+def habit_rows(fit: Fit) -> list[HabitRow]:
+    return [
+        HabitRow(fit.year, x.origin, x.destination, commodity, x.share, x.wedge_usd_t)
+        for commodity, habits in fit.habits.items()
+        for x in habits
+    ]
+
+
+def adder_rows(fit: Fit) -> list[AdderRow]:
+    return [AdderRow(fit.year, iso3, *entry) for iso3, routes in fit.adders_usd_t.items() for entry in routes.items()]
 
 
 def notice_rows(market: MarketCleared) -> Iterator[NoticeRow]:

@@ -32,6 +32,11 @@ class SummaryRow(NamedTuple):
     capex_subsidy_musd: float
     opex_subsidy_musd: float
     result_musd: float
+    forgone_mt: float
+    traded_scrap_mt: float
+    green_premium_usd_t: float | None
+    green_premium_musd: float
+    fuel_rent_musd: float
 
 
 class CountryRow(NamedTuple):
@@ -59,6 +64,13 @@ class CountryRow(NamedTuple):
     capex_musd: float
     carbon_paid_musd: float
     result_musd: float
+    forgone_mt: float
+    scrap_imports_mt: float
+    scrap_exports_mt: float
+    scrap_rent_usd_t: float
+    green_premium_usd_t: float | None
+    green_premium_musd: float
+    fuel_rent_musd: float
 
 
 class TechnologyRow(NamedTuple):
@@ -109,6 +121,9 @@ class FurnaceRow(NamedTuple):
     co2_upstream_t: int
     co2_captured_t: int
     embedded_co2_t_t: float | None
+    green_premium_usd: int
+    quality_usd: int
+    fuel_rent_usd: int
 
 
 class TradeRow(NamedTuple):
@@ -216,6 +231,45 @@ class PriceRow(NamedTuple):
     commodity: str
     selling_usd_t: float | None
     delivered_usd_t: float | None
+
+
+class RentRow(NamedTuple):
+    """A limit that binds, and what one more unit of room under it would be worth."""
+
+    year: int
+    kind: str  # `quota`, `scrap_quality` or `fuel`
+    name: str
+    iso3: str
+    rent_usd: float
+
+
+class MandateRow(NamedTuple):
+    year: int
+    mandate: str
+    required_t: int
+    certified_t: int
+    bought_out_t: int
+    premium_usd_t: float
+
+
+class HabitRow(NamedTuple):
+    """A lane of the fitted base year."""
+
+    year: int
+    origin: str
+    destination: str
+    commodity: str
+    share: float
+    wedge_usd_t: float
+
+
+class AdderRow(NamedTuple):
+    """A route of the fitted base year."""
+
+    year: int
+    iso3: str
+    route: str
+    adder_usd_t: float
 
 
 class BuildLimitRow(NamedTuple):

@@ -32,6 +32,10 @@ ROW_TYPES: dict[str, Any] = {
     "adoption": rows.AdoptionRow,
     "build_limits": rows.BuildLimitRow,
     "notices": rows.NoticeRow,
+    "rents": rows.RentRow,
+    "mandates": rows.MandateRow,
+    "habits": rows.HabitRow,
+    "adders": rows.AdderRow,
 }
 FILES = ("summary", "countries", "furnaces", "trade", "decisions")  # what a run's folder holds
 
@@ -62,6 +66,10 @@ class Tables:
         self.adoption: list[rows.AdoptionRow] = []
         self.build_limits: list[rows.BuildLimitRow] = []
         self.notices: list[rows.NoticeRow] = []
+        self.rents: list[rows.RentRow] = []
+        self.mandates: list[rows.MandateRow] = []
+        self.habits: list[rows.HabitRow] = []
+        self.adders: list[rows.AdderRow] = []
         self._decisions = DecisionRows()
 
     def add_year(self, state: State, events: Sequence[Event]) -> None:
@@ -88,6 +96,10 @@ class Tables:
         self.adoption += metrics.adoption_rows(state.year, decided)
         self.build_limits += build_limit_rows(state)
         self.notices += market.notice_rows(totals.market)
+        self.rents += market.rent_rows(totals.market)
+        self.mandates += market.mandate_rows(totals.market, state)
+        if state.fit and not self.summary:
+            self.habits, self.adders = market.habit_rows(state.fit), market.adder_rows(state.fit)
         self.summary.append(totals.summary())  # last, so that a year in the summary is in every table
 
     def columns(self, name: str) -> dict[str, Sequence[Any]]:

@@ -19,9 +19,17 @@ from sim.results.tables.rows import (
     TechnologyRow,
 )
 
-SCRAP = "scrap"  # the raw materials whose names begin so count as scrap, as in a group share
 _CO2 = ("co2_direct", "co2_indirect", "co2_upstream", "co2_captured")
-_SUMMED = ("capacity_t", "output_t", *(f"{name}_t" for name in _CO2), "carbon_usd", "subsidy_usd", "result_usd")
+_SUMMED = (
+    "capacity_t",
+    "output_t",
+    *(f"{name}_t" for name in _CO2),
+    "carbon_usd",
+    "subsidy_usd",
+    "result_usd",
+    "green_premium_usd",
+    "fuel_rent_usd",
+)
 
 
 class Totals:
@@ -38,9 +46,7 @@ class Totals:
         self.market: MarketCleared = state.market
         self.prices: PricesSet = state.prices
         self._state = state
-        self._scrap = [
-            name for name, x in state.scenario.commodities.items() if name.startswith(SCRAP) and not x.product
-        ]
+        self._scrap = state.scenario.scraps
         self._sums = {iso3: Counter[str]() for iso3 in sorted(state.scenario.countries)}
         self.technologies = list(self._add_furnaces(furnaces))
         self.energy = self._add_inputs()
@@ -58,14 +64,24 @@ class Totals:
         for sums in self._sums.values():
             world.update(sums)
         given = {"steel_price_usd_t": prices.get("steel"), "iron_price_usd_t": prices.get("iron")}
+        given["green_premium_usd_t"] = max((met.premium_usd_t for met in self.market.mandates.values()), default=None)
         return SummaryRow(**self._columns(SummaryRow._fields, world, given))
 
     def countries(self) -> Iterator[CountryRow]:
         scenario = self._state.scenario
         prices = self.prices.selling_usd_t.get(scenario.steel, {})
+        premiums = {
+            iso3: met.premium_usd_t
+            for name, met in sorted(self.market.mandates.items(), key=lambda item: item[1].premium_usd_t)
+            for iso3 in scenario.places().select(scenario.mandates[name].places)
+        }
         for iso3, sums in self._sums.items():
             place = scenario.countries[iso3]
             given = {"iso3": iso3, "country": place.name, "region": place.region, "steel_price_usd_t": prices.get(iso3)}
+            given |= {
+                "green_premium_usd_t": premiums.get(iso3),
+                "scrap_rent_usd_t": self.market.scrap_rents_usd_t.get(iso3, 0.0),
+            }
             yield CountryRow(**self._columns(CountryRow._fields, sums, given))
 
     def _columns(self, fields: Sequence[str], sums: Counter[str], given: Mapping[str, Any]) -> dict[str, Any]:
@@ -82,11 +98,11 @@ class Totals:
             alike[row.iso3, row.technology].append(row)
         for (iso3, name), rows in sorted(alike.items()):
             columns = dict(zip(FurnaceRow._fields, zip(*rows, strict=True), strict=True))
-            capacity, output, *co2, carbon, subsidy, result = (sum(columns[field]) for field in _SUMMED)
+            capacity, output, *co2, carbon, subsidy, result, green, rent = (sum(columns[field]) for field in _SUMMED)
             product, tags = rows[0].product, self._state.scenario.technologies[name].tags
             sums = self._sums[iso3]
             sums.update({product: output, f"{product}_capacity": capacity, **dict(zip(_CO2, co2, strict=True))})
-            sums.update(carbon_paid=carbon, opex_subsidy=subsidy, result=result)
+            sums.update(carbon_paid=carbon, opex_subsidy=subsidy, result=result, green_premium=green, fuel_rent=rent)
             if product == "steel":
                 sums.update(eaf=output * ("eaf" in tags))
             else:
@@ -109,15 +125,16 @@ class Totals:
     def _add_market(self) -> None:
         for iso3, demand in self.market.demand_t.items():
             self._sums[iso3]["demand"] += demand
+            self._sums[iso3]["forgone"] += self.market.forgone_t.get(iso3, 0)
         for short in self.market.shortfalls:
             self._sums[short.country]["unmet"] += short.unmet_t
         for goods in self._state.shipments:
             if goods.origin != goods.destination:
                 product, sums = self._state.scenario.commodities[goods.commodity].product, self._sums[goods.destination]
                 sums.update(tariffs=goods.tariff_usd, border_charges=goods.border_charge_usd)
-                if product:
-                    sums.update({f"traded_{product}": goods.t, f"{product}_imports": goods.t})
-                    self._sums[goods.origin][f"{product}_exports"] += goods.t
+                if kind := "scrap" if goods.commodity in self._scrap else product:
+                    sums.update({f"traded_{kind}": goods.t, f"{kind}_imports": goods.t})
+                    self._sums[goods.origin][f"{kind}_exports"] += goods.t
 
 
 def build_limit_rows(state: State) -> Iterator[BuildLimitRow]:

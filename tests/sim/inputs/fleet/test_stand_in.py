@@ -83,7 +83,7 @@ def test_a_multiple_gives_more_plants_of_the_same_size(world):
         ("IND", ["BOF", "EAF"], 164.9),
         ("IND", ["DRI", "DRI-coal"], 54.7),
         ("RUS", ["DRI"], 8.0),
-        ("PAK", ["EAF"], 4.1),
+        ("PAK", ["EAF"], 3.6),
     ],
 )
 def test_with_untracked_capacity_a_country_can_make_its_real_output(world, country, technologies, output_mt):

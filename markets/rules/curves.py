@@ -1,0 +1,98 @@
+"""Smooth curves as a few steps, which an LP fills in order: offers, buying habits, demand, supply and fuel."""
+
+import math
+from itertools import pairwise
+from typing import TypeAlias
+
+from markets.case import Demand, FuelSupply, Furnace, Supplier
+
+Steps: TypeAlias = list[tuple[float, float]]
+"""The width of each step and its price a unit, in the order in which they fill."""
+
+HABIT_EDGES = (-3.0, -1.6, -0.9, -0.5, -0.25, -0.1, 0.0, 0.1, 0.25, 0.5, 0.9, 1.4, 2.0)
+"""Where steps end, as the log of tonnes over the habit."""
+_BEYOND = 0.5  # the first and the last step are priced this far outside their one edge
+
+HABIT_STEPS: Steps = [
+    (math.exp(HABIT_EDGES[0]), HABIT_EDGES[0] - _BEYOND),
+    *((math.exp(high) - math.exp(low), (low + high) / 2) for low, high in pairwise(HABIT_EDGES)),
+    (math.inf, HABIT_EDGES[-1] + _BEYOND),
+]
+"""For a habit of one tonne and a scale of 1 USD/t."""
+
+# These two are logs of the price over its reference; the third is of use over what is on offer at the listed price.
+_DEMAND_EDGES = (1.1, 0.8, 0.6, 0.45, 0.33, 0.23, 0.15, 0.08, 0.03, 0.0, -0.03, -0.08, -0.15, -0.25, -0.4, -0.7)
+_SUPPLY_EDGES = (-1.2, -0.8, -0.55, -0.38, -0.26, -0.17, -0.1, -0.04, 0.0, 0.04, 0.1, 0.17, 0.26, 0.38, 0.55, 0.8, 1.2)
+_FUEL_EDGES = (0.0, 0.05, 0.1, 0.2, 0.3, 0.45, 0.6, 0.8, 1.1, 1.5, 2.0)
+_DEAREST_FUEL = 1e3  # times the listed price
+
+
+def offer_steps(furnace: Furnace) -> Steps:
+    """Tonnes of output, and what each asks above the furnace's bid."""
+    edges = [0.0, *(share for share, _ in furnace.offer)]
+    return [
+        ((share - low) * furnace.capacity, markup) for low, (share, markup) in zip(edges, furnace.offer, strict=False)
+    ]
+
+
+def habit_steps(habit_t: float, wedge: float, scale: float) -> Steps:
+    return [(width * habit_t, wedge + scale * level) for width, level in HABIT_STEPS]
+
+
+def demand_steps(demand: Demand, penalty: float) -> tuple[float, Steps]:
+    """The tonnes wanted at any price below the penalty, and then further tonnes with what each is worth."""
+    if not demand.elasticity or not demand.price:
+        return demand.quantity, []
+    edges = [edge for edge in _DEMAND_EDGES if edge <= 0 or demand.price * math.exp(edge) <= penalty]
+    wanted = [demand.quantity * math.exp(demand.elasticity * edge) for edge in edges]
+    worth = [min(demand.price * math.exp((high + low) / 2), penalty) for high, low in pairwise(edges)]
+    return wanted[0], [(more - less, usd) for (less, more), usd in zip(pairwise(wanted), worth, strict=True)]
+
+
+def supply_steps(supplier: Supplier) -> Steps:
+    """Tonnes, and what each costs. `capacity` is what comes forward at `cost`."""
+    if not supplier.elasticity:
+        return [(supplier.capacity, supplier.cost)]
+    offered = [0.0, *(min(math.exp(supplier.elasticity * edge), supplier.most) for edge in _SUPPLY_EDGES)]
+    levels = [_SUPPLY_EDGES[0] - _BEYOND / 2, *((low + high) / 2 for low, high in pairwise(_SUPPLY_EDGES))]
+    return [
+        ((more - less) * supplier.capacity, supplier.cost * math.exp(level))
+        for (less, more), level in zip(pairwise(offered), levels, strict=True)
+        if more > less
+    ]
+
+
+def most_supplied(supplier: Supplier) -> float:
+    return sum([width for width, _ in supply_steps(supplier)]) if supplier.elasticity else supplier.capacity
+
+
+def fuel_steps(supply: FuelSupply) -> Steps:
+    """Units beyond `quantity`, and what each costs above the listed price. There are none under a hard limit."""
+    if not supply.elasticity or not supply.quantity:
+        return []
+    spans = [*pairwise(_FUEL_EDGES), (_FUEL_EDGES[-1], math.inf)]
+    return [
+        (
+            supply.quantity * (math.exp(high) - math.exp(low)),
+            fuel_rent(supply, supply.quantity * math.exp(min((low + high) / 2, low + _BEYOND))),
+        )
+        for low, high in spans
+    ]
+
+
+def fuel_rent(supply: FuelSupply, use: float) -> float:
+    """What a unit costs above the listed price at this use, on the smooth curve."""
+    if use <= supply.quantity:
+        return 0.0
+    rise = math.log(use / supply.quantity) / supply.elasticity if supply.elasticity and supply.quantity else math.inf
+    return supply.price * math.expm1(min(rise, math.log(_DEAREST_FUEL)))
+
+
+def area(steps: Steps, amount: float) -> float:
+    """The sum of the prices of the first `amount` units."""
+    total = 0.0
+    for width, price in steps:
+        if amount <= 0:
+            break
+        total, amount = total + min(width, amount) * price, amount - width
+    return total

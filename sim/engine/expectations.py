@@ -1,0 +1,100 @@
+"""How each country's price will move from today's, where buying habits keep markets apart.
+
+The market is taken as straight lines about this year's outcome. A country's supply rises along its offer curves, each
+lane answers to the gap in price between its ends, and the prices that balance them all solve one linear system.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from agents.economics.finance import Array
+from events.market_rules import BuyingHabits
+from sim.engine.conditions import MarketConditions
+
+_ANY_TRADE_T = 2e5  # even a country with no trade finds this much, a habit's scale away from its price
+_MOST_MOVED = 0.25  # of today's price, by a glut or a shortage: beyond it investors expect entry or exit
+_RECHARGED = 1e-3  # of a country's steel: the scrap that iron replaces for each USD/t
+
+
+class Response(NamedTuple):
+    rise_usd_t: Array  # [country, year], this year first
+    impact_usd_t: Array  # by country: the fall in its price for each further tonne a year on offer there
+
+
+def steel_response(conditions: MarketConditions, cost_rise: Array, capacity_t: Array) -> Response:
+    """`cost_rise` and `capacity_t` are of the committed fleet, by country and year."""
+    scenario, assumptions = conditions.state.scenario, conditions.assumptions
+    rules, price, made = scenario.offer_curves, conditions.ex_works[scenario.steel], conditions.made_t("steel")
+    assert rules is not None
+    furnaces_in_line = 1 + np.minimum(conditions.made_t("iron") / np.maximum(made, 1.0), 1.0)
+    supply = capacity_t[:, 0] / (rules.slope_usd_t * (1 + rules.steepening) / 2 * furnaces_in_line)
+    demand = assumptions.demand_t[:, assumptions.calendar.ahead(conditions.state.year)]
+    elasticity = -scenario.price_response.demand_elasticity if scenario.price_response else 0.0
+    flows = conditions.shipped_t(scenario.steel)
+    inverse = _inverse(conditions, flows, supply + elasticity * demand[:, 0] / np.maximum(price, 1.0))
+    growth = np.divide(demand, demand[:, :1], out=np.ones_like(demand), where=demand[:, :1] > 0) - 1
+    new_demand = (demand - demand[:, :1]) * (demand[:, :1] == 0)
+    shortage = flows @ growth + new_demand - rules.pivot * (capacity_t - capacity_t[:, :1])
+    anchor = _any_trade(conditions) * (made @ cost_rise / max(made.sum(), 1.0))
+    passed_on = inverse @ (supply[:, None] * cost_rise + anchor)
+    return Response(
+        _rounded(passed_on + _until_ready(conditions, inverse @ shortage, price)), inverse.diagonal().copy()
+    )
+
+
+def scrap_response(conditions: MarketConditions) -> Response | None:
+    """Committed furnaces' need for scrap, against the growth in its supply."""
+    scenario, assumptions = conditions.state.scenario, conditions.assumptions
+    scrap = next((name for name in scenario.scraps if name in conditions.buying), None)
+    if scrap is None or not scenario.price_response or not scenario.offer_curves:
+        return None
+    flows, price = conditions.shipped_t(scrap), np.nan_to_num(conditions.buying[scrap], nan=1.0).clip(1.0)
+    collected, need = flows.sum(axis=1), np.zeros((len(price), assumptions.calendar.horizon))
+    for period in conditions.periods["steel"]:
+        if period.first or period.last < need.shape[1]:
+            t = (
+                period.capacity_t
+                * scenario.offer_curves.pivot
+                * assumptions.routes[period.plan.technology].charged_t(scrap, period.plan.charge)
+            )
+            need[assumptions.calendar.row[period.plan.country], period.first : period.last + 1] += t
+    ahead = assumptions.calendar.ahead(conditions.state.year)
+    listed = sum(
+        assumptions.supply_t[name][:, ahead] for name, x in scenario.supply.items() if x.commodity == scrap
+    ) + np.zeros_like(need)
+    growth = np.divide(listed, listed[:, :1], out=np.ones_like(need), where=listed[:, :1] > 0) - 1
+    slope = scenario.price_response.scrap_elasticity * collected / price + _RECHARGED * conditions.made_t("steel")
+    inverse = _inverse(conditions, flows, slope)
+    rise = _until_ready(conditions, inverse @ (need - need[:, :1] - collected[:, None] * growth), price)
+    return Response(_rounded(rise), inverse.diagonal().copy())
+
+
+def _inverse(conditions: MarketConditions, flows: Array, slope: Array) -> Array:
+    """USD/t in each country, for a tonne a year that is lacking in each. With no habits, all move nearly as one."""
+    abroad = (flows + flows.T) * (1 - np.eye(len(flows)))
+    if not conditions.has_habits:
+        abroad = 100 * (abroad + np.outer(slope, slope) / max(slope.sum(), 1.0))
+    links = abroad / _scale(conditions)
+    return np.asarray(np.linalg.inv(np.diag(slope + links.sum(axis=1) + _any_trade(conditions)) - links), dtype=float)
+
+
+def _scale(conditions: MarketConditions) -> float:
+    habits = conditions.state.scenario.buying_habits
+    return (habits or BuyingHabits()).scale_usd_t
+
+
+def _any_trade(conditions: MarketConditions) -> float:
+    return _ANY_TRADE_T / _scale(conditions)
+
+
+def _until_ready(conditions: MarketConditions, rise: Array, price: Array) -> Array:
+    """Beyond the building time nothing is committed, so the balance is taken to stay as it is then."""
+    lag = conditions.state.scenario.finance.construction_years
+    rise[:, lag:] = rise[:, lag, None]
+    return np.clip(rise, -_MOST_MOVED * price[:, None], _MOST_MOVED * price[:, None])
+
+
+def _rounded(rise: Array) -> Array:
+    """To cents, since the last digits of an inverse depend on the linear algebra library's threads."""
+    return rise.round(2)

@@ -1,0 +1,100 @@
+"""The rents that investors expect: on fuel, on scrap quality, and for green steel."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+import numpy as np
+
+from agents.economics.finance import Array
+from agents.economics.margins import MarginForecast
+from agents.economics.rents import Certificates, ExpectedRents, Premium
+from events.values import in_year
+from markets.rules.curves import fuel_rent
+from sim.engine.conditions import MarketConditions, OperatingPeriod
+from sim.engine.levers import fuel_supplies
+
+_RAMP_UP_YEARS = 2  # investors build for a mandate as it will stand this long after they start
+
+
+def expected_rents(conditions: MarketConditions) -> ExpectedRents:
+    rents = ExpectedRents(_fuel(conditions), _quality(conditions))
+    if not conditions.state.scenario.mandates:
+        return rents
+    rents = ExpectedRents(rents.fuel_usd, rents.quality_usd_t, (), _iron_co2(conditions))
+    today = MarginForecast(conditions.assumptions, conditions.state.year, {}, {}, rents=rents)
+    return ExpectedRents(rents.fuel_usd, rents.quality_usd_t, tuple(_premiums(conditions, today)), rents.iron_co2)
+
+
+def _fuel(conditions: MarketConditions) -> dict[str, Array]:
+    """Today's rent, or if that is more, the rent once what is committed burns its share."""
+    assumptions, state, calendar = conditions.assumptions, conditions.state, conditions.assumptions.calendar
+    assert state.market is not None
+    lag, use = state.scenario.finance.construction_years, defaultdict[tuple[str, str], float](float)
+    for period in _periods(conditions) if assumptions.fuel_limits else ():
+        if period.first <= lag <= period.last:
+            plan, balance = period.plan, assumptions.routes[period.plan.technology].energy_balance
+            for share, burnt in zip(
+                plan.charge, balance.uses[balance.reductant[calendar.cell(plan.country, state.year + lag)]], strict=True
+            ):
+                for carrier in assumptions.fuel_limits if share else ():
+                    use[carrier, plan.country] += (
+                        share * burnt.get(carrier, 0.0) * plan.scale * plan.utilisation * period.capacity_t
+                    )
+    rents = {carrier: np.zeros((len(calendar.countries), calendar.horizon)) for carrier in assumptions.fuel_limits}
+    for supply in fuel_supplies(assumptions, state.year + lag):
+        today = state.market.fuel_rents_usd.get(supply.carrier, {}).get(supply.country, 0.0)
+        row = rents[supply.carrier][calendar.row[supply.country]]
+        row[:], row[lag:] = today, max(today, fuel_rent(supply, use[supply.carrier, supply.country] + 1))
+    return rents
+
+
+def _quality(conditions: MarketConditions) -> dict[str, Array]:
+    market, scenario, calendar = conditions.state.market, conditions.state.scenario, conditions.assumptions.calendar
+    if market is None or not market.scrap_rents_usd_t:
+        return {}
+    rent, ceiling = (
+        np.array([[table.get(country, 0.0)] * calendar.horizon for country in calendar.countries])
+        for table in (market.scrap_rents_usd_t, market.scrap_ceilings)
+    )
+    return {name: rent * ((name in scenario.scraps) - ceiling) for name in scenario.commodities}
+
+
+def _iron_co2(conditions: MarketConditions) -> dict[str, Array]:
+    """A country's own mean, or else the world's. Iron that nobody makes yet is left out, and qualifies for nothing."""
+    assumptions, row = conditions.assumptions, conditions.assumptions.calendar.row
+    totals = defaultdict[str, Array](lambda: np.zeros((2, len(row))))
+    for furnace_id, bill in conditions.chain.bills.items():
+        embedded = sum(bill.embedded[scope - 1] for scope in set(assumptions.boundary))
+        for name, t in bill.outputs.items():
+            totals[assumptions.cold(name)][:, row[conditions.state.furnaces[furnace_id].country]] += t, t * embedded
+    return {
+        name: np.divide(co2, t, out=np.full(len(row), co2.sum() / t.sum()), where=t > 0)
+        for name, (t, co2) in totals.items()
+    }
+
+
+def _premiums(conditions: MarketConditions, today: MarginForecast) -> Iterator[Premium]:
+    """The buy-out price while committed furnaces cannot cover a mandate; once they can, what it takes to run them."""
+    assumptions, state, calendar = conditions.assumptions, conditions.state, conditions.assumptions.calendar
+    assert state.market is not None
+    years, periods = range(state.year, state.year + calendar.horizon), _periods(conditions)
+    for name, mandate in state.scenario.mandates.items():
+        certificates, supply = Certificates(mandate, assumptions), np.zeros(len(years))
+        able = [x for x in periods if certificates.covers(x.plan.technology, x.plan.country)]
+        for period, earned in zip(able, today.certificates(certificates, [x.plan for x in able]), strict=True):
+            span = slice(period.first, period.last + 1)
+            supply[span] += earned[span] * period.capacity_t * period.plan.utilisation
+        rows = [calendar.row[country] for country in calendar.places.select(mandate.places)]
+        required = assumptions.demand_t[rows, calendar.ahead(state.year)].sum(axis=0)
+        required *= [in_year(mandate.share, year) * mandate.holds_in(year) for year in years]
+        soon = min(state.scenario.finance.construction_years + _RAMP_UP_YEARS, len(years) - 1)
+        uncovered_t, outcome = float(max(required[soon] - supply[soon], 0.0)), state.market.mandates.get(name)
+        premium = np.array([in_year(mandate.buy_out_usd_t, year) for year in years]) * (required > 0)
+        if not uncovered_t:
+            premium = np.minimum(premium, outcome.premium_usd_t if outcome and not outcome.bought_out_t else 0.0)
+        premium[0] = outcome.premium_usd_t if outcome else 0.0
+        yield Premium(certificates, premium, uncovered_t)
+
+
+def _periods(conditions: MarketConditions) -> list[OperatingPeriod]:
+    return [period for product in conditions.products for period in conditions.periods[product]]

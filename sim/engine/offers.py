@@ -1,0 +1,134 @@
+"""Offer curves: what each furnace asks as it fills, and the floor that keeps it from running at a cash loss."""
+
+from collections import Counter
+from collections.abc import Mapping
+from functools import lru_cache
+from itertools import pairwise
+
+from msgspec.structs import replace
+
+from agents.economics.assumptions import Assumptions, Route
+from agents.economics.draws import draw
+from events.market_rules import OfferCurves
+from events.state import State
+from markets import case
+from markets.result import Clearing
+from sim.engine.bids import overhead_usd_t
+from sim.engine.cases import LastYear
+
+_SPARE_USD_T = 6.0  # added to a premium on scrap, so that a small rise in it needs no second solve
+
+
+def markup_usd_t(rules: OfferCurves, utilisation: float) -> float:
+    """What a furnace asks above its bid, before its adder and its floor."""
+    gap = max(utilisation, rules.flat_below) - rules.pivot
+    return rules.slope_usd_t * gap * (rules.steepening if gap > 0 else 1.0)
+
+
+class Offers:
+    """No step asks less than the running cost, nor less than that and an adder above zero.
+
+    Buyers who keep to dear origins out of habit pay more for their scrap than its marginal price, which is all that the
+    market sees. That premium is part of the running cost, so the floor allows for last year's.
+    """
+
+    def __init__(self, state: State, assumptions: Assumptions, last: LastYear) -> None:
+        self._state, self._assumptions, self._scraps = state, assumptions, state.scenario.scraps
+        self._premiums = {
+            country: usd_t + _SPARE_USD_T for country, usd_t in self._last_premiums(last).items() if usd_t > 0
+        }
+
+    def made_in(self, plain: case.Case) -> case.Case:
+        """The case with offers in place of soft minimums; as it is, for a scenario without offer curves."""
+        scenario, terms = self._state.scenario, dict[tuple[str, str], tuple[float, float, float]]()
+        if (rules := scenario.offer_curves) is None:
+            return plain
+        furnaces = []
+        for bid in plain.furnaces:
+            if (key := (bid.process, bid.country)) not in terms:
+                terms[key] = self._terms(*key)
+            availability, adder, floor = terms[key]
+            offer = tuple(
+                [(share, max(adder + markup, floor)) for share, markup in _curve(rules, bid.id, availability)]
+            )
+            furnaces.append(replace(bid, offer=offer, soft_minimum=0.0))
+        penalties = replace(plain.penalties, unmet_demand=scenario.market.price_ceiling_usd_t)
+        return replace(plain, furnaces=tuple(furnaces), one_price=True, penalties=penalties)
+
+    def raise_floors(self, offered: case.Case, clearing: Clearing) -> bool:
+        """Whether any furnace ran on a step that this year's premium on scrap puts below its running cost."""
+        if not offered.habits or not offered.one_price:
+            return False
+        premiums, made = self._premiums_paid(offered, clearing), Counter[object]()
+        dearer = {country for country, usd_t in premiums.items() if usd_t > self._premiums.get(country, 0.0) + 0.01}
+        for flow in clearing.flows if dearer else ():
+            made[flow.source] += round(flow.t)
+        raised = {}
+        for bid in offered.furnaces:
+            if bid.country in dearer and made[bid.id]:
+                route, cell = self._assumptions.routes[bid.process], self._cell(bid.country)
+                asked = next(
+                    (usd_t for share, usd_t in bid.offer if made[bid.id] <= share * bid.capacity + 1), bid.offer[-1][1]
+                )
+                if asked + overhead_usd_t(route, self._assumptions, cell) < premiums[bid.country] * self._most_scrap_t(
+                    route
+                ):
+                    raised[bid.country] = premiums[bid.country] + _SPARE_USD_T
+        self._premiums |= raised
+        return bool(raised)
+
+    def _terms(self, technology: str, country: str) -> tuple[float, float, float]:
+        """Availability, adder and floor."""
+        route, cell, fit = self._assumptions.routes[technology], self._cell(country), self._state.fitted
+        adder = fit.adder_usd_t(country, route.technology) if fit else 0.0
+        above_running = max(adder, self._premiums.get(country, 0.0) * self._most_scrap_t(route), 0.0)
+        return (
+            float(self._assumptions.availability[cell]),
+            adder,
+            above_running - overhead_usd_t(route, self._assumptions, cell),
+        )
+
+    def _cell(self, country: str) -> tuple[int, int]:
+        return self._assumptions.calendar.cell(country, self._state.year)
+
+    def _most_scrap_t(self, route: Route) -> float:
+        return sum(
+            [feed.ratio * feed.max_share for name, feed in route.technology.feeds.items() if name in self._scraps]
+        )
+
+    def _last_premiums(self, last: LastYear) -> dict[str, float]:
+        if not last.prices or not self._state.scenario.buying_habits:
+            return {}
+        above, used = Counter[str](), Counter[str]()
+        for books in last.operations.values():
+            for name in self._scraps:
+                if bought := books.inputs.get(name):
+                    country = self._state.furnaces[books.furnace_id].country
+                    above[country] += round(bought.paid_usd - bought.t * last.prices.delivered_usd_t[name][country])
+                    used[country] += bought.t
+        return {country: round(above[country] / t, 1) for country, t in used.items()}
+
+    def _premiums_paid(self, offered: case.Case, clearing: Clearing) -> Mapping[str, float]:
+        assert clearing.prices is not None
+        sellers, delivered = clearing.prices.sellers, clearing.prices.delivered
+        at_origin = {
+            (x.country, x.commodity): sellers[x.id][x.commodity]
+            for x in offered.suppliers
+            if x.commodity in self._scraps and x.id in sellers
+        }
+        above, used = dict.fromkeys(offered.countries, 0.0), dict.fromkeys(offered.countries, 1.0)
+        for flow in clearing.flows:
+            if flow.commodity in self._scraps and flow.is_delivery:
+                gap = at_origin[flow.origin, flow.commodity] - delivered[flow.commodity][flow.destination]
+                above[flow.destination] += flow.t * gap + flow.freight_usd + flow.tariff_usd + flow.border_charge_usd
+                used[flow.destination] += flow.t
+        return {country: usd / used[country] for country, usd in above.items()}
+
+
+@lru_cache(maxsize=1 << 16)
+def _curve(rules: OfferCurves, furnace_id: str, availability: float) -> tuple[tuple[float, float], ...]:
+    """Each step's end as a share of what is available, and its markup. The id staggers the ends."""
+    low = min(rules.flat_below, availability / 2)
+    stagger, width = 0.05 + 0.9 * draw(0, 0, furnace_id, "offer"), (availability - low) / (rules.steps - 2)
+    edges = [0.0, low, *(low + (step + stagger) * width for step in range(rules.steps - 2)), availability]
+    return tuple([(b / availability, markup_usd_t(rules, (a + b) / 2)) for a, b in pairwise(edges) if availability])
