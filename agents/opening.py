@@ -10,6 +10,8 @@ from events.fleet import Fleet, FurnaceRecord, PlantRecord
 from events.outcomes import ConstructionFinished, FurnaceRegistered, GroupFounded, PlantRegistered
 from events.state import State
 
+_NEVER = 2300  # where nobody decides, nothing comes due
+
 
 def open_year(state: State, assumptions: Assumptions) -> Iterator[Event]:
     year = state.year + 1
@@ -61,6 +63,7 @@ def _furnace(plant: PlantRecord, furnace: FurnaceRecord, assumptions: Assumption
     loan = Loan(
         principal_usd=debt, rate=round(float(assumptions.cost_of_debt[cell]), 8), first_year=campaign, years=life
     )
+    expiry_year = _NEVER if scenario.investment == "none" else campaign + life - 1
     return FurnaceRegistered(
         year=year,
         furnace_id=furnace.id,
@@ -69,7 +72,7 @@ def _furnace(plant: PlantRecord, furnace: FurnaceRecord, assumptions: Assumption
         product=scenario.technologies[furnace.technology].product,
         capacity_t=furnace.capacity_t,
         start_year=furnace.start_year,
-        expiry_year=campaign + life - 1 if furnace.last_year is None else furnace.last_year,
+        expiry_year=expiry_year if furnace.last_year is None else furnace.last_year,
         last_year=furnace.last_year,
         capture_t=assumptions.capture_t(furnace.technology, furnace.capacity_t),
         loan=loan if debt else None,

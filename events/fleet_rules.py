@@ -66,3 +66,5 @@ class FleetRules(Record, frozen=True, kw_only=True):
     regions: tuple[SteelRegion, ...] = ()  # where made-up plants are placed
     untracked: tuple[PlantClass, ...] = ()  # small plants that the tracker leaves out
     add_untracked: Literal["auto", "always", "never"] = "auto"  # auto: to tracker fleets and the stand-in
+    # With the tracker's unit workbooks, the other two rebuild the past: as it was known then, or as it came and went.
+    as_of: Literal["release", "first_year", "each_year"] = "release"  # the date that the tracker's fleet is taken at

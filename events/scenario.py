@@ -137,6 +137,7 @@ class Decisions(Record, frozen=True, kw_only=True):
     new_plant_share: Share = 0.4  # new plants' part of each build limit
     unit_size_mt: Annotated[float, within(0.01, 50, "Capacity of an expansion or a new plant, Mt a year.")] = 2.5
     growth_bans: dict[str, GrowthBan] = {}  # where and when capacity may not be added
+    foresight: bool = True  # if false, investors expect past prices and the trend of demand, not the scenario's paths
 
     def build_limit_mt(self, product: Product) -> ByYear:
         return self.iron_build_limit_mt if product == "iron" else self.steel_build_limit_mt
@@ -200,7 +201,7 @@ class Scenario(Record, frozen=True, kw_only=True):
     finance: Finance  # the cost of capital, lifetimes and construction time
     decisions: Decisions = Decisions()  # build limits, and whether agents draw
     new_plants: NewPlants = NewPlants()  # sites and stages of greenfield plants
-    investment: Literal["one_at_a_time", "portfolio"] = "one_at_a_time"  # how a group settles a year's projects
+    investment: Literal["one_at_a_time", "portfolio", "none"] = "one_at_a_time"  # how groups settle their projects
     portfolio: Portfolio = Portfolio()  # risk and futures, for `investment: portfolio`
     fleet: FleetRules = FleetRules()  # the plants that a run starts with
     offer_curves: OfferCurves | None = None  # what furnaces ask as they fill; `{}` turns a section on

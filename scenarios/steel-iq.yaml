@@ -19,6 +19,8 @@ supply:
   scrap: {price_usd_t: steel-iq/scrap_price.csv}
 energy:
   gas_gj: {price_usd: steel-iq/gas_price.csv}
+technologies:
+  BOF: {feeds: {scrap: {max_share: 0.2}}}  # fitted: more scrap then means more electric furnaces
 transport:
   freight:
     steel: {handling_usd_t: 55}  # fitted: it stands for all that favours a mill at home

@@ -284,7 +284,7 @@ technologies:
     feeds:
       hot_metal: {ratio: 1.10, outputs: [steel], min_share: 0.7, dependents: {flux: 0.045}, co2_t: 0.15}
       # A converter burns no fuel, so the heat of its hot metal limits the cold charge.
-      scrap: {ratio: 1.10, outputs: [steel], max_share: 0.2, dependents: {flux: 0.045}}
+      scrap: {ratio: 1.10, outputs: [steel], max_share: 0.3, dependents: {flux: 0.045}}
       hbi_high: {ratio: 1.12, outputs: [steel], max_share: 0.1, dependents: {flux: 0.045}, co2_t: 0.05}
     energy: {gas_gj: 0.3, electricity_mwh: 0.10}
     co2_t: 0.04

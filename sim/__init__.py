@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from sim.api import budget as budget
     from sim.api import explain as explain
     from sim.api import fork as fork
+    from sim.api import hindcast as hindcast
     from sim.api import load_fleet as load_fleet
     from sim.api import market as market
     from sim.api import report_run as report_run
@@ -40,6 +41,7 @@ _HOMES = {
     "explain": "sim.api",
     "export_run": "sim.results.export.formats",
     "fork": "sim.api",
+    "hindcast": "sim.api",
     "load_fleet": "sim.api",
     "load_scenario": "sim.inputs.scenario",
     "market": "sim.api",

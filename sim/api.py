@@ -14,7 +14,9 @@ if TYPE_CHECKING:
     from markets.propagation import Chain
     from markets.result import Clearing
     from sim.audit.story import Story
+    from sim.inputs.history.folder import History
     from sim.results.run import Run
+    from sim.results.scores import Hindcast
     from sim.results.tables import Tables
 
 
@@ -59,6 +61,61 @@ def complete(journal: "Journal", on_year: "Callable[[Tables], None] | None" = No
     if report:
         report_run(finished, finished.folder / REPORT_NAME)
     return finished
+
+
+def hindcast(
+    history: str | Path,
+    start: int,
+    *,
+    fleet: Sequence[str | Path] = (),
+    real_fleet: bool = False,
+    seed: int | None = None,
+    settings: Sequence[str] = (),
+    out: str | Path | None = None,
+) -> "Hindcast":
+    """Run the world from a past year on a history's demand and input prices, and score it against what happened."""
+    journal, past = begin_hindcast(history, start, fleet, real_fleet, seed, settings, out)
+    return score_hindcast(complete(journal), past)
+
+
+def begin_hindcast(
+    history: str | Path,
+    start: int,
+    fleet: Sequence[str | Path],
+    real_fleet: bool,
+    seed: int | None,
+    settings: Sequence[str],
+    out: str | Path | None,
+) -> "tuple[Journal, History]":
+    from sim.engine.running import open_log, resolve
+    from sim.inputs.history import fleet as past_fleet
+    from sim.inputs.history.folder import read_history
+    from sim.inputs.history.scenario import EXAMPLE, past_scenario, past_world
+    from sim.results.folder import check_free
+
+    if out is not None:
+        check_free(Path(out))
+    world, files = past_world(), [Path(file) for file in ([fleet] if isinstance(fleet, str | Path) else fleet)]
+    past = read_history(
+        EXAMPLE if str(history) == "example" and not Path(history).exists() else Path(history), world.countries
+    )
+    scenario = resolve(past_scenario(world, past, start, real_fleet), seed=seed, settings=settings)
+    plants = past_fleet.real_fleet(scenario, world, files) if real_fleet else load_fleet(files, scenario)
+    if plants.kind == "stand-in":
+        past.notes.append("The stand-in fleet knows no past closures, so this score says little. Give the tracker.")
+    return open_log(scenario, plants, out), past
+
+
+def score_hindcast(run: "Run", history: "History") -> "Hindcast":
+    """Also writes score.csv, comparison.csv and hindcast.html beside the run."""
+    from sim.pages.report.hindcast_report import write_hindcast_report
+    from sim.results import scores
+
+    state, rows = run.tables.state, scores.comparisons(run.tables, history)
+    score = scores.score(rows, [*history.notes, *state.fleet.notes, *(state.fit.notes if state.fit else ())])
+    scores.write_scores(run.folder, score, rows)
+    write_hindcast_report(run.folder / "hindcast.html", run.scenario, score, rows)
+    return scores.Hindcast(run, score, rows)
 
 
 def explain(run: "str | Path | Run", id: str, year: int | None = None) -> "Story":

@@ -15,6 +15,10 @@ def command(
     out: Annotated[Path | None, typer.Option(help="Write the plants as a fleet CSV, to edit and run.")] = None,
     as_json: AsJson = False,
     scenario: Annotated[str, typer.Option(help="The scenario whose routes and first year apply.")] = "world",
+    as_of: Annotated[
+        int | None,
+        typer.Option(metavar="YEAR", help="Rebuild a past year's fleet, as it was known then, from unit dates."),
+    ] = None,
 ) -> None:
     """Summarise a fleet: its plants and capacity, and what was assumed or skipped."""
     import msgspec
@@ -24,7 +28,8 @@ def command(
     from sim.inputs.fleet.plants import assemble
     from sim.inputs.fleet.sources import take_inventory
     from sim.inputs.fleet.summary import as_text, summarise
-    from sim.inputs.scenario import load_scenario
+    from sim.inputs.fleet.tracker_past import EARLIEST
+    from sim.inputs.scenario import amend, load_scenario
 
     files = files or []
     if out and out.resolve() in [path.resolve() for path in files]:
@@ -32,6 +37,10 @@ def command(
     if out and out.suffix.casefold() in (".xlsx", ".xls"):
         raise InputError(f"{out}: --out writes CSV. Give it a name that ends in .csv.")
     rules = load_scenario(scenario)
+    if as_of is not None:
+        if not EARLIEST <= as_of <= rules.start_year:
+            raise InputError(f"--as-of {as_of}: give a year from {EARLIEST} to {rules.start_year}.")
+        rules = amend(rules, [f"start_year={as_of}", "fleet.as_of=first_year", "fleet.add_untracked=never"])
     inventory = take_inventory(rules, files)
     plants = assemble(rules, inventory.listed)
     summary = summarise(rules, inventory, plants, files)

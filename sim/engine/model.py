@@ -21,6 +21,7 @@ from markets.propagation import propagate
 from sim.engine.cases import LastYear, as_paid, build_case
 from sim.engine.conditions import MarketConditions
 from sim.engine.forecast import forecast
+from sim.engine.foresight import expected_scenario
 from sim.engine.freight import FreightRates
 from sim.engine.levers import with_levers
 from sim.engine.market_events import market_events, production
@@ -55,6 +56,14 @@ class World(Industry):
         conditions = self._clear_market(last)
         expected = self._settle_books(conditions)
         self._follow_plans()
+        if self.state.scenario.investment != "none":
+            self._invest(expected, conditions)
+        self.events = self.journal.commit()
+        self.update_agents()
+        self.running = not self.journal.finished
+        log.info("year committed", year=self.state.year, events=len(self.events))
+
+    def _invest(self, expected: Outlook, conditions: MarketConditions) -> None:
         lines = {plant.id: found for plant in self.plants if (found := plant.lines(expected))}
         valuations = _value(expected, lines)
         if self.state.scenario.investment == "portfolio":
@@ -63,10 +72,6 @@ class World(Industry):
             self._choose_strategies(lines, valuations.appraisal)
             self._expand(valuations.growth)
         self._found_plants(valuations.growth)
-        self.events = self.journal.commit()
-        self.update_agents()
-        self.running = not self.journal.finished
-        log.info("year committed", year=self.state.year, events=len(self.events))
 
     def _clear_market(self, last: LastYear) -> MarketConditions:
         state, assumptions, rules = self.state, self._assumptions, self.state.scenario.market
@@ -84,6 +89,8 @@ class World(Industry):
         log.debug("market cleared", year=state.year, furnaces=len(case.furnaces), unmet_t=round(clearing.unmet_t))
         chain = propagate(as_paid(case, clearing, rules.scarcity_rents), clearing)
         self.journal.record(market_events(state, case, clearing, chain, assumptions.boundary))
+        expected = expected_scenario(state.scenario, state.year)
+        assumptions = assumptions if expected is state.scenario else Assumptions(expected)
         return MarketConditions(state, assumptions, self._hot_radius, chain, clearing)
 
     def _settle_books(self, conditions: MarketConditions) -> Outlook:

@@ -40,6 +40,11 @@ def begin(
     scenario = resolve(source, seed=seed, until=until, settings=settings)
     plants = load_fleet(scenario, fleet)
     warn_of_doubts(scenario, plants)
+    return open_log(scenario, plants, out)
+
+
+def open_log(scenario: Scenario, plants: Fleet, out: str | Path | None) -> Journal:
+    """In `out`, or else in a new folder under `runs`."""
     if out is not None:
         return start(scenario, plants, Path(out))
     header, claimed = header_of(scenario, plants), [] if RUNS.exists() else [RUNS]

@@ -15,6 +15,7 @@ from sim import diagnostics
 from sim.api import complete
 from sim.cli.terminal.notices import print_json, printable, quoted
 from sim.cli.terminal.results import as_document, print_results
+from sim.results.run import Run
 from sim.results.tables import Tables
 
 INTERRUPTED = 130  # what a shell reports after Ctrl-C
@@ -28,10 +29,19 @@ def watch(opening: Callable[[], Journal], *, report: bool, as_json: bool, verbos
         journal = opening()
     except KeyboardInterrupt:
         _stop("Interrupted before any year was simulated.", INTERRUPTED)
+    run = carry_on(journal, report=report, shown=not verbosity and not log_json)
+    if as_json:
+        print_json(as_document(run, report))
+    else:
+        print_results(run, report)
+
+
+def carry_on(journal: Journal, *, report: bool, shown: bool) -> Run:
+    """To its end, with its progress `shown` or not. Exits if it is stopped."""
     again = f"heatlog resume {quoted(journal.path.parent if journal.path.suffix == '.jsonl' else journal.path)}"
     try:
         log.info("log opened", log=str(journal.path), next_year=journal.state.year + 1)
-        with _progress(journal, shown=not verbosity and not log_json) as on_year:
+        with _progress(journal, shown=shown) as on_year:
             run = complete(journal, on_year, report)
     except KeyboardInterrupt:
         _stop(f"Interrupted. Every committed year is kept. To carry on: {again}", INTERRUPTED)
@@ -40,10 +50,7 @@ def watch(opening: Callable[[], Journal], *, report: bool, as_json: bool, verbos
         _stop(f"error: {place}: {error.strerror or error}. Every committed year is kept. Mend that, then: {again}", 1)
     except SolveError as error:
         _stop(f"error: the market of {journal.state.year} has no optimum: {error}\n{journal.path} is intact.", 1)
-    if as_json:
-        print_json(as_document(run, report))
-    else:
-        print_results(run, report)
+    return run
 
 
 @contextmanager

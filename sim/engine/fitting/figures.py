@@ -18,7 +18,7 @@ _MOST_EXPORTED = 0.85  # of output; exports beyond it are taken to be re-exports
 _FULL = 0.98  # of what the fleet can make: a country at its very limit would have no price
 _USUAL = 0.8  # of what it can make: the output of a country with no statistics
 _CHARGE, _DRI_AS_SCRAP = 1.1, 0.95  # tonnes of scrap: in a tonne of steel, and that a tonne of DRI replaces
-_CONVERTER_SCRAP = 0.05, 0.15, 0.22  # in a tonne of converter steel: the least, the usual and the most
+_CONVERTER_SCRAP = 0.05, 0.15, 0.25  # in a tonne of converter steel: the least, the usual and the most
 _SCRAP_FACTORS = 0.4, 2.5
 
 

@@ -1,7 +1,7 @@
 """The terms under which the market gives the base year: adders on routes, wedges on lanes, and reference prices.
 
-Trade is held at the observed figures throughout. Two solves also hold electric steel and DRI, and their duals, shifted
-to the anchored prices, are the adders. A third holds no route, and its prices give the wedges.
+Trade is held at the observed figures throughout. The first solves also hold electric steel and DRI, and their duals,
+shifted to the anchored prices, are the adders. The last holds no route, and its prices give the wedges.
 """
 
 import math
@@ -41,6 +41,7 @@ from sim.inputs.scenario.references import listed
 _HOLDING = case.HabitCurve(scale=20_000.0, no_habit=3000.0)  # a lane leaves its habit only for 1,000 USD/t
 _ANY_PRICE = 5000.0
 _LEAST_COVERED = 0.5  # of the observed output: a fleet that can make less is not the world's
+_MOST_REPRICED = 1.25
 _OFF = 0.02, 0.1  # a share and Mt: a figure further off than both is reported
 
 
@@ -134,6 +135,7 @@ class _Fitting:
     def fit(self, available: dict[FittedRoute, Array], own: Scenario) -> Fit:
         adders = Adders(self.assumptions, self.figures, available)
         adders.anchor(self._solve(adders, adders.targets)[1])
+        self._rescale_scrap(*self._solve(adders, adders.targets))
         adders.settle(self._solve(adders, adders.targets)[1])
         held, clearing = self._solve(adders, ())
         made, scrap, charge = self._tonnes(clearing)
@@ -172,6 +174,17 @@ class _Fitting:
         clearing = clear(held, warm_start=self.terms.warm_start)
         self.terms = replace(self.terms, warm_start=clearing.warm_start)
         return held, clearing
+
+    def _rescale_scrap(self, held: case.Case, clearing: Clearing) -> None:
+        """So that what was collected comes forward at the price that the market pays, and not at the listed one."""
+        assert clearing.prices is not None
+        factors = dict(self.terms.scrap_factor)
+        for supplier in held.suppliers:
+            if supplier.elasticity and supplier.commodity == self.names["scrap"]:
+                paid = clearing.prices.sellers[supplier.id][supplier.commodity] / supplier.cost
+                rise = min(max(paid, 1 / _MOST_REPRICED), _MOST_REPRICED) ** supplier.elasticity
+                factors[supplier.country] = round(self.terms.scrap_factor[supplier.country] / rise, 4)
+        self.terms = replace(self.terms, scrap_factor=factors)
 
     def _tonnes(self, clearing: Clearing) -> Array:
         """By country: steel made, scrap charged, and the whole charge of steel furnaces."""

@@ -1,5 +1,6 @@
 """Chooses where the plants come from: the user's files, the scenario's own rows, or the stand-in."""
 
+from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Literal
@@ -18,6 +19,7 @@ from sim.inputs.fleet.stand_in import stand_in, untracked
 from sim.inputs.fleet.tracker import is_tracker_sheet, read_tracker
 from sim.inputs.fleet.untracked import derived_classes
 
+_BEING_BUILT_YEARS = 2
 _CREDIT = "Global Energy Monitor, CC BY 4.0"
 
 
@@ -114,6 +116,12 @@ def _read_files(scenario: Scenario, files: Sequence[Path], inventory: Inventory)
 
 
 def _add_rows(scenario: Scenario, listed: Sequence[Listed], inventory: Inventory) -> None:
+    if scenario.fleet.as_of == "first_year":  # such a table does not say when a plan became known
+        known = [item for item in listed if (item.row.start_year or 0) <= scenario.start_year + _BEING_BUILT_YEARS]
+        inventory.rows_read += len(listed) - len(known)
+        inventory.skipped += Counter({"not built by then": len(listed) - len(known)})
+        listed = [Listed(replace(item.row, last_year=None), item.where) for item in known]
+        inventory.notes.append("Fleet tables do not say what was known when, so their last years are ignored.")
     for item in listed:
         check_row(scenario, item)
         row = item.row

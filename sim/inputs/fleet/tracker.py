@@ -16,6 +16,7 @@ from sim.inputs.fleet.routes import LABELS, Route
 from sim.inputs.fleet.tracker_capacity import LIVE, Lot, Status, Units, lots_of, read_units, split_by_units, status_of
 from sim.inputs.fleet.tracker_columns import Columns
 from sim.inputs.fleet.tracker_groups import Grouping
+from sim.inputs.fleet.tracker_past import read_past
 from sim.inputs.fleet.tracker_sites import Site, Sites, base_id, plant_id
 
 _NAME = "Global Iron and Steel Tracker"
@@ -34,9 +35,12 @@ def read_tracker(scenario: Scenario, tables: Sequence[Table], inventory: Invento
     sheets = [Columns(table) for table in tables]
     site_sheet, capacity_sheet = _plant_sheets(sheets)
     sites = Sites(site_sheet, scenario.countries)
-    units = read_units(filter(_has_units, sheets))
     titles = (_TITLE.match(table.first_cell) for table in tables if _same_file(table, capacity_sheet.table))
     inventory.release = next((f"{title[1]}, {title[2]}" for title in titles if title), _NAME)
+    if scenario.fleet.as_of != "release":
+        read_past(scenario, list(filter(_has_units, sheets)), sites, site_sheet.table.source, inventory)
+        return
+    units = read_units(filter(_has_units, sheets))
     grouping, by_site = Grouping(scenario), _lots_by_site(capacity_sheet, sites, inventory)
     for site in sorted(by_site, key=lambda site: site.id):
         where, lots = by_site[site]

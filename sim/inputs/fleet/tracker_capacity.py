@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from enum import StrEnum
 from typing import TypeAlias
 
@@ -89,20 +89,25 @@ def lots_of(columns: Columns, row: Row, status: Status) -> list[Lot]:
     return [Lot(route, status, kt, start, None, retired, equipment) for route, kt in by_route.items() if kt]
 
 
-def read_units(sheets: Iterable[Columns]) -> Units:
-    units: Units = defaultdict(list)
+def unit_sheets(sheets: Iterable[Columns]) -> Iterator[tuple[Route, Columns]]:
     seen: dict[Route, Columns] = {}
     for columns in sheets:
         columns.require("Status")
         route = _unit_route(columns)
         if seen.setdefault(route, columns) is not columns:
             raise InputError(f"{columns.table.source}: {seen[route].table.source} lists these units too. Give one.")
+        yield route, columns
+
+
+def read_units(sheets: Iterable[Columns]) -> Units:
+    units: Units = defaultdict(list)
+    for route, columns in unit_sheets(sheets):
         for row in columns.table.rows:
             status, kt = status_of(columns, row), columns.kt(row, "Current capacity")
             if status in LIVE and kt:
                 years = (columns.year(row, meaning) for meaning in ("Start date", "Relining", "Retired date"))
                 start, relined, retired = years
-                unit = Lot(_by_reductant(columns, row) or route, status, kt, start, relined, retired)
+                unit = Lot(by_reductant(columns, row) or route, status, kt, start, relined, retired)
                 units[plant_id(columns, row), status, route].append(unit)
     return dict(units)
 
@@ -135,7 +140,7 @@ def _unit_route(columns: Columns) -> Route:
     )
 
 
-def _by_reductant(columns: Columns, row: Row) -> Route | None:
+def by_reductant(columns: Columns, row: Row) -> Route | None:
     reductant = columns.text(row, "Reductant").casefold()
     if "coal" in reductant:
         return Route.COAL_REDUCTION

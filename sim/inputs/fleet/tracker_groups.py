@@ -31,7 +31,9 @@ _NO_OWNER = "No real parent or owner named, so each stands alone"
 class Grouping:
     """One furnace group for each technology, status and last year of a plant."""
 
-    def __init__(self, scenario: Scenario) -> None:
+    def __init__(self, scenario: Scenario, *, dated: bool = False) -> None:
+        """`dated` lots have true last years, and those that start in different years ahead stay apart."""
+        self._dated = dated
         self._scenario = scenario
         self._routes = RouteMap(scenario)
         self._assumed: dict[str, list[tuple[str, float]]] = defaultdict(list)
@@ -52,9 +54,11 @@ class Grouping:
     def rows(self, site: Site, lots: Sequence[Lot], where: str) -> list[Listed]:
         check_country(self._scenario, site.country, where)
         has_hot_metal = any(lot.route in HOT_METAL for lot in lots)
-        groups: dict[tuple[str, Status, int | None], list[Lot]] = defaultdict(list)
+        groups: dict[tuple[str, Status, int | None, int | None], list[Lot]] = defaultdict(list)
         for lot in lots:
-            groups[self._routes.technology(lot.route, site.country), lot.status, self._last_year(site, lot)].append(lot)
+            technology, ahead = self._routes.technology(lot.route, site.country), lot.status is Status.CONSTRUCTION
+            start = lot.start_year if self._dated and ahead else None
+            groups[technology, lot.status, self._last_year(site, lot), start].append(lot)
             if lot.route is Route.BASIC_OXYGEN and not has_hot_metal:
                 self._note(_NO_HOT_METAL, site, lot)
             if not site.owner:
@@ -110,6 +114,8 @@ class Grouping:
         return min(lot.start_year, first_year)
 
     def _last_year(self, site: Site, lot: Lot) -> int | None:
+        if self._dated:
+            return lot.retired_year
         if lot.status is Status.CONSTRUCTION:
             return None
         # A retirement no later than the start belongs to an earlier life of the plant.
