@@ -3,10 +3,10 @@
 import pytest
 
 import sim
-from tools import validate
+from tools import bands
 
 pytestmark = pytest.mark.slow
-CHECKS = [check for checks in validate.BASELINE.values() for check in checks]
+CHECKS = [check for checks in bands.BASELINE.values() for check in checks]
 
 
 @pytest.fixture(scope="module")
@@ -16,7 +16,7 @@ def world(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def figures(world):
-    return {"world": validate.measure(world.tables)}
+    return {"world": bands.measure(world.tables)}
 
 
 @pytest.mark.parametrize("check", CHECKS, ids=lambda check: check.label)

@@ -116,7 +116,7 @@ def _chart(title: str, rows: Sequence[Comparison]) -> YearChart:
     lines = [("observed", "Observed", palette.INK), ("run", "Heatlog", palette.VERMILION)]
     lines += [
         (rule, RULES[rule], colour)
-        for rule, colour in zip(list(RULES)[1:], (palette.OTHER, *palette.CATEGORIES), strict=False)
+        for rule, colour in zip(list(RULES)[1:], (palette.OTHER, palette.MUTED, palette.RUNS[0]), strict=False)
     ]
     series = [
         Series(name, colour, tuple(getattr(row, x) for row in rows), x not in ("observed", "run"))
