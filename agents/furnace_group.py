@@ -1,15 +1,16 @@
-"""A furnace group: it keeps its books, and renovates, switches or closes as its plant decides."""
+"""A furnace group: it keeps its books, and renovates, switches, idles or closes as its plant decides."""
 
 from collections.abc import Iterator
 
 from agents.base import Agent
-from agents.economics import books
+from agents.economics import books, idling, swaps
 from agents.economics.appraisal import FurnaceValuation, ValuedProject
 from agents.economics.options import Move
 from agents.economics.outlook import Outlook
-from agents.economics.projects import Valuer
+from agents.economics.projects import Project, Valuer
 from events.base import Event
 from events.decisions import (
+    NO_EVIDENCE,
     ChangeTechnology,
     Close,
     Decline,
@@ -17,10 +18,14 @@ from events.decisions import (
     ExtendLife,
     Gate,
     Investment,
+    Mothball,
     PlanRetirement,
+    PutOffRenovation,
     Renovate,
+    Restart,
 )
 from events.outcomes import FurnaceOperated
+from events.plant_rules import Mothballing
 from events.state import Furnace
 
 
@@ -44,50 +49,74 @@ class FurnaceGroup(Agent):
     def settle_books(self, made: books.Production, outlook: Outlook) -> FurnaceOperated:
         return books.settle(self.furnace, made, outlook)
 
-    def follow_plan(self) -> Iterator[Event]:
-        """A furnace whose future is settled closes on its day, and decides nothing until then."""
+    def follow_plan(self, outlook: Outlook) -> Iterator[Event]:
+        """A furnace whose future is settled closes on its day, and is kept going until then."""
         furnace, year = self.furnace, self.state.year
-        if furnace.status != "operating":
+        if furnace.status in ("construction", "closed"):
             return
         if furnace.last_year is not None and furnace.last_year <= year:
-            yield Close(year=year, furnace_id=self.id, reason="planned")
-        elif furnace.last_year is not None or furnace.switch:
+            yield self.close("planned", NO_EVIDENCE, outlook)
+        elif furnace.status == "operating" and (furnace.last_year is not None or furnace.switch):
             gate: Gate = "switching" if furnace.switch else "retiring"
             yield Decline(year=year, agent_id=self.id, matter="strategy", gate=gate)
 
+    def last_out(self, outlook: Outlook) -> Iterator[Event]:
+        """One that is to retire after its expiry is patched up until then."""
+        furnace = self.furnace
+        if furnace.status == "operating" and furnace.expiry_year <= self.state.year < (furnace.last_year or 0):
+            yield self.put_off("retiring", NO_EVIDENCE, outlook)
+
     def carry_out(self, move: Move, evidence: Evidence, valuer: Valuer) -> Iterator[Event]:
         """Its part in the option that its plant has chosen. Years run past an expiry are paid for first."""
-        year, valuation = self.state.year, move.valuation
-        if valuation.life_extension and move.kind != "stay":
-            investment = _investment(valuation, valuation.life_extension, valuer)
-            yield ExtendLife(year=year, furnace_id=self.id, investment=investment)
+        valuation = move.valuation
+        if (extension := valuation.life_extension) and move.kind != "stay":
+            yield self.extend_life(_investment(valuation, extension, valuer))
         if move.kind == "leave":
-            yield self.retire(valuer.outlook.ready_year - 1, evidence)
+            yield self.retire(valuer.outlook.ready_year - 1, evidence, valuer.outlook)
         elif move.valued and move.kind == "stay":
             yield self.renovate(_investment(valuation, move.valued, valuer), evidence)
         elif move.valued:
-            yield self.switch(_investment(valuation, move.valued, valuer), evidence)
+            yield self.switch(valuation.project(move.valued), valuation.npv_usd(move.valued), evidence, valuer)
+
+    def extend_life(self, investment: Investment) -> ExtendLife:
+        return ExtendLife(year=self.state.year, furnace_id=self.id, investment=investment)
 
     def renovate(self, investment: Investment, evidence: Evidence) -> Renovate:
         return Renovate(year=self.state.year, furnace_id=self.id, investment=investment, evidence=evidence)
 
-    def switch(self, investment: Investment, evidence: Evidence) -> ChangeTechnology:
+    def switch(self, project: Project, npv_usd: float, evidence: Evidence, valuer: Valuer) -> ChangeTechnology:
         return ChangeTechnology(
             year=self.state.year,
             furnace_id=self.id,
             old_technology=self.furnace.technology,
-            investment=investment,
+            investment=valuer.investment(project, npv_usd, swaps.spent_t(valuer.outlook, project, switch=True)),
             evidence=evidence,
+            bill=valuer.bill(project) if self.state.revision else None,
         )
 
-    def retire(self, last_year: int, evidence: Evidence) -> Close | PlanRetirement:
-        """It runs on until its partner's replacement is ready."""
+    def put_off(self, reason: Gate, evidence: Evidence, outlook: Outlook) -> PutOffRenovation:
+        cost = idling.upkeep_usd(self.furnace, outlook)
+        return PutOffRenovation(year=outlook.year, furnace_id=self.id, reason=reason, cost_usd=cost, evidence=evidence)
+
+    def mothball(self, reason: Gate, evidence: Evidence, rules: Mothballing, outlook: Outlook) -> Mothball:
+        cost = idling.cost_usd(self.furnace, rules.mothball_usd_t, outlook)
+        return Mothball(year=outlook.year, furnace_id=self.id, reason=reason, cost_usd=cost, evidence=evidence)
+
+    def restart(self, evidence: Evidence, outlook: Outlook) -> Restart:
+        rules = outlook.scenario.mothballing
+        cost = idling.cost_usd(self.furnace, rules.restart_usd_t, outlook) if rules else 0
+        return Restart(year=outlook.year, furnace_id=self.id, cost_usd=cost, evidence=evidence)
+
+    def retire(self, last_year: int, evidence: Evidence, outlook: Outlook) -> Close | PlanRetirement:
+        """It runs on until its own or its partner's replacement is ready."""
         if last_year == self.state.year:
-            return self.close("partner", evidence)
+            return self.close("partner", evidence, outlook)
         return PlanRetirement(year=self.state.year, furnace_id=self.id, last_year=last_year, evidence=evidence)
 
-    def close(self, reason: Gate, evidence: Evidence) -> Close:
-        return Close(year=self.state.year, furnace_id=self.id, reason=reason, evidence=evidence)
+    def close(self, reason: Gate, evidence: Evidence, outlook: Outlook) -> Close:
+        rules = outlook.scenario.mothballing
+        cost = idling.cost_usd(self.furnace, rules.closing_usd_t, outlook) if rules else 0
+        return Close(year=outlook.year, furnace_id=self.id, reason=reason, cost_usd=cost, evidence=evidence)
 
 
 def _investment(valuation: FurnaceValuation, valued: ValuedProject, valuer: Valuer) -> Investment:

@@ -6,17 +6,26 @@ from collections.abc import Iterator
 from msgspec.structs import replace
 
 from agents.base import Agent
-from agents.economics import gates
+from agents.economics import gates, local_limits, swaps
 from agents.economics.draws import pick
 from agents.economics.growth import GrowthOptions, Offer
 from agents.economics.projects import list_price_usd
 from agents.plant_group import PlantGroup
 from events.base import Event
-from events.decisions import AddFurnaceGroup, AnnouncePlant, ConsiderPlant, Decline, DiscardPlant, Evidence, Gate
-from events.outcomes import GroupFounded, PlantValued
+from events.decisions import (
+    NO_EVIDENCE,
+    AddFurnaceGroup,
+    AnnouncePlant,
+    ConsiderPlant,
+    Decline,
+    DiscardPlant,
+    Evidence,
+    Gate,
+)
+from events.outcomes import GroupFounded, PlantValued, SitePassedOver
 from events.scenario import Site
 from events.state import Prospect
-from events.technology import PRODUCTS
+from events.technology import PRODUCTS, Product
 
 MASTER_GROUP = "indi"
 
@@ -30,16 +39,29 @@ class MasterGroup(Agent):
         taken = {(prospect.site_id, prospect.product) for prospect in self.state.prospects.values()}
         for product in PRODUCTS:
             names = [name for name, technology in technologies.items() if technology.product == product]
-            ranked = []
+            ranked, full = [], local_limits.full_sites(growth.outlook, product, growth.unit_t)
             for site_id, site in rules.sites.items():
-                if (site_id, product) not in taken:
-                    offers, evidence = self._value_site(site, names, growth)
-                    if paying := [offer for offer in offers if offer.npv_usd > 0]:
-                        rank, best = self._rank(f"{site_id}:{product}", paying, growth)
-                        ranked.append((rank, site_id, replace(evidence, chosen=best.project.plan.technology)))
-            for _, site_id, evidence in sorted(ranked, key=lambda entry: entry[:2])[: rules.candidates_per_year]:
-                group = self.model.country_group(f"{self.id}_{rules.sites[site_id].country}")
-                yield from group.consider(site_id, evidence, growth)
+                if (site_id, product) in taken or site_id in full:
+                    yield from self._pass_over(site_id, product, "site_full" if site_id in full else "site_taken")
+                    continue
+                offers, evidence = self._value_site(site, names, growth)
+                if paying := [offer for offer in offers if offer.npv_usd > 0]:
+                    rank, best = self._rank(f"{site_id}:{product}", paying, growth)
+                    ranked.append((rank, site_id, replace(evidence, chosen=best.project.plan.technology)))
+                else:
+                    yield from self._pass_over(site_id, product, "no_profit" if offers else "no_options", evidence)
+            for place, (_, site_id, evidence) in enumerate(sorted(ranked, key=lambda entry: entry[:2])):
+                if place < rules.candidates_per_year:
+                    group = self.model.country_group(f"{self.id}_{rules.sites[site_id].country}")
+                    yield from group.consider(site_id, evidence, growth)
+                else:
+                    yield from self._pass_over(site_id, product, "outranked", evidence)
+
+    def _pass_over(
+        self, site_id: str, product: Product, gate: Gate, evidence: Evidence = NO_EVIDENCE
+    ) -> Iterator[Event]:
+        if self.state.revision:
+            yield SitePassedOver(year=self.state.year, site_id=site_id, product=product, gate=gate, evidence=evidence)
 
     def _value_site(self, site: Site, technologies: list[str], growth: GrowthOptions) -> tuple[list[Offer], Evidence]:
         conditions, location = growth.site_conditions(site), (site.country, site.lat, site.lon)
@@ -67,12 +89,15 @@ class MasterGroup(Agent):
 class CountryGroup(PlantGroup):
     """`indi_<ISO3>`: a country's new entrants. Once it has plants at work, it is a company like any other."""
 
+    def found(self, country: str) -> Iterator[Event]:
+        if self.id not in self.state.groups:
+            name = f"New entrants, {self.state.scenario.countries[country].name}"
+            yield GroupFounded(year=self.state.year, group_id=self.id, name=name, treasury_usd=0)
+
     def consider(self, site_id: str, evidence: Evidence, growth: GrowthOptions) -> Iterator[Event]:
         scenario, year, technology = self.state.scenario, self.state.year, evidence.chosen
         site, product = scenario.new_plants.sites[site_id], scenario.technologies[technology].product
-        if self.id not in self.state.groups:
-            name = f"New entrants, {scenario.countries[site.country].name}"
-            yield GroupFounded(year=year, group_id=self.id, name=name, treasury_usd=0)
+        yield from self.found(site.country)
         yield ConsiderPlant(
             year=year,
             plant_id=f"{site_id}@{year}-{product}",
@@ -85,7 +110,7 @@ class CountryGroup(PlantGroup):
             technology=technology,
             product=product,
             capacity_t=growth.unit_t,
-            capture_t=growth.outlook.assumptions.capture_t(technology, growth.unit_t),
+            capture_t=growth.outlook.capture_t(technology, growth.unit_t, site.country),
             evidence=evidence,
         )
 
@@ -142,7 +167,7 @@ class CountryGroup(PlantGroup):
             furnace_id=f"{plant_id}+{year}",
             plant_id=plant_id,
             matter="new_plant",
-            investment=growth.valuer.investment(*offer),
+            investment=growth.valuer.investment(*offer, swaps.spent_t(outlook, offer.project)),
             evidence=evidence,
         )
 

@@ -39,19 +39,24 @@ class Industry(mesa.Model):  # type: ignore[misc]
     def plant_group(self, group_id: str) -> PlantGroup:
         return self._agent(PlantGroup, group_id)
 
-    def country_group(self, group_id: str) -> CountryGroup:
-        """The `indi` group of a country, which comes to life with its first prospect."""
+    def owner(self, group_id: str) -> PlantGroup:
+        """A group, brought to life if it has nothing yet or nothing left."""
         if group_id not in self._by_id[PlantGroup]:
             self._admit(PlantGroup, self.plant_groups, group_id)
-        group = self.plant_group(group_id)
+        return self.plant_group(group_id)
+
+    def country_group(self, group_id: str) -> CountryGroup:
+        """The `indi` group of a country, which comes to life with its first prospect."""
+        group = self.owner(group_id)
         assert isinstance(group, CountryGroup)
         return group
 
     def update_agents(self) -> None:
-        """A furnace ends when it closes, a plant with its last furnace or prospect, a group with its last debt too."""
+        """A furnace ends when it closes, a plant with its last furnace or plan, a group with its last debt too."""
         state = self.state
         furnaces = {f.id: f for f in state.furnaces.values() if f.status != "closed"}
-        plants = dict.fromkeys([*(furnace.plant_id for furnace in furnaces.values()), *state.prospects])
+        projects = [listed.plant_id for listed in state.projects.values()]
+        plants = dict.fromkeys([*(furnace.plant_id for furnace in furnaces.values()), *state.prospects, *projects])
         owners = [state.plants[plant_id].group_id for plant_id in plants]
         debtors = [
             state.owner_id(furnace)

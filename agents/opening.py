@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from agents.economics.assumptions import Assumptions
 from events.base import Event, YearOpened
-from events.decisions import Loan
+from events.decisions import NO_EVIDENCE, Evidence, ListProject, Loan
 from events.fleet import Fleet, FurnaceRecord, PlantRecord
 from events.outcomes import ConstructionFinished, FurnaceRegistered, GroupFounded, PlantRegistered
 from events.state import State
@@ -18,9 +18,10 @@ def open_year(state: State, assumptions: Assumptions) -> Iterator[Event]:
     yield YearOpened(year=year)
     if year == assumptions.scenario.start_year:
         yield from _register(state.fleet, assumptions)
+        yield from _list_projects(state, year)
     for furnace in list(state.furnaces.values()):
         pending = furnace.switch or (furnace if furnace.status == "construction" else None)
-        if pending and pending.start_year == year:
+        if pending and pending.start_year == year and furnace.status != "closed":
             yield ConstructionFinished(year=year, furnace_id=furnace.id)
 
 
@@ -42,8 +43,30 @@ def _register(fleet: Fleet, assumptions: Assumptions) -> Iterator[Event]:
             country=plant.country,
             lat=plant.lat,
             lon=plant.lon,
+            untracked=plant.untracked and assumptions.scenario.local_limits is not None,
         )
         yield from (_furnace(plant, furnace, assumptions) for furnace in plant.furnaces)
+
+
+def _list_projects(state: State, year: int) -> Iterator[Event]:
+    for project in state.fleet.projects:
+        plant, first = project.plant, project.plant.furnaces[0]
+        if plant.id not in state.plants and plant.owner_id not in state.groups:
+            yield GroupFounded(year=year, group_id=plant.owner_id, name=plant.owner, treasury_usd=0)
+        yield ListProject(
+            year=year,
+            project_id=project.id,
+            plant_id=plant.id,
+            group_id=plant.owner_id,
+            name=plant.name,
+            country=plant.country,
+            lat=plant.lat,
+            lon=plant.lon,
+            capacities_t={furnace.technology: furnace.capacity_t for furnace in plant.furnaces},
+            start_year=first.start_year,
+            replaces=project.replaces,
+            evidence=Evidence(date_assumed=True) if first.date_assumed else NO_EVIDENCE,
+        )
 
 
 def _furnace(plant: PlantRecord, furnace: FurnaceRecord, assumptions: Assumptions) -> FurnaceRegistered:
@@ -56,6 +79,7 @@ def _furnace(plant: PlantRecord, furnace: FurnaceRecord, assumptions: Assumption
     campaign = (
         furnace.start_year if furnace.start_year > year else min(furnace.renovated_year or furnace.start_year, year)
     )
+    assumed = furnace.date_assumed or furnace.due_shift_years != 0 or year - campaign >= life
     campaign += max(year - campaign, 0) // life * life
     cell = assumptions.calendar.cell(plant.country, year)
     capex = _capex_usd(plant, furnace, assumptions, renovation=campaign != furnace.start_year)
@@ -63,7 +87,8 @@ def _furnace(plant: PlantRecord, furnace: FurnaceRecord, assumptions: Assumption
     loan = Loan(
         principal_usd=debt, rate=round(float(assumptions.cost_of_debt[cell]), 8), first_year=campaign, years=life
     )
-    expiry_year = _NEVER if scenario.investment == "none" else campaign + life - 1
+    expiry_year = campaign + life - 1 + furnace.due_shift_years
+    expiry_year = _NEVER if scenario.investment == "none" else expiry_year + life * (expiry_year < year)
     return FurnaceRegistered(
         year=year,
         furnace_id=furnace.id,
@@ -74,8 +99,9 @@ def _furnace(plant: PlantRecord, furnace: FurnaceRecord, assumptions: Assumption
         start_year=furnace.start_year,
         expiry_year=expiry_year if furnace.last_year is None else furnace.last_year,
         last_year=furnace.last_year,
-        capture_t=assumptions.capture_t(furnace.technology, furnace.capacity_t),
+        capture_t=assumptions.capture_t(furnace.technology, furnace.capacity_t, plant.country, furnace.start_year),
         loan=loan if debt else None,
+        date_assumed=assumed and scenario.renovation_window is not None and furnace.last_year is None,
     )
 
 

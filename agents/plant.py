@@ -1,19 +1,31 @@
-"""A plant: for each production line it closes, renovates, switches or carries on."""
+"""A plant: for each production line it renovates, switches, idles, closes or carries on."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
+from typing import TYPE_CHECKING
 
+from attrs import evolve
 from msgspec.structs import replace
 
 from agents.base import Agent
-from agents.economics import gates
+from agents.economics import gates, idling
 from agents.economics.appraisal import Appraisal
 from agents.economics.draws import pick
-from agents.economics.lines import ProductionLine, lines_of
+from agents.economics.lines import ProductionLine, lines_of, paired
 from agents.economics.options import Alternatives, Option, alternatives, contenders
 from agents.economics.outlook import Outlook
-from agents.economics.projects import Valuer, list_price_usd
+from agents.economics.projects import Project, Valuer, list_price_usd
+from agents.furnace_group import FurnaceGroup
 from events.base import Event
 from events.decisions import Decline, Evidence, Gate
+from events.plant_rules import Mothballing
+from events.state import Furnace
+
+if TYPE_CHECKING:
+    from agents.plant_group import PlantGroup
+
+_REFUSALS: tuple[Gate, ...] = (
+    "unaffordable", "hesitated", "build_limit", "mandate_met", "local_limit", "young_technology", "no_credits",
+)  # fmt: skip
 
 
 class Plant(Agent):
@@ -27,9 +39,70 @@ class Plant(Agent):
     def is_prospect(self) -> bool:
         return self.id in self.state.prospects
 
-    def lines(self, outlook: Outlook) -> list[ProductionLine]:
-        """Its furnaces whose future is still open."""
-        return lines_of(self.state.plants[self.id], outlook)
+    @property
+    def furnaces(self) -> list[Furnace]:
+        return [self.state.furnaces[furnace_id] for furnace_id in self.state.plants[self.id].furnace_ids]
+
+    @property
+    def soonest_due(self) -> tuple[int, str]:
+        """Among plants that lose alike, the one with least life left gives up first."""
+        return min((f.expiry_year for f in self.furnaces if f.status == "operating"), default=0), self.id
+
+    def lines(
+        self, outlook: Outlook, held: Collection[str] = (), awaiting: Collection[str] = ()
+    ) -> list[ProductionLine]:
+        """Its furnaces whose future is still open. Pins decide for those `held`; projects replace those `awaiting`."""
+        return [
+            evolve(line, awaits_project=True) if any(f.id in awaiting for f in line.furnaces) else line
+            for line in lines_of(self.state.plants[self.id], outlook, held)
+        ]
+
+    def weigh_idling(self, rules: Mothballing, valuer: Valuer, held: Collection[str]) -> Iterator[Event]:
+        """After years of losses, a line is mothballed if that loses less. One that is to retire is no exception."""
+        running = [f for f in self.furnaces if f.status == "operating"]
+        for line in paired(running, lambda f: f.switch is None and f.id not in held, valuer.outlook):
+            years = 0 if line.anchor else idling.loss_years(line, valuer)
+            if years >= rules.loss_years and not idling.is_spared(line, rules, valuer.outlook):
+                run, idle = idling.running_usd(line, rules, valuer), idling.idle_usd(line, rules, valuer.outlook)
+                if run < idle and not idling.is_needed(line, valuer.outlook):
+                    npvs = {"run on": gates.musd(run), "mothball": gates.musd(idle)}
+                    evidence = Evidence(npv_musd=npvs, chosen="mothball", loss_years=years)
+                    yield from self._mothball(line, "idle_losses", evidence, rules, valuer.outlook)
+
+    def weigh_restarts(self, valuer: Valuer, held: Collection[str]) -> Iterator[Event]:
+        """A mothballed line restarts if that pays, and closes once it has waited long enough."""
+        outlook, year = valuer.outlook, self.state.year
+        rules = outlook.scenario.mothballing or Mothballing()  # a fork may have turned it off
+        idle = [
+            f for f in self.furnaces if f.status == "mothballed" and (f.idle_since or 0) <= year and f.id not in held
+        ]
+        for line in paired(idle, lambda _: True, outlook):
+            plans = idling.restart_plans(line, outlook)
+            routes, cell = outlook.assumptions.routes, outlook.cell(line.country)
+            banned = any(f.expiry_year <= year and not routes[f.technology].may_renovate[cell] for f in line.furnaces)
+            gate: Gate = "not_allowed" if banned else "no_prospect"
+            evidence = Evidence()
+            if plans and not banned:
+                npv_usd = idling.restart_usd(line, plans, rules, valuer)
+                evidence = Evidence(npv_musd={"restart": gates.musd(npv_usd)}, chosen="restart")
+                if npv_usd > 0 and all(f.last_year is None for f in line.furnaces):
+                    yield from self.restart(line, idling.renovations(line, plans, valuer), evidence, valuer)
+                    continue
+            waited = year + 1 - max(f.idle_since or year for f in line.furnaces)
+            if waited >= rules.idle_years and not idling.is_new(line, rules, outlook):
+                yield from (self._agent(f).close(gate, self._beside(f, line, evidence), outlook) for f in line.furnaces)
+            else:
+                yield self.decline(line, gate, evidence)
+
+    def restart(
+        self, line: ProductionLine, renovations: dict[str, Project], evidence: Evidence, valuer: Valuer
+    ) -> Iterator[Event]:
+        for furnace in line.furnaces:
+            agent, own = self._agent(furnace), self._beside(furnace, line, evidence)
+            yield agent.restart(own, valuer.outlook)
+            if project := renovations.get(furnace.id):
+                renovation = agent.renovate(valuer.investment(project, valuer.npvs([project])[0]), own)
+                yield from self._owner.pay_for([renovation])
 
     def decide(self, line: ProductionLine, appraisal: Appraisal) -> Iterator[Event]:
         """The furnace strategy, gate by gate."""
@@ -43,17 +116,23 @@ class Plant(Agent):
             if gate is None:
                 yield from self.carry_out(option, evidence, valuer)
                 return
+        yield from self.do_without(offer, gate, evidence, valuer)
+
+    def do_without(self, offer: Alternatives, gate: Gate | None, evidence: Evidence, valuer: Valuer) -> Iterator[Event]:
+        """The line makes no switch."""
         if offer.due:
-            yield from self._renovate_or_close(offer, gate, evidence, valuer)
+            yield from self._expire(offer, gate, evidence, valuer)
         else:
-            yield self.decline(line, gate or "current_best", evidence)
+            yield self.decline(offer.line, gate or "current_best", evidence)
 
     def decide_outright(self, line: ProductionLine, appraisal: Appraisal) -> list[Event]:
         """The outcome where no option need be weighed. A negative treasury never blocks a closure or an expiry."""
-        if self._is_ruined(line, appraisal.valuer):
-            return list(self.close(line, "losses", Evidence()))
-        if self._treasury_usd() < 0 and not any(appraisal.valuation[furnace.id].due for furnace in line.furnaces):
-            return [self.decline(line, "negative_treasury", Evidence())]
+        outlook = appraisal.valuer.outlook
+        if not outlook.scenario.mothballing and self._is_ruined(line, appraisal.valuer):
+            return list(self._close(line, "losses", Evidence(), outlook))
+        gate = gates.solvent(outlook, self._treasury_usd())
+        if gate and not any(appraisal.valuation[furnace.id].due for furnace in line.furnaces):
+            return [self.decline(line, gate, Evidence())]
         return []
 
     def carry_out(self, option: Option, evidence: Evidence, valuer: Valuer) -> Iterator[Event]:
@@ -61,20 +140,60 @@ class Plant(Agent):
         for move in option.moves:
             furnace = self.model.furnace_group(move.valuation.furnace.id)
             own = evidence if furnace.id == lead else replace(evidence, partner_id=lead)
-            yield from furnace.carry_out(move, own, valuer)
+            yield from self._owner.pay_for(furnace.carry_out(move, own, valuer))
 
-    def close(self, line: ProductionLine, reason: Gate, evidence: Evidence) -> Iterator[Event]:
+    def put_off(self, line: ProductionLine, reason: Gate, evidence: Evidence, outlook: Outlook) -> list[Event]:
+        """Another year for each expired furnace; nothing if the window is shut, or something else is amiss."""
+        window, expired = (
+            outlook.scenario.renovation_window,
+            [f for f in line.furnaces if f.expiry_year <= outlook.year],
+        )
+        if window is None or any(furnace.put_off_years >= window.years for furnace in expired):
+            return []
+        return [self._agent(f).put_off(reason, self._beside(f, line, evidence), outlook) for f in expired]
+
+    def stop(self, line: ProductionLine, reason: Gate, evidence: Evidence, valuer: Valuer) -> Iterator[Event]:
+        """A due line that neither renovates nor switches: it waits if it can, else idles, else closes."""
+        outlook = valuer.outlook
+        if rules := outlook.scenario.mothballing:
+            evidence = replace(evidence, loss_years=idling.loss_years(line, valuer))
+        if waiting := self.put_off(line, reason, evidence, outlook):
+            yield from waiting
+        elif rules:
+            yield from self._mothball(line, reason, evidence, rules, outlook)
+        else:
+            yield from self._close(line, reason, evidence, outlook)
+
+    def _mothball(
+        self, line: ProductionLine, reason: Gate, evidence: Evidence, rules: Mothballing, outlook: Outlook
+    ) -> Iterator[Event]:
+        return (self._agent(f).mothball(reason, self._beside(f, line, evidence), rules, outlook) for f in line.furnaces)
+
+    def _close(self, line: ProductionLine, reason: Gate, evidence: Evidence, outlook: Outlook) -> Iterator[Event]:
         """A partner that has life left goes too."""
         for furnace in line.furnaces:
             others = [other for other in line.furnaces if other is not furnace]
             dragged = reason != "losses" and others and furnace.expiry_year > self.state.year >= others[0].expiry_year
-            own = replace(evidence, partner_id=others[0].id) if others else evidence
-            yield self.model.furnace_group(furnace.id).close("partner" if dragged else reason, own)
+            yield self._agent(furnace).close(
+                "partner" if dragged else reason, self._beside(furnace, line, evidence), outlook
+            )
 
     def decline(self, line: ProductionLine, gate: Gate, evidence: Evidence) -> Decline:
         if len(line.furnaces) > 1 and not evidence.partner_id:
             evidence = replace(evidence, partner_id=line.furnaces[1].id)
         return Decline(year=self.state.year, agent_id=line.id, matter="strategy", gate=gate, evidence=evidence)
+
+    def _agent(self, furnace: Furnace) -> FurnaceGroup:
+        return self.model.furnace_group(furnace.id)
+
+    @staticmethod
+    def _beside(furnace: Furnace, line: ProductionLine, evidence: Evidence) -> Evidence:
+        others = [other for other in line.furnaces if other is not furnace]
+        return replace(evidence, partner_id=others[0].id) if others else evidence
+
+    @property
+    def _owner(self) -> "PlantGroup":
+        return self.model.plant_group(self.owner_id)
 
     def _treasury_usd(self) -> int:
         return self.state.treasuries_usd[self.owner_id]
@@ -110,23 +229,28 @@ class Plant(Agent):
     ) -> tuple[Gate | None, Evidence]:
         """The owner must have the equity, accept the risk, and find room in the build limit."""
         outlook, equity_usd = valuer.outlook, option.equity_usd(valuer)
-        if gate := gates.affordable(equity_usd, self._treasury_usd()):
+        if gate := gates.affordable(equity_usd, gates.funds_usd(outlook, self._treasury_usd(), option.npv_usd)):
             return gate, evidence
         gate, luck = gates.accepted(outlook, line.id, "switch", equity_usd, option.npv_usd)
         return gate or gates.may_order(
-            outlook, option.built(), min(option.npv_usd, option.gain_usd) if option.gain_usd > 0 else option.npv_usd
+            outlook,
+            option.built(),
+            min(option.npv_usd, option.gain_usd) if option.gain_usd > 0 else option.npv_usd,
+            freed=option.freed(),
         ), replace(evidence, **luck)
 
-    def _renovate_or_close(
-        self, offer: Alternatives, gate: Gate | None, evidence: Evidence, valuer: Valuer
-    ) -> Iterator[Event]:
-        """An expiry with no switch: the renovation must pay and be paid for."""
+    def _expire(self, offer: Alternatives, gate: Gate | None, evidence: Evidence, valuer: Valuer) -> Iterator[Event]:
+        """A renovation must pay and be paid for, and it waits while a better course may yet open."""
         keep = next((option for option in offer.options if option.keeps and option.npv_usd > 0), None)
-        if gate in ("unaffordable", "hesitated", "build_limit", "mandate_met"):
+        line, outlook = offer.line, valuer.outlook
+        if gate in _REFUSALS:
             evidence = replace(evidence, refused=gate)
+        hope: Gate | None = "awaits_project" if line.awaits_project else evidence.refused
         if keep is None:
-            yield from self.close(offer.line, gate or "no_profit", evidence)
-        elif gates.affordable(keep.equity_usd(valuer), self._treasury_usd()):
-            yield from self.close(offer.line, "unaffordable", evidence)
+            yield from self.stop(line, gate or "no_profit", evidence, valuer)
+        elif hope and (waiting := self.put_off(line, hope, evidence, outlook)):
+            yield from waiting
+        elif not outlook.scenario.company_finance and gates.affordable(keep.equity_usd(valuer), self._treasury_usd()):
+            yield from self.stop(line, "unaffordable", evidence, valuer)
         else:
             yield from self.carry_out(keep, evidence, valuer)

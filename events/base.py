@@ -7,6 +7,8 @@ from events.fleet import Fleet
 from events.scenario import Scenario
 
 FORMAT = 1
+REVISION = 1
+"""From 1, a log holds bills of materials, energy bills and sites passed over. A resumed log keeps its own."""
 
 
 class Detail(msgspec.Struct, frozen=True, kw_only=True, omit_defaults=True, gc=False):
@@ -25,6 +27,7 @@ class RunStarted(Event, frozen=True, kw_only=True):
     scenario: Scenario
     fleet: Fleet
     fit: Fit | None = None
+    revision: int = 0
 
 
 class RunForked(Event, frozen=True, kw_only=True):

@@ -9,6 +9,8 @@ Gate: TypeAlias = Literal[
     "retiring", "switching", "negative_treasury", "not_allowed", "growth_ban", "capture_lock", "no_hot_metal",
     "no_feedstock", "co2_storage", "no_options", "no_profit", "current_best", "kept_by_draw", "unaffordable",
     "hesitated", "build_limit", "too_early", "portfolio", "losses", "planned", "partner", "mandate_met",
+    "local_limit", "young_technology", "site_full", "no_credits", "awaits_project", "idle_losses", "no_prospect",
+    "pinned", "site_taken", "outranked",
 ]  # fmt: skip
 
 GATES: dict[Gate, str] = {
@@ -34,9 +36,19 @@ GATES: dict[Gate, str] = {
     "planned": "it has reached its planned retirement",
     "partner": "the furnace that it feeds, or that feeds it, is leaving",
     "mandate_met": "it pays only with a green premium, and this year's orders already cover the mandate",
+    "local_limit": "its country has ordered all that it can build this year",
+    "young_technology": "the technology is young, and its region has ordered all that suppliers can deliver this year",
+    "site_full": "the site is full, is already building, or stands for untracked plants",
+    "no_credits": "too little capacity has closed to swap for it",
+    "awaits_project": "an announced project is to replace it",
+    "idle_losses": "it has lost money for years, and expects to lose less by standing idle",
+    "no_prospect": "a restart would not pay",
+    "pinned": "the scenario pins this decision",
+    "site_taken": "a new plant is already planned at the site",
+    "outranked": "other sites came first in this year's draw",
 }
 
-Matter: TypeAlias = Literal["strategy", "expansion", "new_plant"]
+Matter: TypeAlias = Literal["strategy", "expansion", "new_plant", "pipeline"]
 
 
 class Loan(Detail, frozen=True, kw_only=True):
@@ -63,6 +75,7 @@ class Investment(Detail, frozen=True, kw_only=True):
     utilisation: float  # that the NPV assumes
     subsidies: tuple[str, ...] = ()
     capture_t: int = 0  # CO2 storage needed a year
+    credits_t: int = 0  # spent under a capacity swap
 
     @property
     def loan(self) -> Loan:
@@ -84,6 +97,21 @@ class Evidence(Detail, frozen=True, kw_only=True):
     draw: float | None = None  # accepted if below the probability
     refused: Gate | None = None  # what stopped `chosen`, where an expiry then forced another course
     futures_musd: dict[str, float] = {}  # in a portfolio: the NPV of `chosen` in each future
+    loss_years: int = 0  # running, in which its revenue did not cover its running and fixed costs
+    date_assumed: bool = False  # no source states the expiry that has come
+    pinned: bool = False  # the scenario made this decision
+
+
+NO_EVIDENCE = Evidence()
+
+
+class BillOfMaterials(Detail, frozen=True, kw_only=True):
+    """What an NPV was valued on, per tonne of output in the first year of operation."""
+
+    materials_t: dict[str, float]
+    prices_usd_t: dict[str, float]  # of the materials, as expected
+    energy: dict[str, float]  # by carrier, in its unit
+    reductant: str = ""
 
 
 class Renovate(Event, frozen=True, kw_only=True):
@@ -104,16 +132,73 @@ class ChangeTechnology(Event, frozen=True, kw_only=True):
     old_technology: str
     investment: Investment
     evidence: Evidence
+    bill: BillOfMaterials | None = None
 
 
 class AddFurnaceGroup(Event, frozen=True, kw_only=True):
-    """An expansion is paid from the treasury; a new plant's equity comes from outside investors."""
+    """An expansion is paid from the treasury; a new plant or an announced project brings its own equity."""
 
     furnace_id: str
     plant_id: str
-    matter: Literal["expansion", "new_plant"]
+    matter: Literal["expansion", "new_plant", "pipeline"]
     investment: Investment
     evidence: Evidence
+    project_id: str = ""
+
+
+class PutOffRenovation(Event, frozen=True, kw_only=True):
+    """A due furnace is patched up for one more year."""
+
+    furnace_id: str
+    reason: Gate
+    cost_usd: int
+    evidence: Evidence = NO_EVIDENCE
+
+
+class Mothball(Event, frozen=True, kw_only=True):
+    """From next year it stands idle."""
+
+    furnace_id: str
+    reason: Gate
+    cost_usd: int
+    evidence: Evidence = NO_EVIDENCE
+
+
+class Restart(Event, frozen=True, kw_only=True):
+    """It runs again from next year."""
+
+    furnace_id: str
+    cost_usd: int
+    evidence: Evidence
+
+
+class Borrow(Event, frozen=True, kw_only=True):
+    """The owner borrows the equity that it lacks for the investment just made, and the furnace repays it."""
+
+    furnace_id: str
+    loan: Loan
+
+
+class ListProject(Event, frozen=True, kw_only=True):
+    """An announced project enters the pipeline, with its plant if that is new."""
+
+    project_id: str
+    plant_id: str
+    group_id: str
+    name: str
+    country: str
+    lat: float
+    lon: float
+    capacities_t: dict[str, int]  # by technology
+    start_year: int
+    replaces: tuple[str, ...] = ()
+    evidence: Evidence = NO_EVIDENCE
+
+
+class CancelProject(Event, frozen=True, kw_only=True):
+    project_id: str
+    reason: Gate
+    evidence: Evidence = NO_EVIDENCE
 
 
 class PlanRetirement(Event, frozen=True, kw_only=True):
@@ -129,16 +214,17 @@ class Close(Event, frozen=True, kw_only=True):
 
     furnace_id: str
     reason: Gate
-    evidence: Evidence = Evidence()
+    evidence: Evidence = NO_EVIDENCE
+    cost_usd: int = 0
 
 
 class Decline(Event, frozen=True, kw_only=True):
-    """A decision not to act: of a furnace (and its partner), a plant group or a new plant."""
+    """A decision not to act: of a furnace (and its partner), a plant group, a new plant or a project."""
 
     agent_id: str
     matter: Matter
     gate: Gate
-    evidence: Evidence = Evidence()
+    evidence: Evidence = NO_EVIDENCE
 
 
 class ConsiderPlant(Event, frozen=True, kw_only=True):
@@ -164,4 +250,4 @@ class AnnouncePlant(Event, frozen=True, kw_only=True):
 class DiscardPlant(Event, frozen=True, kw_only=True):
     plant_id: str
     reason: Gate
-    evidence: Evidence = Evidence()
+    evidence: Evidence = NO_EVIDENCE

@@ -26,6 +26,8 @@ class FurnaceRow(Record, frozen=True, kw_only=True):
     renovated_year: BuildYear | None = None  # the first of the present campaign
     last_year: BuildYear | None = None  # the last of operation, if a retirement is planned
     basis: Literal["own", "tracker", "stand-in"] = "own"  # the last two lack small plants: see `add_untracked`
+    stage: Literal["firm", "announced", "retiring"] = "firm"  # for `pipeline`; what is built there replaces the last
+    dates: Literal["stated", "assumed"] = "stated"  # whether its start year is known
 
 
 class PlantClass(Record, frozen=True, kw_only=True):
@@ -61,6 +63,7 @@ class FleetRules(Record, frozen=True, kw_only=True):
         int | None, within(1, 100, "Capacity marked pre-retirement with no date closes within this many years.")
     ] = None
     stand_in: tuple[PlantClass, ...] = ()  # national totals, from which made-up plants are built
+    announced: tuple[PlantClass, ...] = ()  # national totals of the stand-in's announced projects
     stand_in_multiple: Annotated[int, within(1, 100, "This many times the plants, each of the usual size.")] = 1
     owners_per_plant: Annotated[float, within(0.01, 1, "Stand-in owners over stand-in plants.")] = 0.6
     regions: tuple[SteelRegion, ...] = ()  # where made-up plants are placed

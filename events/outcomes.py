@@ -3,7 +3,7 @@
 import msgspec
 
 from events.base import Detail, Event
-from events.decisions import Loan
+from events.decisions import NO_EVIDENCE, Evidence, Gate, Loan
 from events.technology import Product
 
 
@@ -20,6 +20,7 @@ class PlantRegistered(Event, frozen=True, kw_only=True):
     country: str
     lat: float
     lon: float
+    untracked: bool = False  # said where the scenario has local limits, under which it does not grow
 
 
 class FurnaceRegistered(Event, frozen=True, kw_only=True):
@@ -33,6 +34,7 @@ class FurnaceRegistered(Event, frozen=True, kw_only=True):
     last_year: int | None = None
     capture_t: int = 0
     loan: Loan | None = None
+    date_assumed: bool = False  # no source states its expiry; said where the scenario has a renovation window
 
 
 class ConstructionFinished(Event, frozen=True, kw_only=True):
@@ -91,6 +93,7 @@ class PricesSet(Event, frozen=True, kw_only=True):
     expected_usd_t: dict[Product, tuple[float, ...]]  # world prices, from next year on
     selling_usd_t: dict[str, dict[str, float]]  # by cold commodity and country; a hot form sells at the same price
     delivered_usd_t: dict[str, dict[str, float]]  # the marginal cost of an input, by commodity and country
+    foreseen_usd_t: dict[str, dict[str, float]] = {}  # with memory: each price's expected change by next year
 
 
 class Purchase(msgspec.Struct, frozen=True, array_like=True, gc=False):
@@ -147,10 +150,36 @@ class FurnaceOperated(Event, frozen=True, kw_only=True):
 
 
 class DebtServiced(Event, frozen=True, kw_only=True):
-    """A closed furnace's loans run on."""
+    """A closed furnace's loans run on. So do a mothballed one's, which needs care too."""
 
     furnace_id: str
     debt_usd: int
+    care_usd: int = 0
+
+    @property
+    def cost_usd(self) -> int:
+        return self.debt_usd + self.care_usd
+
+
+class EnergyBilled(Event, frozen=True, kw_only=True):
+    """What a country's furnaces paid for each carrier, after subsidies and with any rent."""
+
+    country: str
+    usd: dict[str, int]
+
+
+class AccountsClosed(Event, frozen=True, kw_only=True):
+    group_id: str
+    tax_usd: int = 0
+    dividend_usd: int = 0
+    losses_usd: int = 0  # carried forward against later tax
+
+
+class SitePassedOver(Event, frozen=True, kw_only=True):
+    site_id: str
+    product: Product
+    gate: Gate
+    evidence: Evidence = NO_EVIDENCE
 
 
 class PlantValued(Event, frozen=True, kw_only=True):

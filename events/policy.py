@@ -7,6 +7,7 @@ from events.values import EVERY, ByYear, Selector, Value, within
 
 Scope: TypeAlias = Literal[1, 2, 3]
 Year: TypeAlias = Annotated[int, within(1800, 2300, "A calendar year.")]
+Announced: TypeAlias = Annotated[int | None, within(1800, 2300, "The year from which investors foresee it.")]
 Volume: TypeAlias = Annotated[ByYear, within(0, 10_000, "Mt a year.")]
 
 
@@ -32,6 +33,7 @@ class Tariff(BorderPolicy, frozen=True, kw_only=True):
     usd_t: Annotated[ByYear, within(0, 5000, "USD per tonne.")] = 0.0
     rate: Annotated[ByYear, within(0, 4, "Fraction of last year's world price.")] = 0.0
     duty_free_mt: Annotated[ByYear | None, within(0, 10_000, "Mt a year that enter free of this duty.")] = None
+    announced_year: Announced = None
 
 
 class Quota(BorderPolicy, frozen=True, kw_only=True):
@@ -54,6 +56,7 @@ class CarbonBorder(Policy, frozen=True, kw_only=True):
     own_share: Annotated[
         float, within(0, 1, "The producer's own emissions count this much; its country's mean, the rest.")
     ] = 1.0
+    announced_year: Announced = None
 
 
 class Carbon(Record, frozen=True, kw_only=True):
@@ -61,6 +64,7 @@ class Carbon(Record, frozen=True, kw_only=True):
     free_allocation: Annotated[Value, within(0, 1, "Fraction of emissions that pays nothing.")] = 0.0
     boundary: str = "direct"  # the boundary that carbon prices and border charges count
     boundaries: dict[str, tuple[Scope, ...]] = {}  # in addition to BOUNDARIES
+    announced_year: Announced = None
 
     def all_boundaries(self) -> dict[str, tuple[Scope, ...]]:
         return BOUNDARIES | self.boundaries

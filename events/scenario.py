@@ -5,6 +5,16 @@ from typing import Annotated, Literal, TypeAlias
 from events.fleet import Record
 from events.fleet_rules import FleetRules
 from events.market_rules import BaseYear, BuyingHabits, FuelSupply, Mandate, OfferCurves, PriceResponse, ScrapQuality
+from events.plant_rules import (
+    CapacitySwap,
+    CompanyFinance,
+    InvestorMemory,
+    LocalLimits,
+    Mothballing,
+    Pin,
+    Pipeline,
+    RenovationWindow,
+)
 from events.policy import (
     Carbon,
     CarbonBorder,
@@ -128,6 +138,7 @@ class GrowthBan(Policy, frozen=True, kw_only=True):
 
     places: Selector  # where it holds
     technologies: Selector = EVERY  # what may not be added
+    swap: CapacitySwap | None = None  # lets capacity be added, or switched, in exchange for closures
 
 
 class Decisions(Record, frozen=True, kw_only=True):
@@ -211,6 +222,13 @@ class Scenario(Record, frozen=True, kw_only=True):
     scrap_quality: ScrapQuality | None = None  # ceilings on scrap's share of the charge
     fuel_supply: dict[str, FuelSupply] = {}  # limits and rising prices, by carrier
     mandates: dict[str, Mandate] = {}  # shares of use that must be green steel
+    renovation_window: RenovationWindow | None = None  # how long an expiry can be put off, and at what cost
+    mothballing: Mothballing | None = None  # idling, restarting and the cost of closing
+    investor_memory: InvestorMemory | None = None  # investors average past years, and foresee trade law
+    pipeline: Pipeline | None = None  # how announced projects go ahead, and replace what is to retire
+    pins: tuple[Pin, ...] = ()  # decisions that you make for a plant
+    local_limits: LocalLimits | None = None  # limits on building by country, site and young technology
+    company_finance: CompanyFinance | None = None  # tax, dividends and borrowing
 
     @property
     def steel(self) -> str:

@@ -1,12 +1,12 @@
 """The state of a run: all that agents may know. `events.fold.apply` alone changes it."""
 
 import hashlib
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import msgspec
 from attrs import Factory, define, field, frozen
 
-from events.decisions import Investment, Loan
+from events.decisions import Investment, ListProject, Loan
 from events.fit import Fit
 from events.fleet import Fleet
 from events.outcomes import FurnaceOperated, GoodsShipped, MarketCleared, PricesSet
@@ -30,6 +30,7 @@ class Plant:
     lat: float
     lon: float
     furnace_ids: tuple[str, ...] = ()  # none while it is a prospect, or if it was discarded
+    untracked: bool = False
 
 
 @frozen
@@ -54,13 +55,16 @@ class Furnace:
     technology: str
     product: Product
     capacity_t: int
-    status: Literal["construction", "operating", "closed"]
+    status: Literal["construction", "operating", "mothballed", "closed"]
     start_year: int
     expiry_year: int
     last_year: int | None = None  # planned, or past
     capture_t: int = 0
     loans: tuple[Loan, ...] = ()
     switch: Investment | None = None  # the replacement being built
+    put_off_years: int = 0  # of its renovation
+    idle_since: int | None = None  # the first year of its mothballing
+    date_assumed: bool = False  # of its expiry
 
     @property
     def firm_capture_t(self) -> int:
@@ -68,9 +72,14 @@ class Furnace:
 
     def technology_in(self, year: int) -> str | None:
         """What it will run on in a year, by what is committed today; none if it will not run."""
-        if self.status == "closed" or year < self.start_year or (self.last_year is not None and year > self.last_year):
+        if self.status in ("closed", "mothballed") or not self.start_year <= year <= (self.last_year or year):
             return None
         return self.switch.technology if self.switch and year >= self.switch.start_year else self.technology
+
+
+class WorkedYear(NamedTuple):
+    output_t: int
+    cash_usd: int  # its result before debt service
 
 
 @define
@@ -79,6 +88,7 @@ class State:
     fleet: Fleet
     year: int  # the year that is open, or else the last one committed
     fit: Fit | None = field(default=None, kw_only=True)
+    revision: int = field(default=0, kw_only=True)
     groups: dict[str, Group] = Factory(dict)
     plants: dict[str, Plant] = Factory(dict)
     furnaces: dict[str, Furnace] = Factory(dict)
@@ -88,11 +98,18 @@ class State:
     built_t: dict[str, int] = Factory(dict)  # by technology: capacity finished during the run
     firm_capture_t: dict[str, int] = Factory(dict)  # by country: operating or being built
     announced_capture_t: dict[str, int] = Factory(dict)  # by country
+    projects: dict[str, ListProject] = field(factory=dict, kw_only=True)  # announced, and still open
+    credits_t: dict[tuple[str, Product], int] = field(factory=dict, kw_only=True)  # closures less swaps, by country
+    losses_usd: dict[str, int] = field(factory=dict, kw_only=True)  # by group: carried forward
+    worked: dict[str, tuple[WorkedYear, ...]] = field(factory=dict, kw_only=True)  # where agents look back; latest last
+    past_prices: tuple[PricesSet, ...] = field(default=(), kw_only=True)  # those remembered, before this year's
     # The rest is this year's alone.
     site_orders_t: dict[str, int] = Factory(dict)  # by product: switches and expansions
     plant_orders_t: dict[str, int] = Factory(dict)  # by product: new plants
     additions: list[str] = Factory(list)  # furnaces ordered
     orders: list[tuple[str, Investment]] = field(factory=list, kw_only=True)  # switches and additions, by country
+    profits_usd: dict[str, int] = field(factory=dict, kw_only=True)  # by group
+    idled_t: dict[tuple[str, str], int] = field(factory=dict, kw_only=True)  # net, by country and technology
     operations: dict[str, FurnaceOperated] = Factory(dict)
     shipments: list[GoodsShipped] = Factory(list)
     market: MarketCleared | None = None

@@ -58,6 +58,7 @@ class Reductant(Record, frozen=True, kw_only=True):
 
     energy: EnergyUse
     co2_t: Co2 = 0.0
+    captured_t: Co2 = 0.0
 
 
 class Technology(Record, frozen=True, kw_only=True):
@@ -70,6 +71,7 @@ class Technology(Record, frozen=True, kw_only=True):
     reductants: dict[str, Reductant] = {}  # fuels to choose among
     co2_t: Co2  # direct, after capture
     captured_t: Co2 = 0.0
+    used_share: Share = 0.0  # of the CO2 captured: it is used, so it needs no storage and pays for none
     capex_usd_t: Annotated[Value, within(10, 10_000, "Greenfield USD per tonne of yearly capacity.")]
     renovation_share: Share  # a renovation's cost over greenfield capex
     fixed_opex_usd_t: Annotated[Value, within(0, 1000, "USD a year per tonne of capacity.")]

@@ -21,9 +21,6 @@ energy:
 co2_storage:
   limit_mt: world/net_zero_co2_storage.csv
 
-# At the baseline's 100 Mt a year, blast furnaces close faster than their successors can be ordered, and steel runs short.
-decisions: {iron_build_limit_mt: 150, steel_build_limit_mt: 150}
-
 technologies:
   BF: {last_year: 2030}
   SR: {last_year: 2030}

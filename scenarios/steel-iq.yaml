@@ -13,6 +13,18 @@ price_response: null
 scrap_quality: null
 fuel_supply: null
 base_year: null
+renovation_window: null
+mothballing: null
+investor_memory: null
+pipeline: null
+company_finance: null
+local_limits: null
+
+decisions:
+  iron_build_limit_mt: 100
+  steel_build_limit_mt: 100
+  growth_bans: {china-capacity-swap: {swap: null}}
+new_plants: {candidates_per_year: 15}
 
 demand_mt: steel-iq/demand.csv
 supply:
@@ -31,4 +43,5 @@ market:
 quotas:
   iran-sanctions: null
 fleet:
+  routes: {direct_reduction: {SWE: DRI, FIN: DRI}}
   untracked: steel-iq/fleet_untracked.csv

@@ -340,7 +340,7 @@ market:
 
 # docs/market.md explains these sections. `{}` turns one on with its defaults.
 offer_curves: {}
-buying_habits: {}
+buying_habits: {scale_usd_t: 170}
 price_response: {}
 
 scrap_quality:
@@ -475,12 +475,26 @@ finance:
   fixed_opex_factor: {default: 0.7, China: 0.5, South Asia: 0.5, Southeast Asia: 0.55, Eurasia: 0.5, East Asia: 0.7,
                       Europe: 0.9, TUR: 0.6, North America: 1.0, MEX: 0.7, Oceania: 1.0}
 
+# docs/plants.md explains these sections.
+renovation_window: {}
+mothballing: {}
+investor_memory: {}
+pipeline: {}
+company_finance: {}
+local_limits:
+  technology_mt: {DRI-coal: 2.5}  # kilns are small, and India has added about this much a year
+  young: [BF-CCS, SR, SR-CCS, DRI-CCS, DRI-H2, ESF, MOE, EW]
+
 decisions:
+  iron_build_limit_mt: 10000  # limits are local, so no country waits in a worldwide queue
+  steel_build_limit_mt: 10000
   growth_bans:
-    china-capacity-swap: {places: CHN}  # new capacity must replace old
+    # China's draft rule of October 2025: 1.5 tonnes closed for each one built, and 1 for electric and hydrogen routes.
+    china-capacity-swap: {places: CHN, swap: {ratio: 1.5, ratios: {EAF: 1, DRI-H2: 1, MOE: 1, EW: 1}}}
 
 new_plants:
   sites: world/sites.csv
+  candidates_per_year: 500  # every site that pays
 
 # The opening fleet: the files given with --fleet, or else a stand-in built from national totals. See docs/fleet.md.
 fleet:
@@ -488,7 +502,8 @@ fleet:
   # The technology that each of the tracker's routes becomes.
   routes:
     blast_furnace: BF
-    direct_reduction: {default: DRI, IND: DRI-coal}  # reductant not stated; India's DRI is about 85% coal-based
+    # Reductant not stated. India's DRI is about 85% coal-based, and the Nordic sites have no gas grid.
+    direct_reduction: {default: DRI, IND: DRI-coal, SWE: DRI-H2, FIN: DRI-H2}
     gas_reduction: DRI
     coal_reduction: DRI-coal
     hydrogen_reduction: DRI-H2
@@ -497,4 +512,5 @@ fleet:
     electric_arc: EAF
     induction: EAF
   stand_in: world/fleet_stand_in.csv
+  announced: world/fleet_announced.csv
   regions: world/fleet_regions.csv

@@ -31,6 +31,15 @@ CASES = {
     "open EU with border": Case("eu-cbam", _OPEN_EU, 2035),
     "green-mandate": Case("green-mandate"),
     "net-zero": Case("net-zero"),
+    "placebo": Case(settings=("demand_mt.NZL={2025: 0.8518, 2030: 0.9281, 2040: 1.0511, 2050: 1.141}",)),
+    "cheap hydrogen": Case(
+        settings=(
+            "energy.hydrogen_kg.price_usd={2029: 5, 2030: 1.5}",
+            "carbon.price_usd_t=100",
+            "carbon.free_allocation=0",
+        ),
+        until=2040,
+    ),
 }
 
 Figures = dict[str, float]
@@ -48,7 +57,7 @@ class Check(NamedTuple):
 def measure(tables: Tables) -> Figures:
     """The figures of one run that the checks draw on. A name that ends in a year is that year's."""
     figures = defaultdict[str, float](float)
-    for part in (_totals, _base_year, _prices, _europe, _plants):
+    for part in (_totals, _base_year, _prices, _europe, _plants, _large_works):
         for name, value in part(tables):
             figures[name] += value
     return dict(figures)
@@ -119,6 +128,22 @@ def _plants(tables: Tables) -> Iterator[tuple[str, float]]:
         built = row.decision in ("ChangeTechnology", "AddFurnaceGroup")
         green = built and row.new_technology in ("DRI-H2", "DRI-CCS", "MOE", "EW")
         yield "green iron", green * (row.capacity_t or 0) / 1e6
+        yield "hydrogen DRI", (built and row.new_technology == "DRI-H2") * (row.capacity_t or 0) / 1e6
+        added = row.decision == "AddFurnaceGroup" and tables.state.plants[row.plant_id].untracked
+        yield "untracked growth", added * (row.capacity_t or 0) / 1e6
+        if row.decision not in ("Decline", "ListProject"):
+            yield f"act {row.year} {row.agent_id} {row.decision} {row.new_technology}", 1
+    yield "all CO2", sum(row.co2_direct_mt for row in tables.summary)
+
+
+def _large_works(tables: Tables) -> Iterator[tuple[str, float]]:
+    """Those of 5 Mt or more outside China, with no planned retirement, that make nothing in 2032."""
+    scenario, making = tables.header.scenario, {x.plant_id for x in tables.furnaces if x.year == 2032 and x.output_t}
+    for plant in tables.header.fleet.plants:
+        steel = [f for f in plant.furnaces if scenario.technologies[f.technology].product == "steel"]
+        large = sum(f.capacity_t for f in steel if f.start_year <= scenario.start_year) >= 5e6
+        retired = any((f.last_year or 2032) < 2032 for f in plant.furnaces)
+        yield "idle works", large and not retired and plant.country != "CHN" and plant.id not in making
 
 
 def _of(name: str, case: str = "world", scale: float = 1.0) -> Callable[[Runs], float]:
@@ -130,6 +155,10 @@ def _change(case: str, *names: str, base: str = "world") -> Callable[[Runs], flo
     return lambda runs: 100 * (sum(runs[case][x] for x in names) / sum(runs[base][x] for x in names) - 1)
 
 
+def _at_home(place: str) -> Callable[[Runs], float]:
+    return _change(f"carbon in {place}", f"steel {place} 2027")
+
+
 def _elsewhere(place: str) -> Callable[[Runs], float]:
     def rest(run: Figures) -> float:
         return run["steel_mt 2027"] - run[f"steel {place} 2027"]
@@ -139,6 +168,12 @@ def _elsewhere(place: str) -> Callable[[Runs], float]:
 
 def _border(*names: str) -> Callable[[Runs], float]:
     return _change("open EU with border", *names, base="open EU")
+
+
+def _acts_changed(runs: Runs) -> float:
+    """The share of the baseline's actions that the placebo does not take in the same year."""
+    acts = [name for name in runs["world"] if name.startswith("act ")]
+    return 100 * sum(name not in runs["placebo"] for name in acts) / len(acts)
 
 
 def _net_zero_cut(runs: Runs) -> float:
@@ -168,7 +203,17 @@ BASELINE = {
             88,
             lambda x: 100 * x["world"]["EU scrap"] / x["world"]["EU charge"],
         ),
-        Check("Direct CO2 in 2050, Mt", 1800, 3200, _of("co2_direct_mt 2050")),
+        Check("Works of 5 Mt or more outside China that make nothing in 2032", 0, 2, _of("idle works")),
+        Check("Untracked capacity added, Mt", 0, 0, _of("untracked growth")),
+        *(
+            Check(
+                f"Direct CO2 in {year}, Mt (IEA: {stated:,} stated, {current:,} current policies)",
+                2000,
+                3200,
+                _of(f"co2_direct_mt {year}"),
+            )
+            for year, stated, current in ((2035, 2607, 2796), (2040, 2564, 2837), (2050, 2396, 2866))
+        ),
     ],
 }
 POLICIES = {
@@ -181,7 +226,7 @@ POLICIES = {
             check
             for place in (*_ALONE, "EEA")
             for check in (
-                Check(f"80 USD/tCO2 in {place} alone: its output, %", -40, -0.1, _change(f"carbon in {place}", f"steel {place} 2027"), 1),
+                Check(f"80 USD/tCO2 in {place} alone: its output, %", -40, -0.1, _at_home(place), 1),
                 Check(f"80 USD/tCO2 in {place} alone: others' output, Mt", 0.1, 200, _elsewhere(place), 1),
             )
         ),
@@ -191,11 +236,30 @@ POLICIES = {
         Check("`green-mandate`: neither met nor bought out, Mt", 0, 0.001, _of("mandate short", "green-mandate"), 3),
         Check("`green-mandate`: years with a premium", 1, 21, _of("premium years", "green-mandate")),
         Check(
-            "`green-mandate`: more near-zero iron ordered, Mt", 1, 300,
+            "`green-mandate`: more near-zero iron ordered, Mt",
+            1,
+            300,
             lambda x: x["green-mandate"]["green iron"] - x["world"]["green iron"],
         ),
         Check("`net-zero`: fall in direct CO2 by 2050, %", 60, 100, _net_zero_cut),
+        *(
+            Check(
+                f"`net-zero`: direct CO2 in {year}, Mt (IEA: {iea:,})",
+                0,
+                iea + 700,
+                _of(f"co2_direct_mt {year}", "net-zero"),
+            )
+            for year, iea in ((2035, 1923), (2040, 1224), (2050, 216))
+        ),
         Check("`net-zero`: worst unmet demand, %", 0, 0.1, _of("unmet", "net-zero"), 2),
         Check("`net-zero`: worst forgone demand, %", 0, 12, _of("forgone", "net-zero"), 1),
+        Check(
+            "Hydrogen at 1.5 USD/kg, 100 USD/tCO2: hydrogen DRI ordered by 2040, Mt",
+            10,
+            1000,
+            _of("hydrogen DRI", "cheap hydrogen"),
+        ),
+        Check("0.1 Mt more demand in New Zealand: actions changed, %", 0, 5, _acts_changed, 1),
+        Check("0.1 Mt more demand in New Zealand: all years' CO2, %", -0.1, 0.1, _change("placebo", "all CO2"), 3),
     ]
-}  # fmt: skip
+}

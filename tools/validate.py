@@ -40,10 +40,11 @@ def rows(checks: list[Check], fleets: list[list[Runs]]) -> Iterator[tuple[str, b
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--fleet", type=Path, action="append", default=[], help="tracker files, beside the stand-in")
+    parser.add_argument("--fleet", type=Path, action="append", default=[], help="the plant workbook, then any of units")
     parser.add_argument("--seeds", type=int, default=3)
     options = parser.parse_args()
-    fleets = {"Stand-in": [], **({"Tracker": options.fleet} if options.fleet else {})}
+    sizes = {"Stand-in": 0, "Tracker": 1, "With units": len(options.fleet)}
+    fleets = {name: options.fleet[:size] for name, size in list(sizes.items())[: 1 + min(len(options.fleet), 2)]}
     seeds = range(FIRST_SEED, FIRST_SEED + options.seeds)
     results, passed = [], True
     with ProcessPoolExecutor() as pool:

@@ -7,6 +7,7 @@ from attrs import Factory, define
 from msgspec.structs import replace
 
 from agents.economics import finance, gates
+from agents.economics.assumptions import MT
 from agents.economics.lines import ProductionLine
 from agents.economics.margins import Plan
 from agents.economics.projects import Project, Valuer
@@ -20,6 +21,7 @@ class ValuedProject:
 
     project: Project
     npv_usd_t: float = 0.0
+    captive_usd_t: float = 0.0  # what a new iron furnace gains if its partner takes all that it makes
 
 
 @define
@@ -67,7 +69,26 @@ class Appraisal:
         projects = [valued.project for valued in self._projects]
         for valued, value in zip(self._projects, valuer.npvs(projects), strict=True):
             valued.npv_usd_t = value
+        if self._outlook.scenario.investor_memory:
+            self._value_as_merchants()
         self._value_what_is_left(list(self.valuation.values()))
+
+    def _value_as_merchants(self) -> None:
+        """Iron that no converter needs hot fetches its country's price only as far as it replaces imports."""
+        outlook, routes = self._outlook, self._outlook.assumptions.routes
+        needed = frozenset[str]().union(*(route.needs for route in routes.values()))
+        merchants = [
+            valued
+            for switches in self._switches.values()
+            for name, valued in switches.projects.items()
+            if routes[name].technology.product == "iron" and not routes[name].hot_outputs & needed
+        ]
+        unit_t = outlook.scenario.decisions.unit_size_mt * MT
+        exporting = self.valuer.npvs([valued.project for valued in merchants], outlook.export_forecast)
+        for valued, export_usd_t in zip(merchants, exporting, strict=True):
+            at_home = min(max(outlook.import_gap_t[valued.project.plan.country, "iron"] / unit_t, 0.0), 1.0)
+            valued.captive_usd_t = (1 - at_home) * max(valued.npv_usd_t - export_usd_t, 0.0)
+            valued.npv_usd_t -= valued.captive_usd_t
 
     def _add(self, line: ProductionLine) -> None:
         outlook, ready_year = self._outlook, self._outlook.ready_year
@@ -154,14 +175,11 @@ class Appraisal:
         self, furnace: Furnace, technology: str, hot: frozenset[str], capex_share: float
     ) -> ValuedProject | None:
         project = self.valuer.construction(technology, furnace.country, furnace.capacity_t, hot, capex_share)
-        return self._enter(replace(project, capacity_t=1)) if project else None
+        bonus = self.valuer.bonus_usd_t(furnace.country, furnace.technology, technology)
+        return self._enter(replace(project, capacity_t=1, bonus_usd_t=bonus)) if project else None
 
     def _renewal(self, plan: Plan, start_year: int, end_year: int) -> ValuedProject:
-        """Running on as it does today, for the brownfield share of capex, pro rata for a short life."""
-        scenario, years = self._outlook.scenario, end_year - start_year
-        share = scenario.technologies[plan.technology].renovation_share
-        terms = self.valuer.terms(plan.technology, plan.country, share, years / scenario.finance.lifetime_years)
-        return self._enter(Project(plan, terms, 1, start_year, years))
+        return self._enter(self.valuer.renewal(plan, start_year, end_year))
 
     def _enter(self, project: Project) -> ValuedProject:
         self._projects.append(valued := ValuedProject(project))
@@ -172,6 +190,9 @@ class Appraisal:
         outlook, furnaces = self._outlook, [valuation.furnace for valuation in valuations]
         year, horizon = outlook.year, outlook.assumptions.calendar.horizon
         margins = outlook.forecast.margins([valuation.plan for valuation in valuations])
+        margins += np.array(
+            [self.valuer.bonus_usd_t(x.plan.country, *[x.plan.technology] * 2) * x.plan.utilisation for x in valuations]
+        )[:, None]
         margins *= np.array([furnace.capacity_t for furnace in furnaces])[:, None]
         rate = np.array([outlook.assumptions.cost_of_equity[outlook.cell(furnace.country)] for furnace in furnaces])
         life = np.array([furnace.expiry_year - year for furnace in furnaces], dtype=float)

@@ -1,6 +1,6 @@
 """A scenario made ready for look-up: what holds for each technology, country and year."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 import numpy as np
 from attrs import frozen
@@ -10,9 +10,11 @@ from agents.economics.calendar import Calendar
 from agents.economics.energy import EnergyBalance, Fuel, energy_balance
 from agents.economics.finance import Array
 from agents.economics.subsidies import Subsidies, subsidies_on
+from events.plant_rules import CapacitySwap, LocalLimits
+from events.policy import Policy
 from events.scenario import Scenario
 from events.technology import Technology
-from events.values import select_names
+from events.values import Value, select_names
 
 MT = 1e6
 
@@ -24,6 +26,7 @@ class Route:
     name: str
     technology: Technology
     energy_balance: EnergyBalance
+    stores: bool  # whether it ever needs CO2 storage
     sells: tuple[str, ...]  # by feed: the cold commodity whose price its output fetches
     material_co2_t: tuple[float, ...]  # by feed: scope 3 of the raw materials in a tonne of output
     hot_outputs: frozenset[str]
@@ -56,6 +59,14 @@ class FuelLimit:
     price_usd: Array
 
 
+@frozen
+class Swap:
+    when: Policy
+    rules: CapacitySwap
+    countries: Collection[str]
+    technologies: Collection[str]
+
+
 class Assumptions:
     def __init__(self, scenario: Scenario) -> None:
         self.scenario = scenario
@@ -75,6 +86,20 @@ class Assumptions:
         self.cost_of_debt = grid(finance.cost_of_debt)
         self.cost_of_equity = grid(finance.cost_of_equity)
         self.legacy_debt_share = grid(finance.legacy_debt_share)
+        local = scenario.local_limits or LocalLimits()
+        self.build_limit_t = np.minimum(grid(local.share_of_demand) * self.demand_t, grid(local.most_mt) * MT)
+        self.swaps = [
+            Swap(
+                ban,
+                ban.swap,
+                self.calendar.places.select(ban.places),
+                select_names(ban.technologies, scenario.technologies),
+            )
+            for ban in scenario.decisions.growth_bans.values()
+            if ban.swap
+        ]
+        self._grids: dict[int, Array] = {}
+        self.fixed_opex_factor = grid(finance.fixed_opex_factor)
         fuels = {
             name: Fuel(grid(carrier.price_usd), grid(carrier.indirect_co2_t), grid(carrier.upstream_co2_t))
             for name, carrier in scenario.energy.items()
@@ -98,10 +123,18 @@ class Assumptions:
             self._scales[capacity_t] = round(size**-rule.exponent, 2)
         return self._scales[capacity_t]
 
-    def capture_t(self, technology: str, capacity_t: int) -> int:
-        """The CO2 storage that a furnace needs at full capacity."""
-        captured = self.scenario.technologies[technology].captured_t
-        return round(captured * self.scale(capacity_t) * capacity_t) if captured else 0
+    def capture_t(self, technology: str, capacity_t: int, country: str, year: int) -> int:
+        """The CO2 storage that a furnace needs at full capacity, on the reductant that it would burn in a year."""
+        if not (route := self.routes[technology]).stores:
+            return 0
+        row, column = self.calendar.cell(country, min(max(year, self.scenario.start_year), self.calendar.years[-1]))
+        return round(float(route.energy_balance.stored_t[row, column]) * self.scale(capacity_t) * capacity_t)
+
+    def value(self, value: Value, country: str, year: int) -> float:
+        """Any value of this scenario, which keeps it alive so that its id holds."""
+        if id(value) not in self._grids:
+            self._grids[id(value)] = self.calendar.grid(value)
+        return float(self._grids[id(value)][self.calendar.cell(country, year)])
 
     def cold(self, commodity: str) -> str:
         return self.scenario.commodities[commodity].cold or commodity
@@ -132,10 +165,12 @@ class Assumptions:
         }
         capex_usd_t = grid(technology.capex_usd_t) * grid(scenario.finance.capex_factor)
         needs, need_t = _hot_need(technology, hot)
+        balance = energy_balance(technology, bought, self.carbon_paid_usd_t, self.storage_usd_t, self.boundary)
         return Route(
             name=name,
             technology=technology,
-            energy_balance=energy_balance(technology, bought, self.carbon_paid_usd_t, self.boundary),
+            energy_balance=balance,
+            stores=bool(balance.stored_t.any()),
             sells=tuple(self.cold(feed.outputs[0]) for feed in technology.feeds.values()),
             material_co2_t=_material_co2_t(scenario, technology),
             hot_outputs=frozenset(output for feed in technology.feeds.values() for output in feed.outputs) & hot,
@@ -166,7 +201,7 @@ class Assumptions:
     def _may_grow(self, technology: str) -> Array:
         allowed = np.ones_like(self.demand_t)
         for ban in self.scenario.decisions.growth_bans.values():
-            if technology in select_names(ban.technologies, self.scenario.technologies):
+            if not ban.swap and technology in select_names(ban.technologies, self.scenario.technologies):
                 allowed *= 1 - self.calendar.window(ban, ban.places)
         return allowed
 

@@ -1,13 +1,14 @@
 """A furnace's books for one year."""
 
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
 
 from msgspec import Struct
 
 from agents.economics import costs, finance
 from agents.economics.assumptions import Assumptions
 from agents.economics.outlook import Outlook
-from events.outcomes import DebtServiced, FurnaceOperated, MarketCleared, Purchase
+from events.outcomes import DebtServiced, EnergyBilled, FurnaceOperated, MarketCleared, Purchase
 from events.state import Furnace
 
 
@@ -66,7 +67,7 @@ def settle(furnace: Furnace, made: Production, outlook: Outlook) -> FurnaceOpera
         scope1_t=round(made.scopes_t[0]),
         scope2_t=round(made.scopes_t[1]),
         scope3_t=round(made.scopes_t[2]),
-        captured_t=round(route.technology.captured_t * scale * output_t),
+        captured_t=round(float(route.energy_balance.captured_t[cell]) * scale * output_t),
         embedded_co2=round(made.embedded_co2, 4),
         prices_usd_t=own,
         certificates_t=made.certificates_t,
@@ -85,9 +86,37 @@ def _quality_usd(furnace: Furnace, made: Production, market: MarketCleared, assu
     return round(rent * sum([x.t * (ceiling - (name in scraps)) for name, x in made.inputs.items() if name in feeds]))
 
 
-def service_debt(furnace: Furnace, year: int) -> DebtServiced | None:
-    due = round(finance.debt_due(furnace.loans, year))
-    return DebtServiced(year=year, furnace_id=furnace.id, debt_usd=due) if due else None
+def service_debt(furnace: Furnace, outlook: Outlook) -> DebtServiced | None:
+    """The books of a furnace that is closed or mothballed."""
+    due = round(finance.debt_due(furnace.loans, outlook.year))
+    care = round(care_usd(furnace, outlook)) if furnace.status == "mothballed" else 0
+    return DebtServiced(year=outlook.year, furnace_id=furnace.id, debt_usd=due, care_usd=care) if due or care else None
+
+
+def care_usd(furnace: Furnace, outlook: Outlook) -> float:
+    """What a year in mothballs costs."""
+    rules, route = outlook.scenario.mothballing, outlook.assumptions.routes[furnace.technology]
+    return (
+        rules.care_share * float(route.fixed_usd_t[outlook.cell(furnace.country)]) * furnace.capacity_t
+        if rules
+        else 0.0
+    )
+
+
+def energy_bills(outlook: Outlook) -> Iterator[EnergyBilled]:
+    """Once every furnace's books are settled."""
+    state, used = outlook.state, defaultdict[tuple[str, str, str], int](int)
+    assert state.market is not None
+    for made in state.operations.values():
+        furnace = state.furnaces[made.furnace_id]
+        for carrier, units in made.energy.items():
+            used[furnace.country, carrier, furnace.technology] += units
+    bills = defaultdict[str, dict[str, float]](lambda: defaultdict(float))
+    for (country, carrier, technology), units in sorted(used.items()):
+        price = outlook.assumptions.routes[technology].energy_balance.prices_usd[carrier][outlook.cell(country)]
+        bills[country][carrier] += units * (float(price) + state.market.fuel_rents_usd.get(carrier, {}).get(country, 0))
+    for country, bill in bills.items():
+        yield EnergyBilled(year=state.year, country=country, usd={carrier: round(usd) for carrier, usd in bill.items()})
 
 
 def _energy(furnace: Furnace, made: Production, reductant: int, assumptions: Assumptions) -> dict[str, int]:

@@ -80,7 +80,7 @@ def operating_costs(
     carbon_usd: Figure = 0.0,
 ) -> Costs:
     """The costs of the charge, as the market or a forecast has them, with those that hold on any charge."""
-    storage = route.technology.captured_t * scale * output_t * assumptions.storage_usd_t[cell]
+    storage = route.energy_balance.stored_t[cell] * scale * output_t * assumptions.storage_usd_t[cell]
     return Costs(materials_usd, energy_usd, carbon_usd, storage, route.fixed_usd_t[cell] * capacity_t)
 
 

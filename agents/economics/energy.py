@@ -22,17 +22,24 @@ class Fuel:
 
 @frozen
 class EnergyBalance:
-    """For a furnace of the reference size, on the reductant that costs least with its carbon."""
+    """For a furnace of the reference size, on the reductant that costs least with its carbon and storage."""
 
     reductants: tuple[str, ...]  # one empty name where there is no choice
     reductant: NDArray[np.intp]  # [country, year]
     uses: tuple[tuple[dict[str, float], ...], ...]  # [reductant][feed]: units of each carrier
+    captured_t: Array  # [country, year]
+    stored_t: Array  # what is captured and not used
+    prices_usd: Mapping[str, Array]  # by carrier, after subsidies
     energy_usd: Array  # [feed, country, year]
     scopes_t: Array  # [scope, feed, country, year], the raw materials' own emissions left out
 
 
 def energy_balance(
-    technology: Technology, fuels: Mapping[str, Fuel], carbon_usd_t: Array, boundary: tuple[Scope, ...]
+    technology: Technology,
+    fuels: Mapping[str, Fuel],
+    carbon_usd_t: Array,
+    storage_usd_t: Array,
+    boundary: tuple[Scope, ...],
 ) -> EnergyBalance:
     reductants = technology.reductants or {"": Reductant(energy={})}
     counted = sorted(set(boundary))
@@ -47,14 +54,20 @@ def energy_balance(
         return totals
 
     choices = np.array([tally(reductant.energy, reductant.co2_t) for reductant in reductants.values()])
-    cheapest = (choices[:, 0] + carbon_usd_t * choices[:, counted].sum(axis=1)).argmin(axis=0)
+    own, stored = np.array([reductant.captured_t for reductant in reductants.values()]), 1 - technology.used_share
+    captured, storing_usd = technology.captured_t + own, stored * own[:, None, None] * storage_usd_t
+    cheapest = (choices[:, 0] + carbon_usd_t * choices[:, counted].sum(axis=1) + storing_usd).argmin(axis=0)
     base = tally(technology.energy, technology.co2_t) + np.take_along_axis(choices, cheapest[None, None], axis=0)[0]
     by_feed = np.stack([base + tally(feed.energy, feed.co2_t) for feed in technology.feeds.values()], axis=1)
     uses = tuple(
         tuple(_added(technology.energy, reductant.energy, feed.energy) for feed in technology.feeds.values())
         for reductant in reductants.values()
     )
-    return EnergyBalance(tuple(reductants), cheapest, uses, by_feed[0], by_feed[1:])
+    prices = {carrier: fuel.price_usd for carrier, fuel in fuels.items()}
+    captured_t = captured[cheapest]
+    return EnergyBalance(
+        tuple(reductants), cheapest, uses, captured_t, captured_t * stored, prices, by_feed[0], by_feed[1:]
+    )
 
 
 def _added(*uses: Mapping[str, float]) -> dict[str, float]:

@@ -51,7 +51,9 @@ def shortlist(plants: Sequence[Plant], treasury_usd: int, growth: GrowthOptions)
             label = choice.label
             if gate := choice.gate or spare_hot_metal(choice, plant.id, growth):
                 dropped.setdefault(label, gate)
-            elif gate := gates.affordable(choice.equity_usd, treasury_usd):
+            elif gate := gates.affordable(
+                choice.equity_usd, gates.funds_usd(growth.outlook, treasury_usd, choice.npv_usd)
+            ):
                 if len(choice.offers) == 1:
                     dropped[label] = gate
             elif label not in options or choice.npv_usd > options[label].npv_usd:
@@ -80,7 +82,15 @@ def _choices(
 
 
 def spare_hot_metal(choice: Choice, plant_id: str, growth: GrowthOptions) -> Gate | None:
-    """A user of hot metal that comes without its own maker must find enough in reach."""
+    """A user of hot metal that comes without its own maker must find enough in reach.
+
+    Under local limits, the site must have a tonne of it for each tonne of its converters, not just their least charge.
+    """
     if not growth.makers.get(choice.label):
         return None
-    return gates.hot_metal(growth.outlook, choice.label, growth.outlook.hot_radius.location(plant_id), growth.unit_t)
+    outlook, location = growth.outlook, growth.outlook.hot_radius.location(plant_id)
+    route = outlook.assumptions.routes[choice.label]
+    if outlook.scenario.local_limits:
+        enough = outlook.hot_radius.cover(location, outlook.ready_year, route, growth.unit_t) * route.need_t >= 1
+        return None if enough else "no_hot_metal"
+    return gates.hot_metal(outlook, choice.label, location, growth.unit_t)

@@ -5,12 +5,13 @@ from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
-from agents.economics import finance
+from agents.economics import finance, local_limits, swaps
 from agents.economics.assumptions import MT
 from agents.economics.hot_radius import Location
 from agents.economics.outlook import Outlook
 from agents.economics.projects import Project
 from events.decisions import Gate
+from events.state import Furnace
 from events.technology import Product
 from events.values import in_year
 
@@ -64,8 +65,8 @@ def room(
 ) -> Gate | None:
     """The two gates that move with every decision: CO2 storage and hot metal."""
     route = outlook.assumptions.routes[technology]
-    if route.technology.captured_t and (
-        gate := storage(outlook, location[0], outlook.assumptions.capture_t(technology, capacity_t), reserved_t)
+    if route.stores and (
+        gate := storage(outlook, location[0], outlook.capture_t(technology, capacity_t, location[0]), reserved_t)
     ):
         return gate
     return hot_metal(outlook, technology, location, capacity_t, replacing) if route.needs else None
@@ -73,6 +74,16 @@ def room(
 
 def affordable(equity_usd: int, treasury_usd: int) -> Gate | None:
     return "unaffordable" if equity_usd > treasury_usd else None
+
+
+def funds_usd(outlook: Outlook, treasury_usd: int, npv_usd: float) -> int:
+    """What an owner can put into a project: its cash, and what it can borrow against the NPV."""
+    rules = outlook.scenario.company_finance
+    return max(treasury_usd, 0) + round(rules.borrowing_share * max(npv_usd, 0.0)) if rules else treasury_usd
+
+
+def solvent(outlook: Outlook, treasury_usd: int) -> Gate | None:
+    return "negative_treasury" if treasury_usd < 0 and not outlook.scenario.company_finance else None
 
 
 def build_room_t(outlook: Outlook, product: Product, *, new_plant: bool = False) -> int:
@@ -113,9 +124,21 @@ def certificates_wanted(outlook: Outlook, projects: Sequence[Project], npv_usd: 
     return "mandate_met" if npv_usd <= 0 and outlook.forecast.rents.premiums else None
 
 
-def may_order(outlook: Outlook, projects: Sequence[Project], npv_usd: float, *, new_plant: bool = False) -> Gate | None:
-    """The gates that others' orders of this year can shut."""
-    return build_limit(outlook, projects, new_plant=new_plant) or certificates_wanted(outlook, projects, npv_usd)
+def may_order(
+    outlook: Outlook,
+    projects: Sequence[Project],
+    npv_usd: float,
+    *,
+    new_plant: bool = False,
+    freed: Sequence[Furnace] = (),
+) -> Gate | None:
+    """The gates that others' orders of this year can shut. `freed` are the furnaces that would make way."""
+    return (
+        build_limit(outlook, projects, new_plant=new_plant)
+        or local_limits.room(outlook, projects)
+        or swaps.credits(outlook, projects, freed)
+        or certificates_wanted(outlook, projects, npv_usd)
+    )
 
 
 def chance(outlook: Outlook, agent_id: str, purpose: str, probability: float) -> tuple[Gate | None, dict[str, float]]:

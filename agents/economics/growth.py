@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from agents.economics import finance, gates
 from agents.economics.assumptions import MT
@@ -170,7 +171,7 @@ class GrowthOptions:
         batch = list(projects.values())
         home, export = self.valuer.npvs(batch), self.valuer.npvs(batch, self.outlook.export_forecast)
         for (key, project), *npvs in zip(projects.items(), home, export, strict=True):
-            capture_t = self.outlook.assumptions.capture_t(key[0], project.capacity_t)
+            capture_t = self.outlook.capture_t(key[0], project.capacity_t, key[1])
             self._valued[key] = _Valued(project, self._routes[key[0]].technology.product, capture_t, *npvs)
 
     def _project(
@@ -199,6 +200,15 @@ class GrowthOptions:
         at_home = min(gap_t / max(valued.project.capacity_t * plan.utilisation, 1.0), 1.0) if gap_t > 0 else 0.0
         npv_usd = at_home * valued.home_usd + (1 - at_home) * valued.export_usd
         return Offer(valued.project, npv_usd - self._discount_usd(valued) if self.outlook.state.fitted else npv_usd)
+
+    def discount_usd(self, project: Project, replaced_t: int) -> float:
+        """For an announced furnace, part of which only takes another's place."""
+        if not self.outlook.price_impact or project.capacity_t <= replaced_t:
+            return 0.0
+        self._count_orders()
+        product = self._routes[project.plan.technology].technology.product
+        added = replace(project, capacity_t=project.capacity_t - replaced_t)
+        return self._discount_usd(_Valued(added, product, 0, 0.0, 0.0))
 
     def _discount_usd(self, valued: _Valued) -> float:
         """What it and this year's other orders do to its country's prices, and the hurdle that the base year shows.

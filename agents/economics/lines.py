@@ -1,5 +1,7 @@
 """Which furnaces of a plant are weighed together."""
 
+from collections.abc import Callable, Collection, Sequence
+
 from attrs import frozen
 
 from agents.economics.outlook import Outlook
@@ -12,6 +14,7 @@ class ProductionLine:
 
     furnaces: tuple[Furnace, ...]  # the iron furnace first
     anchor: Furnace | None = None  # a partner that is being built or rebuilt, and so has nothing to decide
+    awaits_project: bool = False  # an announced project is to replace it, so it makes no switch of its own
 
     @property
     def id(self) -> str:
@@ -27,24 +30,30 @@ def is_free(furnace: Furnace) -> bool:
     return furnace.status == "operating" and furnace.switch is None and furnace.last_year is None
 
 
-def lines_of(plant: Plant, outlook: Outlook) -> list[ProductionLine]:
-    """Each free furnace of a plant, once. A user of hot metal pairs with the maker of most of what others leave it."""
+def lines_of(plant: Plant, outlook: Outlook, held: Collection[str] = ()) -> list[ProductionLine]:
+    """Each free furnace of a plant, once."""
     furnaces = [outlook.state.furnaces[furnace_id] for furnace_id in plant.furnace_ids]
-    if len(furnaces) == 1:
-        return [ProductionLine((furnace,)) for furnace in furnaces if is_free(furnace)]
-    staying = sorted((f for f in furnaces if f.last_year is None), key=lambda f: (-f.capacity_t, f.id))
+    staying = [f for f in furnaces if f.last_year is None and f.status != "mothballed"]
+    return paired(staying, lambda furnace: is_free(furnace) and furnace.id not in held, outlook)
+
+
+def paired(furnaces: Sequence[Furnace], decides: Callable[[Furnace], bool], outlook: Outlook) -> list[ProductionLine]:
+    """A user of hot metal pairs with the maker of most of what others leave it."""
+    if len(furnaces) < 2:
+        return [ProductionLine((furnace,)) for furnace in furnaces if decides(furnace)]
+    staying = sorted(furnaces, key=lambda f: (-f.capacity_t, f.id))
     routes = {f.id: outlook.assumptions.routes[f.switch.technology if f.switch else f.technology] for f in staying}
     found: list[ProductionLine] = []
-    paired: set[str] = set()
+    taken: set[str] = set()
     users = [furnace for furnace in staying if routes[furnace.id].needs]
     for user in users:
         need = routes[user.id]
-        makers = [f for f in staying if f.id not in paired and routes[f.id].hot_outputs & need.needs]
-        rivals = [f for f in users if f is not user and f.id not in paired and routes[f.id].needs & need.needs]
+        makers = [f for f in staying if f.id not in taken and routes[f.id].hot_outputs & need.needs]
+        rivals = [f for f in users if f is not user and f.id not in taken and routes[f.id].needs & need.needs]
         others_t = sum(f.capacity_t for f in makers[1:]) - sum(f.capacity_t for f in rivals)
-        if user.id not in paired and makers and makers[0].capacity_t >= others_t:
+        if user.id not in taken and makers and makers[0].capacity_t >= others_t:
             pair = makers[0], user
-            paired.update(furnace.id for furnace in pair)
-            if free := tuple(filter(is_free, pair)):
-                found.append(ProductionLine(free, anchor=next((f for f in pair if not is_free(f)), None)))
-    return found + [ProductionLine((furnace,)) for furnace in staying if is_free(furnace) and furnace.id not in paired]
+            taken.update(furnace.id for furnace in pair)
+            if free := tuple(filter(decides, pair)):
+                found.append(ProductionLine(free, anchor=next((f for f in pair if not decides(f)), None)))
+    return found + [ProductionLine((furnace,)) for furnace in staying if decides(furnace) and furnace.id not in taken]

@@ -12,6 +12,7 @@ from agents.economics.lines import ProductionLine
 from agents.economics.outlook import Outlook
 from agents.economics.projects import Project, Valuer
 from events.decisions import Evidence, Gate
+from events.state import Furnace
 
 CLOSED = "closed"
 
@@ -56,6 +57,9 @@ class Option(Struct, frozen=True):
     def built(self) -> list[Project]:
         return [move.valuation.project(move.valued) for move in self.moves if move.kind == "switch" and move.valued]
 
+    def freed(self) -> list[Furnace]:
+        return [move.valuation.furnace for move in self.moves if move.kind != "stay"]
+
     def equity_usd(self, valuer: Valuer) -> int:
         return sum([valuer.equity_usd(project) for move in self.moves for project in move.paid()])
 
@@ -74,6 +78,7 @@ class Alternatives(Struct, frozen=True):
             dropped=gates.by_gate(self.dropped),
             cosa_usd=round(self.cosa_usd),
             partner_id=partner.id if partner else "",
+            date_assumed=self.due and any(furnace.date_assumed for furnace in self.line.furnaces),
         )
 
 
@@ -92,6 +97,9 @@ def alternatives(line: ProductionLine, appraisal: Appraisal) -> Alternatives:
             dropped[valuation.furnace.technology] = valuation.renovation
         dropped |= valuation.switches.dropped
     moves = [list(_moves(valuation, due, outlook, dropped)) for valuation in valuations]
+    if line.awaits_project:
+        dropped |= {move.label: "awaits_project" for own in moves for move in own if move.kind == "switch"}
+        moves = [[move for move in own if move.kind != "switch"] for own in moves]
     anchor = appraisal.anchors.get(line.anchor.id) if line.anchor and due else None
     stake_usd = anchor.npv_usd_t * line.anchor.capacity_t if anchor and line.anchor else 0.0
     options = [_option(chosen, due, stake_usd) for chosen in _combinations(line, moves, outlook, dropped)]
@@ -177,9 +185,7 @@ def _combinations(
         return
     user = line.furnaces[1].technology
     steels = [(steel, steel.kind != "leave" and bool(routes[steel.label].needs)) for steel in moves[1]]
-    capturing = {
-        steel.label for steel in moves[1] if steel.kind == "switch" and routes[steel.label].technology.captured_t
-    }
+    capturing = {steel.label for steel in moves[1] if steel.kind == "switch" and routes[steel.label].stores}
     for iron in moves[0]:
         runs = iron.kind != "leave"
         feeds_link = runs and linked(iron.label, user)
@@ -190,12 +196,28 @@ def _combinations(
                 else not feeds_link and "switch" in (iron.kind, steel.kind)
             )
             if fits and not (steel.label in capturing and _both_overfill(iron, steel, outlook)):
-                yield iron, steel.beside(iron)
+                if steel.kind == "leave" and outlook.scenario.investor_memory:
+                    continue  # a works does not give up steel to sell iron
+                steel = steel.beside(iron)
+                yield _feeding(iron, steel, outlook), steel
+
+
+def _feeding(iron: Move, steel: Move, outlook: Outlook) -> Move:
+    """The iron furnace's move, with what its partner's charge takes off its hands."""
+    if not (iron.valued and iron.valued.captive_usd_t and steel.valued):
+        return iron
+    maker, user = (outlook.assumptions.routes[move.label] for move in (iron, steel))
+    taken = sum(
+        [user.charged_t(name, steel.valued.project.plan.charge) for name in sorted({*maker.sells, *maker.hot_outputs})]
+    )
+    taken_t = min(taken * steel.valuation.furnace.capacity_t, iron.valuation.furnace.capacity_t)
+    return replace(iron, npv_usd=iron.npv_usd + iron.valued.captive_usd_t * taken_t)
 
 
 def _both_overfill(iron: Move, steel: Move, outlook: Outlook) -> bool:
     """Two switches to capture may each fit the CO2 storage that is left, and not fit together."""
     if iron.kind != "switch" or steel.kind != "switch":
         return False
-    need_t = sum(outlook.assumptions.capture_t(move.label, move.valuation.furnace.capacity_t) for move in (iron, steel))
-    return gates.storage(outlook, iron.valuation.furnace.country, need_t) is not None
+    country = iron.valuation.furnace.country
+    need_t = sum(outlook.capture_t(move.label, move.valuation.furnace.capacity_t, country) for move in (iron, steel))
+    return gates.storage(outlook, country, need_t) is not None

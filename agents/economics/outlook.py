@@ -7,6 +7,7 @@ from attrs import Factory, frozen
 
 from agents.economics.assumptions import Assumptions
 from agents.economics.draws import draw
+from agents.economics.finance import Array
 from agents.economics.hot_radius import HotRadius
 from agents.economics.margins import MarginForecast, Plan
 from events.scenario import Scenario
@@ -33,6 +34,7 @@ class Outlook:
     utilisation: Mapping[tuple[str, str], float]  # by country and technology: what a new or switched furnace expects
     import_gap_t: Mapping[tuple[str, Product], float]  # by country: what it would import when a new furnace starts
     price_impact: Mapping[str, PriceImpact] = Factory(dict)  # by country, with offer curves; it replaces steel's gap
+    foreseen_usd_t: Mapping[str, Array] = Factory(dict)  # with memory: each price's expected change by next year
 
     @property
     def scenario(self) -> Scenario:
@@ -46,6 +48,10 @@ class Outlook:
     def ready_year(self) -> int:
         """The first year of operation of anything ordered now."""
         return self.state.year + self.assumptions.scenario.finance.construction_years
+
+    def capture_t(self, technology: str, capacity_t: int, country: str) -> int:
+        """The CO2 storage that a furnace ordered now would need."""
+        return self.assumptions.capture_t(technology, capacity_t, country, self.ready_year)
 
     def cell(self, country: str) -> tuple[int, int]:
         return self.assumptions.calendar.cell(country, self.state.year)

@@ -12,6 +12,7 @@ from agents.economics.growth import GrowthOptions
 from agents.economics.options import Alternatives, alternatives
 from agents.economics.projects import Project
 from events.decisions import Evidence, Gate
+from events.state import Furnace
 
 _TREASURY = "treasury"
 
@@ -29,6 +30,13 @@ class Selection(NamedTuple):
     label: str  # of the option taken; empty for none
     gate: Gate  # why none is taken, if none is
     evidence: Evidence
+
+
+class _Candidate(NamedTuple):
+    item: Item
+    equity_usd: int
+    built: list[Project]
+    freed: list[Furnace]
 
 
 class _Question(NamedTuple):
@@ -76,7 +84,7 @@ class Planner:
             means.append(replace(option, npv_usd=mean(npvs)))
             if mean(npvs) > 0 and (offer.due or mean([version.gain_usd for version in versions]) > 0):
                 item = self._item(option.label, npvs, option.equity_usd(self._valuer), option.built())
-                candidates.append((item, option.built()))
+                candidates.append(_Candidate(item, option.equity_usd(self._valuer), option.built(), option.freed()))
         pays = any(option.npv_usd > 0 for option in means)
         idle: Gate = "current_best" if pays else "no_profit" if means else "no_options"
         return self._screen(offer.line.id, "switch", candidates, treasury_usd, idle, offer.evidence(means))
@@ -88,8 +96,8 @@ class Planner:
             means[label] = replace(addition, npv_usd=mean(npvs))
             if mean(npvs) > 0:
                 item = self._item(label, npvs, addition.choice.equity_usd, addition.choice.built())
-                candidates.append((item, addition.choice.built()))
-        idle = "negative_treasury" if treasury_usd < 0 else "no_profit" if found.options else found.why_empty()
+                candidates.append(_Candidate(item, addition.choice.equity_usd, addition.choice.built(), []))
+        idle = gates.solvent(self._outlook, treasury_usd) or ("no_profit" if found.options else found.why_empty())
         evidence = replace(found, options=means).evidence()
         return self._screen(group_id, "expansion", candidates, treasury_usd, idle, evidence)
 
@@ -97,20 +105,19 @@ class Planner:
         self,
         agent_id: str,
         purpose: str,
-        candidates: list[tuple[Item, list[Project]]],
+        candidates: list[_Candidate],
         treasury_usd: int,
         idle: Gate,
         evidence: Evidence,
     ) -> _Question:
         """Each option passes the same gates, on the same draw, as it would alone. The best one's fate is the reason."""
         outlook, items, luck, fates = self._outlook, [], {}, []
-        for item, built in sorted(candidates, key=lambda candidate: -self._knapsack.mean(candidate[0].npvs_usd)):
-            equity_usd = item.costs[_TREASURY]
-            gate = gates.affordable(equity_usd, treasury_usd)
+        for item, equity_usd, built, freed in sorted(candidates, key=lambda x: -self._knapsack.mean(x.item.npvs_usd)):
+            gate = gates.affordable(item.costs[_TREASURY], gates.funds_usd(outlook, treasury_usd, 0.0))
             if built and not gate:
                 npv_usd = self._knapsack.mean(item.npvs_usd)
                 gate, luck[item.label] = gates.accepted(outlook, agent_id, purpose, equity_usd, npv_usd)
-                gate = gate or gates.may_order(outlook, built, npv_usd)
+                gate = gate or gates.may_order(outlook, built, npv_usd, freed=freed)
             if not gate:
                 items.append(item)
             fates.append((item, gate))
@@ -121,12 +128,16 @@ class Planner:
         return question._replace(gate=fate or "portfolio", evidence=question.evidence_for(best, list(self._futures)))
 
     def _item(self, label: str, npvs_usd: list[float], equity_usd: int, built: list[Project]) -> Item:
+        """It takes from the treasury only the equity that cannot be borrowed against it."""
+        if self._outlook.scenario.company_finance:
+            borrowed_usd = gates.funds_usd(self._outlook, 0, self._knapsack.mean(npvs_usd)) if built else equity_usd
+            equity_usd = max(equity_usd - borrowed_usd, 0)
         costs = {
             _TREASURY: equity_usd,
             **{str(product): t for product, t in gates.ordered_t(self._outlook, built).items()},
         }
         for project in built:
-            if need_t := self._outlook.assumptions.capture_t(project.plan.technology, project.capacity_t):
+            if need_t := self._outlook.capture_t(project.plan.technology, project.capacity_t, project.plan.country):
                 key = f"storage {project.plan.country}"
                 costs[key] = costs.get(key, 0) + need_t
         return Item(label, npvs_usd, costs)

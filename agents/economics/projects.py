@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +13,7 @@ from agents.economics import finance
 from agents.economics.assumptions import MT
 from agents.economics.margins import MarginForecast, Plan
 from agents.economics.outlook import Outlook
-from events.decisions import Investment
+from events.decisions import BillOfMaterials, Investment
 
 
 class Terms(NamedTuple):
@@ -31,6 +32,7 @@ class Project(Struct, frozen=True):
     capacity_t: int
     start_year: int
     years: int
+    bonus_usd_t: float = 0.0  # on each tonne made: what the base year shows, and costs do not explain
 
 
 def list_price_usd(projects: Iterable[Project]) -> float:
@@ -45,6 +47,7 @@ class Valuer:
         self.outlook = outlook
         self._finance = outlook.scenario.finance
         self._learning = _learning(outlook)
+        self.bonus_usd_t = cache(partial(_bonus_usd_t, outlook))
         self._terms: dict[tuple[str, str, float, float], Terms] = {}
 
     def terms(self, technology: str, country: str, capex_share: float, life_share: float = 1.0) -> Terms:
@@ -77,14 +80,22 @@ class Valuer:
         terms = self.terms(technology, country, capex_share)
         return Project(plan, terms, capacity_t, outlook.ready_year, self._finance.lifetime_years)
 
+    def renewal(self, plan: Plan, start_year: int, end_year: int, capacity_t: int = 1) -> Project:
+        """Running on as it does today, for the brownfield share of capex, pro rata for a short life."""
+        years, share = end_year - start_year, self.outlook.scenario.technologies[plan.technology].renovation_share
+        terms = self.terms(plan.technology, plan.country, share, years / self._finance.lifetime_years)
+        bonus = self.bonus_usd_t(plan.country, plan.technology, plan.technology)
+        return Project(plan, terms, capacity_t, start_year, years, bonus)
+
     def npvs(self, projects: Sequence[Project], forecast: MarginForecast | None = None) -> list[float]:
         if not projects:
             return []
         plans, terms = [project.plan for project in projects], [project.terms for project in projects]
         capacity, start_year, years = np.array([(p.capacity_t, p.start_year, p.years) for p in projects], float).T
         capex, _, cost_of_debt, _, cost_of_equity = (np.array(column) for column in zip(*terms, strict=True))
+        bonus = np.array([[project.bonus_usd_t * project.plan.utilisation] for project in projects])
         per_tonne = finance.npv(
-            (forecast or self.outlook.forecast).margins(plans),
+            (forecast or self.outlook.forecast).margins(plans) + bonus,
             capex=capex,
             equity_share=self._finance.equity_share,
             cost_of_debt=cost_of_debt,
@@ -98,7 +109,7 @@ class Valuer:
     def equity_usd(self, project: Project) -> int:
         return round(project.terms.capex_usd_t * project.capacity_t * self._finance.equity_share)
 
-    def investment(self, project: Project, npv_usd: float) -> Investment:
+    def investment(self, project: Project, npv_usd: float, credits_t: int = 0) -> Investment:
         plan, terms, assumptions = project.plan, project.terms, self.outlook.assumptions
         return Investment(
             technology=plan.technology,
@@ -114,7 +125,26 @@ class Valuer:
             npv_usd=round(npv_usd),
             utilisation=round(plan.utilisation, 6),
             subsidies=self._subsidies(project),
-            capture_t=assumptions.capture_t(plan.technology, project.capacity_t),
+            capture_t=self.outlook.capture_t(plan.technology, project.capacity_t, plan.country),
+            credits_t=credits_t,
+        )
+
+    def bill(self, project: Project) -> BillOfMaterials:
+        outlook, plan = self.outlook, project.plan
+        route, materials, energy = outlook.assumptions.routes[plan.technology], Counter[str](), Counter[str]()
+        row, column = outlook.assumptions.calendar.cell(plan.country, project.start_year)
+        reductant = route.energy_balance.reductant[row, column]
+        feeds = zip(route.technology.feeds.items(), plan.charge, route.energy_balance.uses[reductant], strict=True)
+        for (name, feed), share, uses in feeds:
+            materials.update({item: share * feed.ratio * t for item, t in {name: 1.0, **feed.dependents}.items()})
+            energy.update({carrier: share * plan.scale * units for carrier, units in uses.items()})
+        ahead, buying = project.start_year - outlook.year, outlook.forecast.buying
+        prices = {name: float(buying[name][row, ahead]) for name in +materials if name in buying}
+        return BillOfMaterials(
+            materials_t={name: round(materials[name], 4) for name, usd in prices.items() if not math.isnan(usd)},
+            prices_usd_t={name: round(usd, 2) for name, usd in prices.items() if not math.isnan(usd)},
+            energy={carrier: round(units, 4) for carrier, units in (+energy).items()},
+            reductant=route.energy_balance.reductants[reductant],
         )
 
     def _subsidies(self, project: Project) -> tuple[str, ...]:
@@ -127,6 +157,20 @@ class Valuer:
         for subsidies_on in (route.opex_subsidies, *route.energy_subsidies):
             names += subsidies_on.names(row, slice(start, start + project.years))
         return tuple(sorted(names))
+
+
+def _bonus_usd_t(outlook: Outlook, country: str, present: str, technology: str) -> float:
+    """For a site that runs `present`, were it to run `technology`.
+
+    A route that sold below its costs in the base year has an edge that the scenario lacks, such as dearer grades,
+    and the site keeps it, fading. A route that asked more than the present one has costs that the scenario lacks.
+    """
+    fit, technologies = outlook.state.fitted, outlook.scenario.technologies
+    if not fit or not (memory := outlook.scenario.investor_memory):
+        return 0.0
+    own, new = (fit.adder_usd_t(country, technologies[name]) for name in (present, technology))
+    left: float = 0.5 ** (max(outlook.year - fit.year, 0) / memory.edge_half_life_years)
+    return left * max(-own, 0.0) - max(new - max(own, 0.0), 0.0)
 
 
 def _learning(outlook: Outlook) -> dict[str, float]:

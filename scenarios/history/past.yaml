@@ -8,13 +8,19 @@ name: past
 description: The world in past years, on realised demand and input prices.
 
 price_response: {demand_elasticity: 0}  # what was used already holds the answer to price
-decisions: {foresight: false}
+decisions:
+  foresight: false
+  growth_bans:
+    # Earlier swap rules let long-idle capacity count, which the fleet does not hold, so they capped little.
+    # China stopped approving such swaps in January 2020, and closed the gap in its rules of 2021.
+    china-capacity-swap: {first_year: 2020}
 
 market:
   availability:
     UKR: {2021: 0.95, 2022: 0.23}  # Mariupol's two works lost, and the rest at 42%
 
 carbon:
+  announced_year: 2023  # the end of free allocation in the EU: Directive (EU) 2023/959
   price_usd_t:
     # The EU's allowances at their yearly mean, in 2025 USD. Free allocation covered all of it.
     EEA: &ets {2015: 12, 2016: 8, 2017: 9, 2018: 26, 2019: 37, 2020: 36, 2021: 76, 2022: 94, 2023: 97, 2024: 74, 2025: 79}

@@ -8,6 +8,7 @@ from events.state import State
 from events.values import in_year
 from sim.audit import wording
 from sim.audit.finding import find
+from sim.audit.site_story import site_story
 from sim.audit.story import Story
 from sim.audit.track_record import TrackRecord
 from sim.audit.wording import counted, mass, money
@@ -24,7 +25,9 @@ def story(run: str | Path | Run | Tables, id: str, year: int | None = None) -> S
     first, last = tables.summary[0].year, tables.summary[-1].year
     if year is not None and not first <= year <= last:
         raise InputError(f"--year {year}: this run holds {first} to {last}. Give one of those.")
-    record = TrackRecord(tables, find(tables.state, id), year)
+    if (subject := find(tables.state, id)).kind == "site":
+        return site_story(tables, subject, year or last)
+    record = TrackRecord(tables, subject, year)
     title, *paragraphs = {"furnace": _furnace, "plant": _plant, "company": _company}[record.subject.kind](record)
     parts = (record.furnaces(), *record.weighed(), record.decision_history(), record.inputs(), record.history())
     return Story(title, tuple(filter(None, paragraphs)), tuple(part for part in parts if part.rows))
@@ -44,6 +47,8 @@ def _furnace(record: TrackRecord) -> Iterator[str]:
     )
     if not record.books:
         yield f"{owned} It does not run yet: its first year is {first.start_year}."
+    elif not record.running and not any(row.decision == "Close" and row.year < year for row in record.decisions):
+        yield f"{owned} It is mothballed: it last ran in {record.books[-1].year}."
     elif not record.running:
         yield f"{owned} It no longer runs: its last year was {record.books[-1].year}."
     else:
@@ -62,7 +67,19 @@ def _plant(record: TrackRecord) -> Iterator[str]:
     yield f"{plant.name} ({plant.id}), {_country(state, plant.country)}, in {record.year}"
     yield f"It belongs to {state.groups[plant.group_id].name} ({plant.group_id}). {_year_of_work(record)}"
     yield _market_terms(record)
+    yield _assumed_dates(record)
     yield from (_decision(row, record) for row in record.decided or record.decisions[-1:])
+
+
+def _assumed_dates(record: TrackRecord) -> str:
+    furnaces = record.tables.state.furnaces
+    met = {row.agent_id for row in record.tables.decisions if row.date_assumed and row.year >= record.year}
+    names = [row.furnace_id for row in record.running if furnaces[row.furnace_id].date_assumed or row.furnace_id in met]
+    return (
+        f"No source states when these are due for renovation, so the date is assumed: {', '.join(names)}."
+        if names
+        else ""
+    )
 
 
 def _company(record: TrackRecord) -> Iterator[str]:
@@ -72,11 +89,20 @@ def _company(record: TrackRecord) -> Iterator[str]:
     treasury = record.treasuries().get(record.year)
     ends = "" if treasury is None else f" Its treasury ends the year at {money(treasury)}."
     yield f"{runs}{_year_of_work(record)}{ends}"
+    yield _accounts(record)
     yield from (_decision(row, record) for row in record.decided)
     closed = {row.agent_id for row in record.decisions if row.decision == "Close" and row.year == record.year}
     if closed:
         left = sum(row.furnace_id not in closed for row in record.running)
         yield f"At the year's end it closes {counted(len(closed), 'furnace group')}, which leaves {left or 'none'}."
+
+
+def _accounts(record: TrackRecord) -> str:
+    for row in record.tables.owners:
+        if (row.year, row.owner_id) == (record.year, record.subject.id) and record.scenario().company_finance:
+            paid = f"It pays {money(row.tax_usd)} in tax and {money(row.dividend_usd)} in dividends"
+            return f"{paid}, and borrows {money(row.borrowed_usd)} for equity." if row.borrowed_usd else f"{paid}."
+    return ""
 
 
 def _country(state: State, iso3: str) -> str:
@@ -175,6 +201,11 @@ def _decision(row: DecisionRow, record: TrackRecord) -> str:
     if row.capex_usd is not None and row.equity_usd is not None:
         text += f" That costs {money(row.capex_usd)}, of which {money(row.equity_usd)} is equity."
         text += f" Subsidies: {', '.join(wording.subsidies(row))}." if row.subsidies else ""
+    text += f" Its owner borrows {money(row.borrowed_usd)} of that equity." if row.borrowed_usd else ""
+    text += f" That costs {money(row.cost_usd)}." if row.cost_usd else ""
+    text += f" It has lost money for {counted(row.loss_years, 'year')} running." if row.loss_years else ""
+    text += f" It spends {mass(row.credits_t)} of swap credits." if (row.credits_t or 0) > 0 and row.credits_t else ""
+    text += f" {wording.bill(row)}" if row.bill_of_materials else ""
     return text
 
 
@@ -190,6 +221,17 @@ def _staying_power(record: TrackRecord, row: FurnaceRow) -> str:
     paid = (
         f"Its renovation of {renovation.year}" if renovation and renovation.year >= row.start_year else "Its campaign"
     )
+    scenario = record.scenario()
+    if scenario.mothballing or scenario.renovation_window:
+        window, rules = scenario.renovation_window, scenario.mothballing
+        assumed = record.tables.state.furnaces[row.furnace_id].date_assumed or any(
+            x.date_assumed and x.agent_id == row.furnace_id and x.year == row.expiry_year
+            for x in record.tables.decisions
+        )
+        text = f"{paid} is paid for through {row.expiry_year}{', an assumed date' * assumed}."
+        text += f" It can then put off a renovation for up to {counted(window.years, 'year')}." if window else ""
+        text += f" It may be mothballed after {counted(rules.loss_years, 'year')} of losses." if rules else ""
+        return f"{text} Its results in this run add up to {money(row.balance_usd)}."
     return (
         f"{paid} is paid for through {row.expiry_year}, when it must renovate, switch or close. Until then it stops "
         "only for a switch, with a furnace that it is tied to, or when its losses exceed what it would cost to build. "

@@ -10,7 +10,7 @@ _LISTED = 12
 
 
 class Subject(NamedTuple):
-    kind: Literal["furnace", "plant", "company"]
+    kind: Literal["furnace", "plant", "company", "site"]
     id: str
     name: str  # a furnace has none
 
@@ -19,18 +19,19 @@ class Subject(NamedTuple):
 
 
 def find(state: State, words: str) -> Subject:
-    """An exact id wins, then a whole name, then a part. `plant:`, `company:` or `furnace:` in front narrows it."""
+    """An exact id wins, then a whole name, then a part. `plant:`, `company:`, `furnace:` or `site:` narrows it."""
     subjects = [
         *(Subject("furnace", furnace_id, "") for furnace_id in state.furnaces),
         *(Subject("plant", plant.id, plant.name) for plant in state.plants.values()),
         *(Subject("company", group.id, group.name) for group in state.groups.values()),
     ]
+    sites = [Subject("site", site_id, site.name) for site_id, site in state.scenario.new_plants.sites.items()]
     kind, colon, rest = words.partition(":")
-    if colon and kind in ("furnace", "plant", "company") and all(subject.id != words for subject in subjects):
-        subjects, words = [subject for subject in subjects if subject.kind == kind], rest
-    if exact := [subject for subject in subjects if subject.id == words]:
+    if colon and kind in ("furnace", "plant", "company", "site") and all(subject.id != words for subject in subjects):
+        subjects, sites, words = [subject for subject in (*subjects, *sites) if subject.kind == kind], [], rest
+    if exact := [subject for subject in (*subjects, *sites) if subject.id == words]:
         return exact[0]
-    found = _matches(subjects, _folded(words))
+    found = _matches(subjects, _folded(words)) or _matches(sites, _folded(words))
     if not found:
         hint = nearest(words, [subject.name or subject.id for subject in subjects])
         raise InputError(f"No furnace, plant or company matches '{words}'. {hint}")

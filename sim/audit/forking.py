@@ -16,6 +16,7 @@ from events.state import State
 from sim.diagnostics import quiet_unless_configured
 from sim.engine.running import check_versions, resolve
 from sim.garbage import collector_paused
+from sim.inputs.fleet.pins import check_pins
 from sim.inputs.scenario.magnitudes import warn_of_doubts
 from sim.results.folder import check_free
 from sim.results.run import Run, open_run
@@ -41,6 +42,7 @@ def branch(run: str | Path | Run, at: int, settings: Sequence[str], out: Path) -
         raise InputError(f"--at {at}: the scenario ends with {scenario.end_year}. Add --set end_year=YEAR to go on.")
     if later := [event.year for event in forks if event.year > at]:
         log.warning("the parent's inputs changed again after this year; the fork leaves those changes out", years=later)
+    check_pins(scenario, state.fleet, state)
     check_versions(parent.header)
     warn_of_doubts(scenario, state.fleet)
     event = RunForked(year=at, parent_sha256=parent.chain.sha256, scenario=scenario)
@@ -71,6 +73,8 @@ def _cannot_apply(new: Scenario, state: State) -> Iterator[str]:
         not old.base_year or replace(new.base_year, as_it_was={}) != replace(old.base_year, as_it_was={})
     ):
         yield "change `base_year`, as its fit is history"
+    if new.pipeline and not old.pipeline and not state.fleet.projects:
+        yield "turn on `pipeline`, as its projects come with the opening fleet"
     if new.is_fitted and not state.fit:
         yield "fit a base year that its parent did not"
     countries = {plant.country for plant in plants} | {plant.country for plant in state.plants.values()}
@@ -93,5 +97,6 @@ def _technologies_in_use(state: State) -> set[str]:
         *(furnace.technology for plant in state.fleet.plants for furnace in plant.furnaces),
         *(furnace.technology for furnace in state.furnaces.values()),
         *(furnace.switch.technology for furnace in state.furnaces.values() if furnace.switch),
+        *(name for project in state.fleet.projects for name in (unit.technology for unit in project.plant.furnaces)),
         *(prospect.technology for prospect in state.prospects.values()),
     }

@@ -126,6 +126,10 @@ def _pipeline(state: State) -> Iterator[PipelineEntry]:
     for p in state.prospects.values():
         country = state.plants[p.plant_id].country
         yield PipelineEntry(p.plant_id, p.status, country, p.technology, p.product, p.capacity_t, None)
+    for x in state.projects.values():
+        for name, t in x.capacities_t.items():
+            product = state.scenario.technologies[name].product
+            yield PipelineEntry(x.project_id, "announced", x.country, name, product, t, x.start_year)
     for f in state.furnaces.values():
         if f.status == "construction" or (f.switch and f.status == "operating"):
             new, stage = f.switch or f, "switch" if f.switch else "construction"

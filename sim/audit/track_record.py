@@ -171,7 +171,7 @@ def _fate(row: DecisionRow, label: str) -> str:
 
 
 def _npv_note(row: DecisionRow) -> str:
-    if row.cosa_usd is None:
+    if row.cosa_usd is None or row.chosen in ("mothball", "restart"):
         return ""
     pair = _PAIRS if " + " in row.options_npv_musd else ""
     return (

@@ -6,7 +6,7 @@ from typing import cast
 
 import msgspec
 
-from events.decisions import GATES, Gate
+from events.decisions import GATES, BillOfMaterials, Gate
 from sim.results.tables.rows import MILLION, DecisionRow
 
 _ACTIONS = {
@@ -16,11 +16,16 @@ _ACTIONS = {
     "AddFurnaceGroup": "orders {0.new_technology} for {0.start_year}",
     "PlanRetirement": "plans to retire after {0.last_year}",
     "Close": "closes",
+    "PutOffRenovation": "puts off its renovation for a year",
+    "Mothball": "is mothballed",
+    "Restart": "restarts",
+    "ListProject": "is announced, as {0.technology} for {0.start_year}",
+    "CancelProject": "is cancelled",
     "ConsiderPlant": "is considered as a new {0.technology} plant",
     "AnnouncePlant": "is announced",
     "DiscardPlant": "is discarded",
 }
-_REFUSALS = {"strategy": "carries on", "expansion": "does not expand", "new_plant": "waits"}
+_REFUSALS = {"strategy": "carries on", "expansion": "does not expand", "new_plant": "waits", "pipeline": "waits"}
 
 
 def money(usd: float) -> str:
@@ -52,6 +57,8 @@ def for_partner(row: DecisionRow) -> DecisionRow:
 
 def action(row: DecisionRow) -> str:
     """What was decided, with the agent as its subject."""
+    if row.decision == "Decline" and row.gate == "no_prospect":
+        return "stays mothballed"
     return _REFUSALS[row.matter] if row.decision == "Decline" else _ACTIONS[row.decision].format(row)
 
 
@@ -65,6 +72,9 @@ def reason(row: DecisionRow) -> str:
         parts.append(f"it chose {row.chosen}, but {meaning(row.gate)}" if wanted else meaning(row.gate))
     elif row.decision == "Close" and row.refused:
         parts.append("no renovation was both worthwhile and affordable")
+    parts += [meaning("pinned")] * (row.pinned and row.gate != "pinned")
+    if row.date_assumed:
+        parts.append(f"{'that start' if row.matter == 'pipeline' else 'the date of its expiry'} is assumed")
     return "; ".join(parts)
 
 
@@ -83,6 +93,13 @@ def options(row: DecisionRow) -> dict[str, float]:
 def dropped(row: DecisionRow) -> dict[str, list[str]]:
     """The technologies that never reached an NPV, by gate."""
     return msgspec.json.decode(row.dropped or "{}", type=dict[str, list[str]])
+
+
+def bill(row: DecisionRow) -> str:
+    found = msgspec.json.decode(row.bill_of_materials, type=BillOfMaterials)
+    parts = [f"{t:.2f} t of {name} at {found.prices_usd_t[name]:,.0f} USD/t" for name, t in found.materials_t.items()]
+    parts += [f"{units:.2f} {carrier}" for carrier, units in found.energy.items()]
+    return f"Each tonne was valued on {', '.join(parts)}."
 
 
 def subsidies(row: DecisionRow) -> list[str]:

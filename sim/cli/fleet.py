@@ -26,6 +26,7 @@ def command(
     from events.errors import InputError
     from sim.inputs.fleet.fleet_csv import write_fleet_table
     from sim.inputs.fleet.plants import assemble
+    from sim.inputs.fleet.projects import dated
     from sim.inputs.fleet.sources import take_inventory
     from sim.inputs.fleet.summary import as_text, summarise
     from sim.inputs.fleet.tracker_past import EARLIEST
@@ -45,6 +46,6 @@ def command(
     plants = assemble(rules, inventory.listed)
     summary = summarise(rules, inventory, plants, files)
     if out:
-        write_fleet_table(out, plants, inventory.listed)
+        write_fleet_table(out, plants, inventory.listed, dated(rules, inventory.announced))
         typer.echo(f"Wrote {summary.furnace_groups:,} furnace groups to {out}.", err=True)
     typer.echo(msgspec.json.format(msgspec.json.encode(summary)).decode() if as_json else as_text(summary))

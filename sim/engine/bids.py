@@ -61,7 +61,7 @@ def _costs(assumptions: Assumptions, year: int, technology: str, country: str, s
     """
     route, (row, column) = assumptions.routes[technology], assumptions.calendar.cell(country, year)
     availability, carbon_usd_t = assumptions.availability[row, column], assumptions.carbon_paid_usd_t[row, column]
-    captured = route.technology.captured_t * scale
+    captured = float(route.energy_balance.stored_t[row, column]) * scale
     normal = assumptions.scenario.market.normal_utilisation
 
     def by_feed(table: Array) -> Array:

@@ -57,7 +57,7 @@ class MarketConditions:
         self.running: dict[str, Plan] = {}
         self.periods: dict[Product, list[OperatingPeriod]] = defaultdict(list)
         for furnace in state.furnaces.values():
-            if furnace.status != "closed":
+            if furnace.status in ("construction", "operating"):
                 self._add(furnace)
 
     def commodities(self, product: Product) -> list[str]:
@@ -87,7 +87,22 @@ class MarketConditions:
     def level(self, prices: dict[str, Array]) -> dict[str, Array]:
         """Today's prices, held through the years ahead."""
         horizon = self.assumptions.calendar.horizon
-        return {name: np.repeat(vector[:, None], horizon, axis=1) for name, vector in prices.items()}
+        return {
+            name: np.repeat(vector[:, None], horizon, axis=1) + self._listed_rise(name)
+            for name, vector in prices.items()
+        }
+
+    def _listed_rise(self, commodity: str) -> Array | float:
+        """With memory and foresight: how the mean asking price of an ore or flux will move."""
+        scenario, assumptions = self.state.scenario, self.assumptions
+        names = [name for name, x in scenario.supply.items() if x.commodity == commodity]
+        if not (scenario.investor_memory and scenario.decisions.foresight and names) or commodity in scenario.scraps:
+            return 0.0
+        ahead = assumptions.calendar.ahead(self.state.year)
+        weights = np.concatenate([assumptions.supply_t[name][:, ahead.start] for name in names])
+        prices = np.concatenate([assumptions.supply_usd_t[name][:, ahead] for name in names])
+        rise: Array = (weights[:, None] * (prices - prices[:, :1])).sum(axis=0) / max(weights.sum(), 1.0)
+        return rise
 
     def _output_t(self) -> dict[str, Array]:
         row, cold = self.assumptions.calendar.row, self.assumptions.cold

@@ -11,6 +11,7 @@ import numpy as np
 from agents.economics.finance import Array
 from events.market_rules import BuyingHabits
 from sim.engine.conditions import MarketConditions
+from sim.engine.trade_law import shut_out_t
 
 _ANY_TRADE_T = 2e5  # even a country with no trade finds this much, a habit's scale away from its price
 _MOST_MOVED = 0.25  # of today's price, by a glut or a shortage: beyond it investors expect entry or exit
@@ -37,7 +38,7 @@ def steel_response(conditions: MarketConditions, cost_rise: Array, capacity_t: A
     new_demand = (demand - demand[:, :1]) * (demand[:, :1] == 0)
     shortage = flows @ growth + new_demand - rules.pivot * (capacity_t - capacity_t[:, :1])
     anchor = _any_trade(conditions) * (made @ cost_rise / max(made.sum(), 1.0))
-    passed_on = inverse @ (supply[:, None] * cost_rise + anchor)
+    passed_on = inverse @ (supply[:, None] * cost_rise + anchor + shut_out_t(conditions, flows, _scale(conditions)))
     return Response(
         _rounded(passed_on + _until_ready(conditions, inverse @ shortage, price)), inverse.diagonal().copy()
     )

@@ -56,6 +56,8 @@ def _from_todays_prices(
         rows, costs, capacities = _committed(conditions, product, forecast, 0.0)
         capacity, rise = np.zeros((2, len(assumptions.demand_t), assumptions.calendar.horizon))
         np.add.at(capacity, rows, capacities)
+        if scenario.investor_memory and not scenario.decisions.foresight:
+            costs[:, 0] = costs[:, 1]  # remembered prices already hold the return of fuels to their mean
         np.add.at(rise, rows, capacities * (costs - costs[:, :1]))
         world = rise.sum(axis=0) / np.maximum(capacity.sum(axis=0), 1.0)
         rise = np.where(capacity > 0, rise / np.maximum(capacity, 1.0), world)

@@ -15,7 +15,8 @@ _FASTEST = 0.07  # a year, up or down
 
 def expected_scenario(scenario: Scenario, year: int) -> Scenario:
     """The scenario itself, with foresight. This year's figures are the same either way."""
-    if scenario.decisions.foresight:
+    unannounced = year < (scenario.carbon.announced_year or year)
+    if scenario.decisions.foresight and not unannounced:
         return scenario
 
     def cut(value: Value, ahead: Callable[[dict[str, float]], dict[int, float]]) -> Value:
@@ -39,11 +40,16 @@ def expected_scenario(scenario: Scenario, year: int) -> Scenario:
         pace = min(max((now / then) ** (1 / years) - 1, -_FASTEST), _FASTEST) if years > 0 and then else 0.0
         return {year + _TREND_YEARS: now * (1 + pace * _TREND_YEARS)}
 
+    carbon = replace(scenario.carbon, price_usd_t=cut(scenario.carbon.price_usd_t, level))
+    if unannounced:
+        carbon = replace(carbon, free_allocation=cut(carbon.free_allocation, level))
+    if scenario.decisions.foresight:
+        return replace(scenario, carbon=carbon)
     return replace(
         scenario,
         demand_mt=cut(scenario.demand_mt, trend),
         energy={name: replace(x, price_usd=cut(x.price_usd, remembered)) for name, x in scenario.energy.items()},
         supply={name: replace(x, price_usd_t=cut(x.price_usd_t, remembered)) for name, x in scenario.supply.items()},
         market=replace(scenario.market, availability=cut(scenario.market.availability, level)),
-        carbon=replace(scenario.carbon, price_usd_t=cut(scenario.carbon.price_usd_t, level)),
+        carbon=carbon,
     )

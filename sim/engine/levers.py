@@ -75,7 +75,7 @@ def _responsive_demand(plain: case.Case, assumptions: Assumptions, fit: Fit) -> 
 
 def _scrap_ceilings(assumptions: Assumptions, year: int, fit: Fit) -> Iterator[case.ScrapCeiling]:
     scenario = assumptions.scenario
-    if (rules := scenario.scrap_quality) is None or not scenario.scraps:
+    if (rules := scenario.scrap_quality) is None or not scenario.scraps or (scenario.is_fitted and not fit.scrap_share):
         return
     steel = tuple(name for name, technology in scenario.technologies.items() if technology.product == "steel")
     for country, flat in assumptions.calendar.by_country(assumptions.flat_share, year).items():

@@ -42,7 +42,7 @@ def market_events(
         warm_start=clearing.warm_start,
         **_curve_outcomes(case, clearing),
     )
-    for shipment in chain.trade:
+    for shipment, embedded_t in zip(chain.trade, _embedded_t(case, chain, boundary), strict=True):
         if t := round(shipment.t):
             yield GoodsShipped(
                 year=year,
@@ -53,8 +53,30 @@ def market_events(
                 freight_usd=round(shipment.freight_usd),
                 tariff_usd=round(shipment.tariff_usd),
                 border_charge_usd=round(shipment.border_charge_usd),
-                embedded_co2_t=round(_within(boundary, shipment.embedded)),
+                embedded_co2_t=round(embedded_t),
             )
+
+
+def _embedded_t(case: Case, chain: Chain, boundary: tuple[Scope, ...]) -> Iterator[float]:
+    """Each shipment's CO2. Under the smallest charge the solver sends a country's cleanest goods across the border.
+
+    Where reshuffling is limited, that counts only as far as the limit and the phase-in allow. The rest of every
+    shipment from outside is at its origin's mean, so that totals hold.
+    """
+    limited = [border for border in case.carbon_borders if border.own_share < 1]
+    tonnes, co2_t = defaultdict[tuple[str, str], float](float), defaultdict[tuple[str, str], float](float)
+    for shipment in chain.trade if limited else ():
+        tonnes[shipment.origin, shipment.commodity] += shipment.t
+        co2_t[shipment.origin, shipment.commodity] += _within(boundary, shipment.embedded)
+    for shipment in chain.trade:
+        own_t, key = _within(boundary, shipment.embedded), (shipment.origin, shipment.commodity)
+        shares = [x.own_share * x.phase_in for x in limited if key[0] not in x.countries and key[1] in x.commodity]
+        share = max(shares, default=1.0)
+        yield (
+            own_t
+            if share == 1 or not tonnes[key]
+            else share * own_t + (1 - share) * shipment.t * co2_t[key] / tonnes[key]
+        )
 
 
 def _curve_outcomes(case: Case, clearing: Clearing) -> dict[str, Any]:

@@ -1,10 +1,14 @@
 """The Mesa model: one step is one year."""
 
+from collections.abc import Collection
+
 import structlog
 
+from agents import pins
 from agents.budgeting.knapsack import Knapsack, futures_of
 from agents.economics.appraisal import Appraisal
 from agents.economics.assumptions import Assumptions
+from agents.economics.books import energy_bills
 from agents.economics.growth import GrowthOptions
 from agents.economics.hot_radius import HotRadius
 from agents.economics.lines import ProductionLine
@@ -55,23 +59,44 @@ class World(Industry):
         self.update_agents()
         conditions = self._clear_market(last)
         expected = self._settle_books(conditions)
-        self._follow_plans()
-        if self.state.scenario.investment != "none":
-            self._invest(expected, conditions)
+        self._decide(expected, conditions)
         self.events = self.journal.commit()
         self.update_agents()
         self.running = not self.journal.finished
         log.info("year committed", year=self.state.year, events=len(self.events))
 
-    def _invest(self, expected: Outlook, conditions: MarketConditions) -> None:
-        lines = {plant.id: found for plant in self.plants if (found := plant.lines(expected))}
-        valuations = _value(expected, lines)
-        if self.state.scenario.investment == "portfolio":
+    def _decide(self, expected: Outlook, conditions: MarketConditions) -> None:
+        scenario, record = self.state.scenario, self.journal.record
+        if scenario.pins:
+            record(pins.Pins(self, GrowthOptions(Valuer(expected))).act())
+        for furnace_group in self.furnace_groups:
+            record(furnace_group.follow_plan(expected))
+        if scenario.investment != "none":
+            self._invest(Valuer(expected), conditions)
+        for furnace_group in self.furnace_groups:
+            record(furnace_group.last_out(expected))
+        if scenario.company_finance:
+            for group in sorted(self.plant_groups, key=lambda group: group.id):
+                record(group.close_accounts(scenario.company_finance, expected))
+
+    def _invest(self, valuer: Valuer, conditions: MarketConditions) -> None:
+        state, held = self.state, pins.held(self.state)
+        if rules := state.scenario.mothballing:
+            for plant in self.plants.sort(lambda plant: plant.soonest_due, ascending=True):
+                self.journal.record(plant.weigh_idling(rules, valuer, held))
+        growth = GrowthOptions(valuer)
+        self._advance_projects(growth, held)
+        awaiting = {name for listed in state.projects.values() for name in listed.replaces if state.scenario.pipeline}
+        lines = {plant.id: found for plant in self.plants if (found := plant.lines(valuer.outlook, held, awaiting))}
+        valuations = _value(valuer, lines, growth)
+        if state.scenario.investment == "portfolio":
             self._plan_portfolios(lines, valuations, conditions)
+            self._weigh_restarts(valuer, held)
         else:
             self._choose_strategies(lines, valuations.appraisal)
-            self._expand(valuations.growth)
-        self._found_plants(valuations.growth)
+            self._weigh_restarts(valuer, held)
+            self._expand(growth)
+        self._found_plants(growth)
 
     def _clear_market(self, last: LastYear) -> MarketConditions:
         state, assumptions, rules = self.state, self._assumptions, self.state.scenario.market
@@ -100,14 +125,25 @@ class World(Industry):
         self.journal.record([prices])
         made = production(conditions, curves, prices)
         books = [agent.settle_books(made[agent.id], expected) for agent in self.furnace_groups if agent.is_operating]
-        debts = [paid for group in self.plant_groups for paid in group.service_debts()]
+        debts = [paid for group in self.plant_groups for paid in group.service_debts(expected)]
         by_furnace: dict[str, Event] = {event.furnace_id: event for event in [*books, *debts]}
         self.journal.record(by_furnace[name] for name in self.state.furnaces if name in by_furnace)  # oldest first
+        if self.state.revision:
+            self.journal.record(energy_bills(expected))
         return expected
 
-    def _follow_plans(self) -> None:
-        for furnace_group in self.furnace_groups:
-            self.journal.record(furnace_group.follow_plan())
+    def _advance_projects(self, growth: GrowthOptions, held: Collection[str]) -> None:
+        """The earliest announced first."""
+        if rules := self.state.scenario.pipeline:
+            for listed in sorted(self.state.projects.values(), key=lambda x: (x.start_year, x.project_id)):
+                if listed.project_id not in held:
+                    owner = self.plant_group(self.state.plants[listed.plant_id].group_id)
+                    self.journal.record(owner.advance_project(listed, rules, growth))
+
+    def _weigh_restarts(self, valuer: Valuer, held: Collection[str]) -> None:
+        idle = {furnace.plant_id for furnace in self.state.furnaces.values() if furnace.status == "mothballed"}
+        for plant in self.in_turn(self.plants, lambda plant: plant.id in idle):
+            self.journal.record(plant.weigh_restarts(valuer, held))
 
     def _choose_strategies(self, lines: LinesByPlant, appraisal: Appraisal) -> None:
         for plant in self.in_turn(self.plants, lambda plant: plant.id in lines):
@@ -121,7 +157,8 @@ class World(Industry):
             if carbon == price == 1:
                 futures[name] = expected
             else:
-                futures[name] = _value(outlook(conditions, forecast(conditions, carbon), carbon, price), lines)
+                valuer = Valuer(outlook(conditions, forecast(conditions, carbon), carbon, price))
+                futures[name] = _value(valuer, lines, GrowthOptions(valuer))
         planner = Planner(expected, futures, Knapsack(rules))
         for group in self.in_turn(self.plant_groups):
             self.journal.record(group.plan_portfolio(lines, planner))
@@ -136,6 +173,5 @@ class World(Industry):
         self.journal.record(self.indi.scout(growth))
 
 
-def _value(prices: Outlook, lines: LinesByPlant) -> Valuations:
-    valuer = Valuer(prices)
-    return Valuations(Appraisal(valuer, (line for found in lines.values() for line in found)), GrowthOptions(valuer))
+def _value(valuer: Valuer, lines: LinesByPlant, growth: GrowthOptions) -> Valuations:
+    return Valuations(Appraisal(valuer, (line for found in lines.values() for line in found)), growth)

@@ -6,13 +6,14 @@ from collections.abc import Mapping
 import numpy as np
 
 from agents.economics.finance import Array
-from agents.economics.margins import MarginForecast
+from agents.economics.margins import MarginForecast, Plan
 from agents.economics.outlook import Outlook, PriceImpact
 from events.outcomes import PricesSet
 from events.technology import Product
 from sim.engine.conditions import MarketConditions
 from sim.engine.expected_rents import expected_rents
 from sim.engine.forecast import Curves, melted
+from sim.engine.memory import foreseen, remembered_plans, remembered_prices
 
 
 def outlook(
@@ -30,6 +31,8 @@ def outlook(
     buying, rents = _buying(conditions, world, selling), expected_rents(conditions)
     if scrap := curves["steel"].scrap:
         buying |= {name: buying[name] + scrap.rise_usd_t for name in conditions.state.scenario.scraps if name in buying}
+    moves, running = foreseen(conditions, buying, selling), remembered_plans(conditions)
+    buying, selling = remembered_prices(conditions, buying, selling)
     utilisation = {product: _utilisation(conditions, product) for product in conditions.products}
     return Outlook(
         state=conditions.state,
@@ -39,10 +42,11 @@ def outlook(
         export_forecast=MarginForecast(
             assumptions, year, *_for_export(conditions, buying, selling), carbon_factor, rents
         ),
-        running=conditions.running,
-        utilisation=_expected_utilisation(conditions, utilisation),
+        running=running,
+        utilisation=_expected_utilisation(conditions, running, utilisation),
         import_gap_t=_import_gaps_t(conditions, utilisation),
         price_impact=_price_impact(conditions, curves["steel"]),
+        foreseen_usd_t=moves,
     )
 
 
@@ -82,6 +86,11 @@ def prices_set(conditions: MarketConditions, curves: Mapping[Product, Curves], e
     def today(prices: Array) -> dict[str, float]:
         return {c: price for c, price in zip(countries, prices[:, 0].round(2).tolist(), strict=True) if price == price}
 
+    moves = {
+        name: moved
+        for name, usd_t in sorted(expected.foreseen_usd_t.items())
+        if (moved := {country: usd for country, usd in zip(countries, usd_t.tolist(), strict=True) if usd})
+    }
     one_price = conditions.state.scenario.offer_curves is not None
     costing, steel = expected.forecast, conditions.state.scenario.steel
     return PricesSet(
@@ -90,6 +99,7 @@ def prices_set(conditions: MarketConditions, curves: Mapping[Product, Curves], e
         shortage_premium_usd_t={product: round(float(curve.premium_usd_t[0]), 2) for product, curve in curves.items()},
         expected_usd_t={product: tuple(curve.price_usd_t[1:].round(2).tolist()) for product, curve in curves.items()},
         selling_usd_t={name: today(costing.selling[name]) for name in sorted(costing.selling)},
+        foreseen_usd_t=moves,
         delivered_usd_t={
             name: today(costing.buying[name]) for name in sorted(conditions.delivered) if name != steel or one_price
         },
@@ -159,12 +169,16 @@ def _utilisation(conditions: MarketConditions, product: Product) -> float:
     return made_t / capacity_t if capacity_t else 1.0
 
 
-def _expected_utilisation(conditions: MarketConditions, world: Mapping[Product, float]) -> dict[tuple[str, str], float]:
+def _expected_utilisation(
+    conditions: MarketConditions, running: Mapping[str, Plan], world: Mapping[Product, float]
+) -> dict[tuple[str, str], float]:
     """A technology's mean in its country; where it is new there, the world's mean for its product."""
     assumptions, state = conditions.assumptions, conditions.state
     made, capacity = defaultdict[tuple[str, str], float](float), defaultdict[tuple[str, str], float](float)
-    for furnace_id, plan in conditions.running.items():
-        made[plan.country, plan.technology] += conditions.chain.bills[furnace_id].output_t
+    for furnace_id, plan in running.items():
+        mean_t = plan.utilisation * state.furnaces[furnace_id].capacity_t
+        today_t = conditions.chain.bills[furnace_id].output_t
+        made[plan.country, plan.technology] += mean_t if state.scenario.investor_memory else today_t
         capacity[plan.country, plan.technology] += state.furnaces[furnace_id].capacity_t
     most = assumptions.calendar.by_country(
         assumptions.availability, state.year + state.scenario.finance.construction_years

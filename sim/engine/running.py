@@ -6,7 +6,7 @@ from pathlib import Path
 
 import structlog
 
-from events.base import FORMAT, Event, RunStarted
+from events.base import FORMAT, REVISION, Event, RunStarted
 from events.errors import InputError
 from events.fleet import Fleet
 from events.journal import Journal
@@ -112,6 +112,9 @@ def start(scenario: Scenario, fleet: Fleet, folder: Path) -> Journal:
 
 def header_of(scenario: Scenario, fleet: Fleet) -> RunStarted:
     """A log's first line, with the base year fitted if the scenario has one."""
+    from sim.inputs.fleet.pins import check_pins
+
+    check_pins(scenario, fleet)
     fit = None
     if scenario.is_fitted:
         from markets.errors import CaseError, SolveError
@@ -122,7 +125,13 @@ def header_of(scenario: Scenario, fleet: Fleet) -> RunStarted:
         except (CaseError, SolveError) as error:
             raise InputError(f"scenario '{scenario.name}', base_year: its market cannot be fitted: {error}") from None
     return RunStarted(
-        year=scenario.start_year, format=FORMAT, versions=versions(), scenario=scenario, fleet=fleet, fit=fit
+        year=scenario.start_year,
+        format=FORMAT,
+        versions=versions(),
+        scenario=scenario,
+        fleet=fleet,
+        fit=fit,
+        revision=REVISION,
     )
 
 

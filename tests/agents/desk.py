@@ -99,8 +99,8 @@ class Desk:
 
     def decide(self):
         """The year's furnace strategy, plant by plant in order of id."""
-        industry = self.industry()
-        events = self.record(event for agent in industry.furnace_groups for event in agent.follow_plan())
+        industry, outlook = self.industry(), self.outlook()
+        events = self.record(event for agent in industry.furnace_groups for event in agent.follow_plan(outlook))
         appraisal = self.view().appraisal
         turns = [(industry.plant(line.furnaces[0].plant_id), line) for line in self.lines()]
         return events + self.record(event for plant, line in turns for event in plant.decide(line, appraisal))

@@ -18,10 +18,14 @@ HEADER_END = DATA.index(b"\n") + 1
 FIRST, LAST = min(ENDS), max(ENDS)
 
 
-def test_the_stored_format_1_log_opens_and_holds_every_type_of_event():
+def test_the_stored_format_1_log_opens_and_holds_every_type_of_event_of_the_first_release():
     reader = LogReader(STORED)
     kinds = {type(event) for events in reader.applied() for event in events}
-    assert kinds | {type(reader.header)} == set(codec.EVENT_TYPES)
+    later = {kind.__name__ for kind in set(codec.EVENT_TYPES) - kinds - {type(reader.header)}}
+    assert later == {
+        *("PutOffRenovation", "Mothball", "Restart", "Borrow", "ListProject", "CancelProject"),
+        *("EnergyBilled", "AccountsClosed", "SitePassedOver"),
+    }
     assert (reader.format, reader.state.year) == (1, LAST)
 
 

@@ -6,7 +6,7 @@ half a unit for each of its terms, and each rule allows just that.
 
 from collections.abc import Callable, Iterator
 
-from sim.audit.rules import capacity, curves, flows, limits, money, recipes, records
+from sim.audit.rules import capacity, curves, flows, limits, money, plants, recipes, records
 from sim.audit.rules.year import Year
 
 RULES: dict[str, Callable[[Year], Iterator[str]]] = {
@@ -31,5 +31,13 @@ RULES: dict[str, Callable[[Year], Iterator[str]]] = {
     "capacity": capacity.capacity_moves_by_starts_and_closures,
     "build_limits": capacity.orders_fit_the_build_limits,
     "co2_storage": capacity.capture_never_grows_past_the_storage,
+    "renovation_window": plants.renovations_wait_within_their_window,
+    "mothballing": plants.furnaces_idle_before_they_close,
+    "pipeline": plants.projects_are_built_as_announced,
+    "pins": plants.pins_are_followed,
+    "local_limits": plants.orders_fit_the_local_limits,
+    "swaps": plants.swaps_are_paid_in_closures,
+    "company_finance": money.tax_dividends_and_loans_follow_the_rules,
+    "energy_bills": money.energy_bills_add_up_to_the_books,
 }
 """Each gives the year's breaches, in words."""

@@ -19,8 +19,14 @@ def capacity_moves_by_starts_and_closures(year: Year) -> Iterator[str]:
     for name in sorted(due | ran.keys()):
         if ran[name] != (name in due):
             yield f"{name} has {ran[name]} sets of books, and should have {int(name in due)}"
+    idle = {name for name, furnace in year.opening.furnaces.items() if furnace.status == "mothballed"}
+    idle |= {
+        x.furnace_id
+        for x in year.each(Close)
+        if x.evidence.pinned and year.state.furnaces[x.furnace_id].start_year > year.year
+    }
     for name, times in Counter(closure.furnace_id for closure in year.each(Close)).items():
-        if times > (name in due):
+        if times > (name in due or name in idle):
             yield f"{name} closes when it is not running"
     for furnace in year.state.furnaces.values():
         if furnace.id in ran and not furnace.start_year <= year.year <= furnace.expiry_year:
@@ -32,9 +38,11 @@ def capacity_moves_by_starts_and_closures(year: Year) -> Iterator[str]:
 def orders_fit_the_build_limits(year: Year) -> Iterator[str]:
     rules, ordered = year.scenario.decisions, Counter[tuple[str, bool]]()
     for switch in year.each(ChangeTechnology):
-        ordered[switch.investment.product, False] += switch.investment.capacity_t
+        ordered[switch.investment.product, False] += switch.investment.capacity_t * (not switch.evidence.pinned)
     for addition in year.each(AddFurnaceGroup):
-        ordered[addition.investment.product, addition.matter == "new_plant"] += addition.investment.capacity_t
+        ordered[addition.investment.product, addition.matter != "expansion"] += addition.investment.capacity_t * (
+            not addition.evidence.pinned
+        )
     for product in PRODUCTS:
         limit, share = in_year(rules.build_limit_mt(product), year.year) * MT, rules.new_plant_share
         yield from above(f"{product} capacity ordered at new plants", ordered[product, True], limit * share, HALF)
@@ -47,7 +55,9 @@ def capture_never_grows_past_the_storage(year: Year) -> Iterator[str]:
     grew = {
         state.furnaces[event.furnace_id].country
         for event in year.events
-        if isinstance(event, ChangeTechnology | AddFurnaceGroup) and event.investment.capture_t
+        if isinstance(event, ChangeTechnology | AddFurnaceGroup)
+        and event.investment.capture_t
+        and not event.evidence.pinned
     }
     for announced in year.each(AnnouncePlant):
         if (prospect := state.prospects.get(announced.plant_id)) and prospect.capture_t:

@@ -19,7 +19,7 @@ def scrap_keeps_under_its_ceiling(year: Year) -> Iterator[str]:
             scrap[iso3], charged[iso3] = scrap[iso3] + own, charged[iso3] + whole
             due = market.scrap_rents_usd_t.get(iso3, 0.0) * (market.scrap_ceilings.get(iso3, 1.0) * whole - own)
         yield from unequal(f"what {x.furnace.id} books for the quality of its charge", x.books.quality_usd, due, 1)
-    for iso3 in sorted(charged):
+    for iso3 in sorted(charged) if not fit or fit.scrap_share else ():  # a fleet too small to fit has no ceilings
         ceiling = 1.0
         if rules := scenario.scrap_quality:
             ceiling -= year.value(rules.flat_share, iso3) * (1 - in_year(rules.scrap_in_flat, year.year))

@@ -2,11 +2,24 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from itertools import pairwise
 
-from events.decisions import AddFurnaceGroup, ChangeTechnology, ExtendLife, Renovate
-from events.outcomes import DebtServiced, FurnaceRegistered, GroupFounded, PricesSet
+from events.decisions import (
+    AddFurnaceGroup,
+    Borrow,
+    ChangeTechnology,
+    Close,
+    ExtendLife,
+    Mothball,
+    PutOffRenovation,
+    Renovate,
+    Restart,
+)
+from events.outcomes import AccountsClosed, DebtServiced, EnergyBilled, FurnaceRegistered, GroupFounded, PricesSet
 from events.values import select_names
-from sim.audit.rules.year import HALF, ROUNDING_T, Worked, Year, unequal
+from sim.audit.rules.year import HALF, ROUNDING_T, Worked, Year, above, unequal
+
+_BILL_SLACK_USD = 10_000
 
 
 def books_are_amounts_times_prices(year: Year) -> Iterator[str]:
@@ -24,7 +37,7 @@ def books_are_amounts_times_prices(year: Year) -> Iterator[str]:
         counted = sum([t for n, t in enumerate((books.scope1_t, books.scope2_t, books.scope3_t), 1) if n in boundary])
         slack = HALF * (1 + paid * len(boundary))
         yield from unequal(f"the carbon cost of {name}", books.carbon_usd, counted * paid, slack)
-        storing = year.value(scenario.co2_storage.cost_usd_t, iso3)
+        storing = year.value(scenario.co2_storage.cost_usd_t, iso3) * (1 - x.technology.used_share)
         slack = HALF * (1 + storing)
         yield from unequal(f"the storage cost of {name}", books.storage_usd, books.captured_t * storing, slack)
         if (x.furnace.technology, iso3) not in subsidised:
@@ -54,12 +67,7 @@ def treasuries_move_by_results_less_equity(year: Year) -> Iterator[str]:
     state, due = year.state, Counter(year.opening.treasuries_usd)
     for founded in year.each(GroupFounded):
         due[founded.group_id] += founded.treasury_usd
-    for x in year.worked:
-        b = x.books
-        costs = b.materials_usd + b.energy_usd + b.carbon_usd + b.storage_usd + b.fixed_usd + b.debt_usd
-        due[state.owner_id(x.furnace)] += b.revenue_usd + b.subsidy_usd - costs
-    for debt in year.each(DebtServiced):
-        due[state.owner_id(state.furnaces[debt.furnace_id])] -= debt.debt_usd
+    due.update(_profits(year))
     for event in year.events:
         expands = isinstance(event, AddFurnaceGroup) and event.matter == "expansion"
         if isinstance(event, Renovate | ExtendLife | ChangeTechnology | AddFurnaceGroup):
@@ -67,8 +75,59 @@ def treasuries_move_by_results_less_equity(year: Year) -> Iterator[str]:
             yield from unequal(f"the equity in {event.furnace_id}", new.equity_usd, share * new.capex_usd, 2 * HALF)
             if expands or not isinstance(event, AddFurnaceGroup):
                 due[state.owner_id(state.furnaces[event.furnace_id])] -= new.equity_usd
+    for loan in year.each(Borrow):
+        due[state.owner_id(state.furnaces[loan.furnace_id])] += loan.loan.principal_usd
+    for accounts in year.each(AccountsClosed):
+        due[accounts.group_id] -= accounts.tax_usd + accounts.dividend_usd
     for owner, treasury in state.treasuries_usd.items():
         yield from unequal(f"the treasury of {owner}", treasury, due[owner], 0)
+
+
+def tax_dividends_and_loans_follow_the_rules(year: Year) -> Iterator[str]:
+    state, rules = year.state, year.scenario.company_finance
+    for before, event in pairwise(year.events):
+        if isinstance(event, Borrow):
+            invests = isinstance(before, Renovate | ExtendLife | ChangeTechnology | AddFurnaceGroup)
+            equity = before.investment.equity_usd if rules and invests and before.furnace_id == event.furnace_id else 0  # type: ignore[attr-defined]
+            yield from above(f"the loan for the equity of {event.furnace_id}", event.loan.principal_usd, equity, 0)
+    if rules is None:
+        yield from (f"{x.group_id} pays tax or dividends, which the scenario lacks" for x in year.each(AccountsClosed))
+        return
+    profits, capacity, closed = _profits(year), Counter[str](), {x.group_id: x for x in year.each(AccountsClosed)}
+    for furnace in state.furnaces.values():
+        capacity[state.owner_id(furnace)] += furnace.capacity_t * (furnace.status != "closed")
+    for name in sorted(closed.keys() | profits.keys()):
+        paid, taxable = closed.get(name), profits[name] - year.opening.losses_usd.get(name, 0)
+        tax, dividend = (paid.tax_usd, paid.dividend_usd) if paid else (0, 0)
+        rate = year.value(rules.tax_rate, state.plants[state.groups[name].plant_ids[0]].country)
+        spare = state.treasuries_usd[name] + dividend - rules.reserve_usd_t * capacity[name]
+        yield from unequal(f"the tax of {name}", tax, rate * max(taxable, 0), HALF)
+        yield from unequal(f"the loss that {name} carries", state.losses_usd.get(name, 0), max(-taxable, 0), 0)
+        yield from unequal(f"the dividend of {name}", dividend, rules.payout_share * max(spare, 0), HALF)
+
+
+def energy_bills_add_up_to_the_books(year: Year) -> Iterator[str]:
+    """Bills are on whole units of rounded charges, so each furnace may be off by a few tonnes' worth."""
+    booked, slack = Counter[str](), Counter[str]()
+    for x in year.worked if year.state.revision else ():
+        booked[x.furnace.country] += x.books.energy_usd
+        slack[x.furnace.country] += _BILL_SLACK_USD
+    billed = {bill.country: sum(bill.usd.values()) for bill in year.each(EnergyBilled)}
+    for iso3 in sorted(booked.keys() | billed.keys()):
+        yield from unequal(f"the energy bill of {iso3}", billed.get(iso3, 0), booked[iso3], slack[iso3])
+
+
+def _profits(year: Year) -> Counter[str]:
+    """By owner: its furnaces' results, less what idle ones cost and its one-off costs."""
+    state, profits = year.state, Counter[str]()
+    for x in year.worked:
+        b = x.books
+        costs = b.materials_usd + b.energy_usd + b.carbon_usd + b.storage_usd + b.fixed_usd + b.debt_usd
+        profits[state.owner_id(x.furnace)] += b.revenue_usd + b.subsidy_usd - costs
+    for event in year.events:
+        if isinstance(event, DebtServiced | PutOffRenovation | Mothball | Restart | Close):
+            profits[state.owner_id(state.furnaces[event.furnace_id])] -= event.cost_usd
+    return profits
 
 
 def _price(year: Year, prices: PricesSet, commodity: str, seller: Worked) -> float:
@@ -106,6 +165,13 @@ def _debts(year: Year) -> Iterator[str]:
     paid = Counter({x.furnace.id: x.books.debt_usd for x in year.worked})
     for debt in year.each(DebtServiced):
         paid[debt.furnace_id] += debt.debt_usd
+    rules, care = year.scenario.mothballing, Counter({x.furnace_id: x.care_usd for x in year.each(DebtServiced)})
+    for name, furnace in year.opening.furnaces.items():
+        if name in care or furnace.status == "mothballed":
+            fixed = year.value(year.scenario.technologies[furnace.technology].fixed_opex_usd_t, furnace.country)
+            fixed *= year.value(year.scenario.finance.fixed_opex_factor, furnace.country) * furnace.capacity_t
+            share = rules.care_share if rules and furnace.status == "mothballed" else 0.0
+            yield from unequal(f"the care of {name}", care[name], share * fixed, HALF)
     for name, owed in loans.items():
         due = 0.0
         for loan in owed:

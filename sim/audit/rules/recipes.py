@@ -54,7 +54,7 @@ def energy_and_emissions_follow_the_recipe(year: Year) -> Iterator[str]:
             for item in supplied
         ]
         yield from _weighted(f"the upstream CO2 of {name}", books.scope3_t, upstream)
-        captured = technology.captured_t * x.scale * books.output_t
+        captured = (technology.captured_t + fuel.captured_t) * x.scale * books.output_t
         yield from unequal(f"the CO2 captured by {name}", books.captured_t, captured, HALF)
 
 

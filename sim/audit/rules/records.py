@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import msgspec
 
-from events.decisions import AddFurnaceGroup, ChangeTechnology, ConsiderPlant, ExtendLife, Renovate
+from events.decisions import AddFurnaceGroup, ChangeTechnology, ConsiderPlant, ExtendLife, ListProject, Renovate
 from events.outcomes import FurnaceRegistered, PlantRegistered
 from sim.audit.rules.year import Year
 
@@ -16,7 +16,7 @@ def events_agree_with_the_inputs(year: Year) -> Iterator[str]:
     except OverflowError:
         yield "a whole number is too large to be true"
     for event in year.events:
-        if isinstance(event, PlantRegistered | ConsiderPlant) and (
+        if isinstance(event, PlantRegistered | ConsiderPlant | ListProject) and (
             event.country not in scenario.countries or abs(event.lat) > 90 or abs(event.lon) > 180
         ):
             yield f"{event.plant_id} stands nowhere in the scenario"

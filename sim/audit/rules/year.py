@@ -8,10 +8,11 @@ from typing import NamedTuple, TypeVar
 from attrs import frozen
 
 from events.base import Event
+from events.decisions import ListProject
 from events.outcomes import FurnaceOperated
 from events.scenario import Scenario
 from events.state import Furnace, State
-from events.technology import Technology
+from events.technology import Product, Technology
 from events.values import ByYear, Value, in_year
 
 E = TypeVar("E", bound=Event)
@@ -29,10 +30,20 @@ class Opening:
     furnaces: dict[str, Furnace]
     treasuries_usd: dict[str, int]
     operations: dict[str, FurnaceOperated]
+    projects: dict[str, ListProject]
+    credits_t: dict[tuple[str, Product], int]
+    losses_usd: dict[str, int]
 
     @classmethod
     def of(cls, state: State) -> "Opening":
-        return cls(dict(state.furnaces), dict(state.treasuries_usd), dict(state.operations))
+        return cls(
+            dict(state.furnaces),
+            dict(state.treasuries_usd),
+            dict(state.operations),
+            dict(state.projects),
+            dict(state.credits_t),
+            dict(state.losses_usd),
+        )
 
 
 class Worked(NamedTuple):

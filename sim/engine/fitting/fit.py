@@ -69,7 +69,10 @@ def fit_base_year(scenario: Scenario, fleet: Fleet) -> Fit | None:
         if has_own_figures(scenario):
             raise InputError(f"scenario '{scenario.name}', base_year.statistics: {text} Lower it, or add plants.")
         if figures.steel.sum() < _LEAST_COVERED * (figures.steel.sum() + sum(lacking.values())):
-            return Fit(year=base.year, notes=(f"The base year is not fitted, as {text} Trade follows cost alone.",))
+            return Fit(
+                year=base.year,
+                notes=(f"The base year is not fitted, as {text} Trade follows cost alone, and scrap has no ceiling.",),
+            )
         figures.notes.append(f"base_year: {text} That much is taken as imported.")
     plain = build_case(state, assumptions, hot_radius, freight, LastYear({}, None, ""))
     return _Fitting(state, assumptions, plain, figures).fit(available, scenario)

@@ -40,7 +40,9 @@ def read_fleet_table(scenario: Scenario, table: Table) -> list[Listed]:
     return [Listed(_furnace_row(scenario, row, shapes), row.where()) for row in table.rows]
 
 
-def write_fleet_table(path: Path, plants: Sequence[PlantRecord], listed: Sequence[Listed]) -> None:
+def write_fleet_table(
+    path: Path, plants: Sequence[PlantRecord], listed: Sequence[Listed], announced: Sequence[Listed] = ()
+) -> None:
     """Every id and year is written out, so that the table gives the same plants under any seed."""
     basis = {item.row.plant_id: item.row.basis for item in listed}
     rows = (
@@ -59,11 +61,13 @@ def write_fleet_table(path: Path, plants: Sequence[PlantRecord], listed: Sequenc
             renovated_year=furnace.renovated_year,
             last_year=furnace.last_year,
             basis=basis[plant.id],
+            stage="retiring" if furnace.retiring else "firm",
+            dates="assumed" if furnace.date_assumed else "stated",
         )
         for plant in plants
         for furnace in plant.furnaces
     )
-    write_csv(path, COLUMNS, map(msgspec.structs.astuple, rows))
+    write_csv(path, COLUMNS, map(msgspec.structs.astuple, [*rows, *(item.row for item in announced)]))
 
 
 def _furnace_row(scenario: Scenario, row: Row, shapes: dict[str, Shape]) -> FurnaceRow:

@@ -25,6 +25,7 @@ class Inventory:
     """Filled in by each reader in turn."""
 
     listed: list[Listed] = attrs.Factory(list)
+    announced: list[Listed] = attrs.field(factory=list, kw_only=True)
     operating: Tally = attrs.Factory(Tally)
     construction: Tally = attrs.Factory(Tally)
     rows_read: int = 0

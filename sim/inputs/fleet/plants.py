@@ -126,9 +126,9 @@ def _furnaces(scenario: Scenario, items: list[Listed]) -> tuple[FurnaceRecord, .
     def start(row: FurnaceRow) -> int:
         return row.start_year or row.renovated_year or past_start(scenario, row.plant_id)
 
-    def order(row: FurnaceRow) -> tuple[int, float, int, int, int]:
+    def order(row: FurnaceRow) -> tuple[int, float, int, int, int, str, str]:
         position = list(scenario.technologies).index(row.technology)
-        return start(row), -row.capacity_mt, row.last_year or 0, row.renovated_year or 0, position
+        return start(row), -row.capacity_mt, row.last_year or 0, row.renovated_year or 0, position, row.stage, row.dates
 
     numbers: Counter[str] = Counter()
     furnaces = []
@@ -143,6 +143,8 @@ def _furnaces(scenario: Scenario, items: list[Listed]) -> tuple[FurnaceRecord, .
                 start_year=start(row),
                 renovated_year=row.renovated_year,
                 last_year=row.last_year,
+                retiring=row.stage == "retiring",
+                date_assumed=row.dates == "assumed" or not (row.start_year or row.renovated_year),
             )
         )
     return tuple(sorted(furnaces, key=lambda furnace: furnace.id))

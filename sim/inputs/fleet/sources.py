@@ -1,5 +1,6 @@
 """Chooses where the plants come from: the user's files, the scenario's own rows, or the stand-in."""
 
+import math
 from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
@@ -14,9 +15,11 @@ from sim.files.reading import Table, read_sheets
 from sim.inputs.fleet import fleet_csv, tracker_columns
 from sim.inputs.fleet.inventory import Inventory
 from sim.inputs.fleet.plants import Listed, assemble, check_count, check_row
+from sim.inputs.fleet.projects import with_pipeline
 from sim.inputs.fleet.routes import RouteMap
-from sim.inputs.fleet.stand_in import stand_in, untracked
+from sim.inputs.fleet.stand_in import announced, stand_in, untracked
 from sim.inputs.fleet.tracker import is_tracker_sheet, read_tracker
+from sim.inputs.fleet.turns import in_turns
 from sim.inputs.fleet.untracked import derived_classes
 
 _BEING_BUILT_YEARS = 2
@@ -31,7 +34,13 @@ def load_fleet(scenario: Scenario, files: Sequence[str | Path] = ()) -> Fleet:
     check_count(len(inventory.listed) + len(small), f"scenario '{scenario.name}', fleet")
     kind, source = describe(scenario, inventory, paths)
     notes = (*inventory.all_notes(), *untracked_note(scenario, small))
-    return Fleet(kind=kind, source=source, plants=assemble(scenario, [*inventory.listed, *small]), notes=notes)
+    small_ids = {item.row.plant_id for item in small}
+    plants = [
+        replace(plant, untracked=True) if plant.id in small_ids else in_turns(scenario, plant)
+        for plant in assemble(scenario, [*inventory.listed, *small])
+    ]
+    opening, projects = with_pipeline(scenario, plants, inventory.announced)
+    return Fleet(kind=kind, source=source, plants=opening, notes=notes, projects=projects)
 
 
 def take_inventory(scenario: Scenario, files: Sequence[Path]) -> Inventory:
@@ -45,6 +54,10 @@ def take_inventory(scenario: Scenario, files: Sequence[Path]) -> Inventory:
         _add_rows(scenario, [Listed(row, f"{place}, {row.technology} of '{row.plant_id}'") for row in rows], inventory)
     else:
         _add_rows(scenario, stand_in(scenario), inventory)
+        inventory.announced += announced(scenario) if scenario.pipeline and scenario.fleet.as_of == "release" else []
+    if mt := math.fsum(item.row.capacity_mt for item in inventory.announced):
+        fate = "but in the pipeline" if scenario.pipeline else "and ignored, as the scenario has no `pipeline`"
+        inventory.notes.append(f"Announced capacity, not in the opening fleet {fate}: {mt:,.1f} Mt of iron and steel.")
     if not inventory.listed and files:
         raise InputError(f"{files[0]}: no capacity in it is operating or under construction. Add some.")
     if not inventory.listed:
@@ -116,6 +129,13 @@ def _read_files(scenario: Scenario, files: Sequence[Path], inventory: Inventory)
 
 
 def _add_rows(scenario: Scenario, listed: Sequence[Listed], inventory: Inventory) -> None:
+    if projects := [item for item in listed if item.row.stage == "announced"]:
+        for item in projects:
+            check_row(scenario, item)
+        inventory.announced += projects if scenario.fleet.as_of == "release" else []
+        inventory.rows_read += len(projects)
+        inventory.skipped += Counter({"announced": len(projects)})
+        listed = [item for item in listed if item.row.stage != "announced"]
     if scenario.fleet.as_of == "first_year":  # such a table does not say when a plan became known
         known = [item for item in listed if (item.row.start_year or 0) <= scenario.start_year + _BEING_BUILT_YEARS]
         inventory.rows_read += len(listed) - len(known)

@@ -56,6 +56,17 @@ def untracked(scenario: Scenario, classes: Sequence[PlantClass], multiple: int =
     return listed
 
 
+def announced(scenario: Scenario) -> list[Listed]:
+    """The stand-in's projects, each at a new site with an owner of its own."""
+    rules, routes, listed = scenario.fleet, RouteMap(scenario), list[Listed]()
+    for country, plants in _by_country(scenario, "announced", rules.announced, rules.stand_in_multiple).items():
+        spots = _spots(scenario, country, plants, turn=math.pi / 2)
+        for number, (made_up, spot) in enumerate(zip(plants, spots, strict=True), 1):
+            name = f"{spot.name} stand-in project {number}"
+            listed += _rows(routes, made_up, spot, (f"{country}-A{number}", name), (f"{country}-A{number}-owner", name))
+    return [Listed(msgspec.structs.replace(item.row, stage="announced"), item.where) for item in listed]
+
+
 def _capacities_mt(plants: PlantClass) -> dict[Route, float]:
     stated = {
         Route.BLAST_FURNACE: plants.blast_furnace_mt,
@@ -166,6 +177,7 @@ def _rows(
                 capacity_mt=tonnes / 1e6,
                 start_year=made_up.start_year,
                 basis="stand-in",
+                dates="assumed",
             ),
             made_up.where,
         )

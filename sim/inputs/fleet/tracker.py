@@ -13,6 +13,7 @@ from sim.files.reading import Table
 from sim.inputs.fleet.assumed_routes import settle_routes
 from sim.inputs.fleet.inventory import Inventory
 from sim.inputs.fleet.routes import LABELS, Route
+from sim.inputs.fleet.tracker_announced import read_announced
 from sim.inputs.fleet.tracker_capacity import LIVE, Lot, Status, Units, lots_of, read_units, split_by_units, status_of
 from sim.inputs.fleet.tracker_columns import Columns
 from sim.inputs.fleet.tracker_groups import Grouping
@@ -47,6 +48,8 @@ def read_tracker(scenario: Scenario, tables: Sequence[Table], inventory: Invento
         detailed = _with_units(site, _with_plant_facts(site, lots), units)
         grouping.note_routes(site, detailed)
         inventory.listed += grouping.rows(site, settle_routes(detailed), where)
+    if scenario.pipeline:
+        read_announced(scenario, capacity_sheet, list(filter(_has_units, sheets)), sites, inventory)
     inventory.notes += grouping.notes()
     inventory.notes += [f"The id {key} serves two plants; the second is {key}.2." for key in sorted(sites.shared_ids)]
     if units:

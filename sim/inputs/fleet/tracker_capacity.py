@@ -99,12 +99,12 @@ def unit_sheets(sheets: Iterable[Columns]) -> Iterator[tuple[Route, Columns]]:
         yield route, columns
 
 
-def read_units(sheets: Iterable[Columns]) -> Units:
+def read_units(sheets: Iterable[Columns], statuses: tuple[Status, ...] = LIVE) -> Units:
     units: Units = defaultdict(list)
     for route, columns in unit_sheets(sheets):
         for row in columns.table.rows:
             status, kt = status_of(columns, row), columns.kt(row, "Current capacity")
-            if status in LIVE and kt:
+            if status in statuses and kt:
                 years = (columns.year(row, meaning) for meaning in ("Start date", "Relining", "Retired date"))
                 start, relined, retired = years
                 unit = Lot(by_reductant(columns, row) or route, status, kt, start, relined, retired)

@@ -97,6 +97,8 @@ class Grouping:
             renovated_year=campaign if campaign > start else None,
             last_year=last_year,
             basis="tracker",
+            stage="retiring" if lots[0].status is Status.RETIRING else "firm",
+            dates="stated" if all(lot.start_year for lot in lots) else "assumed",
         )
 
     def _start_year(self, site: Site, lot: Lot) -> int:

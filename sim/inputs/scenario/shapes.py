@@ -20,7 +20,7 @@ DERIVED = ("as_it_was",)  # loading fills these in, and no file states them
 _TEXTS: dict[str, Kind] = {
     **dict.fromkeys(("country", "origin", "destination", "blocs"), "country"),
     **dict.fromkeys(("commodity", "cold", "outputs"), "commodity"),
-    **dict.fromkeys(("technology", "routes"), "technology"),
+    **dict.fromkeys(("technology", "routes", "young"), "technology"),
     "carrier": "carrier",
     "freight": "freight class",
 }
@@ -33,7 +33,7 @@ _KEYS: dict[str, Kind] = {
     **dict.fromkeys(("feeds", "dependents"), "commodity"),
     "countries": "country",
     **dict.fromkeys(("energy", "fuel_supply"), "carrier"),
-    "switch_to": "technology",
+    **dict.fromkeys(("switch_to", "ratios", "technology_mt"), "technology"),
 }
 
 

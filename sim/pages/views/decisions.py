@@ -16,9 +16,13 @@ KINDS = {
     ("ChangeTechnology", "strategy"): ("Switch", palette.ORANGE),
     ("AddFurnaceGroup", "expansion"): ("Expansion", palette.PINK),
     ("AddFurnaceGroup", "new_plant"): ("New plant", "#332288"),
+    ("AddFurnaceGroup", "pipeline"): ("Announced project", palette.BLUE),
+    ("Restart", "strategy"): ("Restart", palette.GREEN),
+    ("Mothball", "strategy"): ("Mothballing", palette.MUTED),
     ("Close", "strategy"): ("Closure", palette.VERMILION),
 }
-MATTERS = {"strategy": "Furnaces", "expansion": "Expansions", "new_plant": "New plants"}
+MATTERS = {"strategy": "Furnaces", "expansion": "Expansions", "new_plant": "New plants", "pipeline": "Projects"}
+_LEAVING = ("Close", "Mothball")
 LISTED = 12
 
 
@@ -35,14 +39,17 @@ def decisions(selection: Selection, first: int, last: int) -> list[Figure]:
 def _capacity_decided(selection: Selection, product: str) -> list[Figure]:
     def series(run: Extract) -> list[Series]:
         amounts = (
-            (KINDS[row.decision, row.matter][0], row.year, _capacity_mt(row) * (-1 if row.decision == "Close" else 1))
+            (KINDS[row.decision, row.matter][0], row.year, _capacity_mt(row) * (-1 if row.decision in _LEAVING else 1))
             for row in run.decisions
             if row.product == product and (row.decision, row.matter) in KINDS
         )
         totals = selection.summed(run, amounts)
         return [Series(name, colour, totals[name]) for name, colour in KINDS.values() if name in totals]
 
-    title, unit = f"{words(product)} capacity decided on", "Mt a year, by year of decision; closures below zero"
+    title, unit = (
+        f"{words(product)} capacity decided on",
+        "Mt a year, by year of decision; closures and mothballing below zero",
+    )
     return stacks(selection, title, unit, series, empty=f"No decision about {product} furnaces.", totalled=False)
 
 
@@ -59,8 +66,8 @@ def _largest(selection: Selection, run: Extract, first: int, last: int) -> Table
     """Of two runs, only what the other did not decide."""
     others = {_act(row) for one in selection.runs if one is not run for row in rows_in(one.decisions, first, last)}
     made = [r for r in rows_in(run.decisions, first, last) if (r.decision, r.matter) in KINDS and _act(r) not in others]
-    closures = sorted((r for r in made if r.decision == "Close"), key=lambda r: (-_capacity_mt(r), _act(r)))
-    built = sorted((r for r in made if r.decision != "Close"), key=lambda r: (-(r.capex_usd or 0), _act(r)))
+    closures = sorted((r for r in made if r.decision in _LEAVING), key=lambda r: (-_capacity_mt(r), _act(r)))
+    built = sorted((r for r in made if r.decision not in _LEAVING), key=lambda r: (-(r.capex_usd or 0), _act(r)))
     numbers = [Column(heading, "number") for heading in ("Mt a year", "Capex, m USD", "NPV, m USD")]
     return Table(
         title=run.titled(f"Largest decisions{' in one run only' if selection.compares else ''}, {span(first, last)}"),

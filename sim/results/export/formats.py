@@ -57,7 +57,7 @@ def _parquet(tables: Tables, folder: Path) -> list[Path]:
     import pyarrow as pa
     import pyarrow.parquet as pq
 
-    types = {int: pa.int64(), float: pa.float64(), str: pa.string()}
+    types = {int: pa.int64(), float: pa.float64(), str: pa.string(), bool: pa.bool_()}
     for name, row_type in ROW_TYPES.items():
         kinds = get_type_hints(row_type)
         fields = [(field, types[(get_args(kind) or (kind,))[0]]) for field, kind in kinds.items()]

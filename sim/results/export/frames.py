@@ -7,7 +7,13 @@ import pandas as pd
 from events.errors import InputError, nearest
 from sim.results.tables import ROW_TYPES, Tables
 
-_DTYPES: dict[object, str] = {int: "int64", int | None: "Int64", float: "float64", float | None: "float64"}
+_DTYPES: dict[object, str] = {
+    int: "int64",
+    int | None: "Int64",
+    float: "float64",
+    float | None: "float64",
+    bool: "bool",
+}
 
 
 def frame(tables: Tables, name: str) -> pd.DataFrame:

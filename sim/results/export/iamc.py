@@ -73,7 +73,7 @@ def _amounts(tables: Tables) -> Iterator[tuple[int, str, str, str, float]]:
         yield row.year, row.iso3, f"Production|{product}|{name}", "Mt/yr", row.output_mt
         yield row.year, row.iso3, f"Capacity|{product}|{name}", "Mt/yr", row.capacity_mt
         yield row.year, row.iso3, f"Emissions|CO2|{_SECTOR}|{name}", "Mt CO2/yr", row.co2_direct_mt
-    for year, iso3, carrier, amount in tables.energy:
+    for year, iso3, carrier, amount, _ in tables.energy:
         unit = carrier.rpartition("_")[2] if "_" in carrier else "units"
         yield year, iso3, f"Energy Input|{_level(carrier)}", f"{_UNITS.get(unit, unit)}/yr", amount
 

@@ -1,14 +1,16 @@
 """One year's decisions and refusals as rows."""
 
 from collections.abc import Iterator, Sequence, Sized
+from itertools import zip_longest
 from typing import Any, NamedTuple
 
 import msgspec
 
 from events import decisions as d
 from events.base import Event
+from events.outcomes import SitePassedOver
 from events.state import State
-from sim.results.tables.rows import DecisionRow
+from sim.results.tables.rows import DecisionRow, SiteRow
 
 _NO_EVIDENCE = d.Evidence()
 _encode = msgspec.json.Encoder().encode
@@ -33,9 +35,11 @@ class DecisionRows:
         self._prospects: dict[str, _Agent] = {}
 
     def of(self, state: State, events: Sequence[Event]) -> Iterator[DecisionRow]:
-        for event in events:
-            if type(event).__module__ == d.__name__:
-                yield self._row(state, event)
+        """A loan for equity is a column of the investment that it follows."""
+        for event, following in zip_longest(events, events[1:]):
+            if type(event).__module__ == d.__name__ and type(event) is not d.Borrow:
+                row = self._row(state, event)
+                yield row._replace(borrowed_usd=following.loan.principal_usd) if type(following) is d.Borrow else row
 
     def _row(self, state: State, event: Event) -> DecisionRow:
         if isinstance(event, d.Decline):
@@ -43,13 +47,33 @@ class DecisionRows:
         if isinstance(event, d.ConsiderPlant):
             where = event.plant_id, event.plant_id, event.group_id, event.country
             self._prospects[event.plant_id] = _Agent(*where, event.technology, event.product, event.capacity_t)
+        if isinstance(event, d.ListProject):
+            self._prospects[event.project_id] = _project(state, event)
         match event:
+            case d.ListProject():
+                return _row(event, "pipeline", self._prospects[event.project_id], start_year=event.start_year)
+            case d.CancelProject():
+                return _row(event, "pipeline", self._prospects[event.project_id], event.reason)
+            case d.PutOffRenovation() | d.Mothball():
+                return _row(event, "strategy", _furnace(state, event.furnace_id), event.reason, cost_usd=event.cost_usd)
+            case d.Restart():
+                return _row(event, "strategy", _furnace(state, event.furnace_id), cost_usd=event.cost_usd)
+            case d.ChangeTechnology(bill=bill) if bill:
+                terms = _terms(event.investment) | {"bill_of_materials": _encode(bill).decode()}
+                return _row(event, "strategy", _furnace(state, event.furnace_id), **terms)
             case d.ConsiderPlant() | d.AnnouncePlant():
                 return _row(event, "new_plant", self._prospects[event.plant_id])
             case d.DiscardPlant():
                 return _row(event, "new_plant", self._prospects[event.plant_id], event.reason)
             case d.Close():
-                return _row(event, "strategy", _furnace(state, event.furnace_id), event.reason, last_year=event.year)
+                return _row(
+                    event,
+                    "strategy",
+                    _furnace(state, event.furnace_id),
+                    event.reason,
+                    last_year=event.year,
+                    cost_usd=event.cost_usd or None,
+                )
             case d.PlanRetirement():
                 return _row(event, "strategy", _furnace(state, event.furnace_id), last_year=event.last_year)
             case d.AddFurnaceGroup():
@@ -61,9 +85,25 @@ class DecisionRows:
     def _decliner(self, state: State, event: d.Decline) -> _Agent:
         if event.matter == "strategy":
             return _furnace(state, event.agent_id)
-        if event.matter == "new_plant":
+        if event.matter in ("new_plant", "pipeline"):
             return self._prospects[event.agent_id]
         return _Agent(event.agent_id, "", state.groups[event.agent_id].id)
+
+
+def site_rows(state: State, events: Sequence[Event]) -> Iterator[SiteRow]:
+    for x in events:
+        if type(x) is SitePassedOver:
+            country, why = state.scenario.new_plants.sites[x.site_id].country, x.evidence
+            yield SiteRow(x.year, x.site_id, country, x.product, x.gate, _json(why.npv_musd), _json(why.dropped))
+
+
+def _project(state: State, listed: d.ListProject) -> _Agent:
+    """Its capacity is that of its steel furnaces, if it has any."""
+    products = {name: state.scenario.technologies[name].product for name in listed.capacities_t}
+    product = max(products.values())
+    capacity_t = sum(t for name, t in listed.capacities_t.items() if products[name] == product)
+    where = listed.project_id, listed.plant_id, listed.group_id, listed.country
+    return _Agent(*where, " + ".join(products), product, capacity_t)
 
 
 def _furnace(state: State, furnace_id: str) -> _Agent:
@@ -78,6 +118,7 @@ def _row(event: Event, matter: str, agent: _Agent, gate: str = "", **terms: Any)
         why.chosen, why.npv_musd.get(why.chosen), _json(why.npv_musd), _json(why.dropped), _json(why.futures_musd),
         why.cosa_usd if why.npv_musd and matter == "strategy" else None, why.partner_id,
         why.selection_draw, why.probability, why.draw, **terms,
+        loss_years=why.loss_years or None, date_assumed=why.date_assumed, pinned=why.pinned,
     )  # fmt: skip
 
 
@@ -92,6 +133,7 @@ def _terms(investment: d.Investment) -> dict[str, Any]:
         "cost_of_debt": investment.cost_of_debt,
         "cost_of_debt_before_subsidy": investment.cost_of_debt_before_subsidy,
         "investment_npv_usd": investment.npv_usd,
+        "credits_t": investment.credits_t or None,
         "utilisation": investment.utilisation,
         "subsidies": _json(investment.subsidies),
     }

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from events.base import Event
 from events.decisions import AddFurnaceGroup
-from events.outcomes import DebtServiced, PlantRegistered
+from events.outcomes import AccountsClosed, DebtServiced, PlantRegistered
 from events.state import State
 from sim.results.tables.rows import DecisionRow, FurnaceRow, HotFlowRow, OwnerRow, PlantRow, PurchaseRow
 
@@ -44,23 +44,32 @@ def hot_flow_rows(state: State) -> list[HotFlowRow]:
 
 def plant_rows(state: State, events: Sequence[Event]) -> Iterator[PlantRow]:
     for event in events:
-        if isinstance(event, PlantRegistered) or (isinstance(event, AddFurnaceGroup) and event.matter == "new_plant"):
+        if isinstance(event, PlantRegistered) or (
+            isinstance(event, AddFurnaceGroup) and state.plants[event.plant_id].furnace_ids[0] == event.furnace_id
+        ):
             plant = state.plants[event.plant_id]
             owner = state.groups[plant.group_id]
             yield PlantRow(plant.id, plant.name, owner.id, owner.name, plant.country, plant.lat, plant.lon)
 
 
 def owner_rows(
-    state: State, furnaces: Sequence[FurnaceRow], serviced: Sequence[DebtServiced], decisions: Sequence[DecisionRow]
+    state: State,
+    furnaces: Sequence[FurnaceRow],
+    serviced: Sequence[DebtServiced],
+    decisions: Sequence[DecisionRow],
+    accounts: Sequence[AccountsClosed] = (),
 ) -> Iterator[OwnerRow]:
-    results, equity = Counter[str](), Counter[str]()
+    results, equity, one_off, borrowed = Counter[str](), Counter[str](), Counter[str](), Counter[str]()
     for furnace in furnaces:
         results[furnace.owner_id] += furnace.result_usd
     for debt in serviced:
-        results[state.owner_id(state.furnaces[debt.furnace_id])] -= debt.debt_usd
+        results[state.owner_id(state.furnaces[debt.furnace_id])] -= debt.cost_usd
     for decision in decisions:
-        if decision.equity_usd and decision.matter != "new_plant":
-            equity[decision.owner_id] += decision.equity_usd
-    for group in state.groups.values():
-        treasury = state.treasuries_usd[group.id]
-        yield OwnerRow(state.year, group.id, group.name, results[group.id], equity[group.id], treasury)
+        if decision.decision != "Decline" and decision.matter in ("strategy", "expansion"):
+            equity[decision.owner_id] += decision.equity_usd or 0
+            one_off[decision.owner_id] += decision.cost_usd or 0
+            borrowed[decision.owner_id] += decision.borrowed_usd or 0
+    paid_out = {closed.group_id: (closed.tax_usd, closed.dividend_usd) for closed in accounts}
+    for name, group in state.groups.items():
+        cash = results[name], equity[name], state.treasuries_usd[name], one_off[name], borrowed[name]
+        yield OwnerRow(state.year, name, group.name, *cash, *paid_out.get(name, (0, 0)))

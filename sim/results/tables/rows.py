@@ -177,6 +177,13 @@ class DecisionRow(NamedTuple):
     investment_npv_usd: int | None = None
     utilisation: float | None = None
     subsidies: str = ""
+    cost_usd: int | None = None  # of putting off, mothballing, restarting or closing
+    borrowed_usd: int | None = None
+    credits_t: int | None = None
+    loss_years: int | None = None
+    date_assumed: bool = False
+    pinned: bool = False
+    bill_of_materials: str = ""  # JSON
 
 
 class PlantRow(NamedTuple):
@@ -198,6 +205,10 @@ class OwnerRow(NamedTuple):
     result_usd: int  # of its furnaces, with the debt service of those that have closed
     equity_usd: int  # paid from the treasury
     treasury_usd: int
+    one_off_usd: int = 0  # putting off, mothballing, restarting and closing
+    borrowed_usd: int = 0
+    tax_usd: int = 0
+    dividend_usd: int = 0
 
 
 class PurchaseRow(NamedTuple):
@@ -223,6 +234,19 @@ class EnergyRow(NamedTuple):
     iso3: str
     carrier: str  # its name ends in its unit
     amount: int
+    cost_usd: int | None = None
+
+
+class SiteRow(NamedTuple):
+    """A site for new plants that was passed over. `options_npv_musd` and `dropped` hold JSON."""
+
+    year: int
+    site_id: str
+    iso3: str
+    product: str
+    gate: str
+    options_npv_musd: str
+    dropped: str
 
 
 class PriceRow(NamedTuple):

@@ -6,12 +6,12 @@ from typing import Any
 
 from events.base import Event, RunForked, RunStarted
 from events.log import LogReader
-from events.outcomes import DebtServiced
+from events.outcomes import AccountsClosed, DebtServiced, EnergyBilled
 from events.state import State
 from sim.files.writing import write_csv
 from sim.garbage import collector_paused
 from sim.results.tables import furnaces, market, metrics, rows
-from sim.results.tables.decisions import DecisionRows
+from sim.results.tables.decisions import DecisionRows, site_rows
 from sim.results.tables.totals import Totals, build_limit_rows
 
 ROW_TYPES: dict[str, Any] = {
@@ -36,6 +36,7 @@ ROW_TYPES: dict[str, Any] = {
     "mandates": rows.MandateRow,
     "habits": rows.HabitRow,
     "adders": rows.AdderRow,
+    "sites": rows.SiteRow,
 }
 FILES = ("summary", "countries", "furnaces", "trade", "decisions")  # what a run's folder holds
 
@@ -70,6 +71,7 @@ class Tables:
         self.mandates: list[rows.MandateRow] = []
         self.habits: list[rows.HabitRow] = []
         self.adders: list[rows.AdderRow] = []
+        self.sites: list[rows.SiteRow] = []
         self._decisions = DecisionRows()
 
     def add_year(self, state: State, events: Sequence[Event]) -> None:
@@ -77,7 +79,9 @@ class Tables:
         operated, decided = list(furnaces.furnace_rows(state)), list(self._decisions.of(state, events))
         serviced = [event for event in events if type(event) is DebtServiced]
         totals = Totals(state, operated, serviced, decided)
-        owners = list(furnaces.owner_rows(state, operated, serviced, decided))
+        accounts = [event for event in events if type(event) is AccountsClosed]
+        bills = {event.country: event.usd for event in events if type(event) is EnergyBilled}
+        owners = list(furnaces.owner_rows(state, operated, serviced, decided, accounts))
         self.state = state
         self.forks += [event for event in events if type(event) is RunForked]
         self.countries += totals.countries()
@@ -89,7 +93,8 @@ class Tables:
         self.owners += owners
         self.purchases += furnaces.purchase_rows(state)
         self.hot_flows += furnaces.hot_flow_rows(state)
-        self.energy += totals.energy
+        self.energy += [row._replace(cost_usd=bills.get(row.iso3, {}).get(row.carrier)) for row in totals.energy]
+        self.sites += site_rows(state, events)
         self.prices += market.price_rows(totals.prices)
         self.decision_metrics.append(metrics.metrics_row(state.year, decided, operated, owners))
         self.refusals += metrics.refusal_rows(state.year, decided)

@@ -52,7 +52,7 @@ class Totals:
         self.energy = self._add_inputs()
         self._add_market()
         for debt in serviced:
-            self._sums[state.furnaces[debt.furnace_id].country]["result"] -= debt.debt_usd
+            self._sums[state.furnaces[debt.furnace_id].country]["result"] -= debt.cost_usd
         for row in decisions:
             if row.capex_usd is not None and row.capex_before_subsidy_usd is not None:
                 self._sums[row.iso3].update(

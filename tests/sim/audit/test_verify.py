@@ -184,8 +184,9 @@ def test_each_rule_catches_a_forgery_whose_chain_and_digests_hold(tmp_path, rule
 
 
 def test_every_rule_has_a_forgery_and_the_forger_alone_breaks_none(tmp_path):
-    elsewhere = {name for name, rule in RULES.items() if rule.__module__.endswith(("curves", "limits"))}
-    assert {forgery[0] for forgery in FORGERIES} == set(RULES) - elsewhere  # see engine/test_world_market.py
+    elsewhere = {name for name, rule in RULES.items() if rule.__module__.endswith(("curves", "limits", "plants"))}
+    elsewhere |= {"company_finance", "energy_bills"}
+    assert {forgery[0] for forgery in FORGERIES} == set(RULES) - elsewhere  # see the tests of the engine
     assert sim.verify(put(tmp_path, forged(stored_events()))).ok
 
 

@@ -40,7 +40,7 @@ def test_each_countrys_figures_add_up_to_the_tonne(bare, fleet):
 def test_the_stand_in_is_of_the_real_size_and_says_that_it_is_made_up(fleet):
     operating = [plant for plant in fleet.plants if plant.furnaces[0].start_year <= 2025]
     assert len(operating) == pytest.approx(970, rel=0.03)
-    assert sum(len(plant.furnaces) for plant in operating) == pytest.approx(1560, rel=0.05)
+    assert sum("#" not in f.id for plant in operating for f in plant.furnaces) == pytest.approx(1560, rel=0.05)
     assert len({plant.owner_id for plant in operating}) == pytest.approx(600, rel=0.05)
     assert len(fleet.plants) > len(operating) + 100
     assert fleet.kind == "stand-in"

@@ -1,0 +1,157 @@
+"""What it is worth to run on, to stand idle or to restart, and what each step costs."""
+
+from collections.abc import Sequence
+from itertools import takewhile
+
+import numpy as np
+
+from agents.economics import books, finance
+from agents.economics.lines import ProductionLine
+from agents.economics.margins import Plan
+from agents.economics.outlook import Outlook
+from agents.economics.projects import Project, Valuer
+from events.plant_rules import Mothballing, RenovationWindow
+from events.state import Furnace
+from events.values import Value
+
+_RUNNING = 0.1  # of capacity
+
+
+def cost_usd(furnace: Furnace, usd_t: Value, outlook: Outlook) -> int:
+    """Of mothballing, restarting or closing. It is mostly wages, so it follows fixed opex."""
+    factor = float(outlook.assumptions.fixed_opex_factor[outlook.cell(furnace.country)])
+    return round(outlook.assumptions.value(usd_t, furnace.country, outlook.year) * factor * furnace.capacity_t)
+
+
+def upkeep_usd(furnace: Furnace, outlook: Outlook) -> int:
+    """For one more year past its expiry."""
+    route, rules = outlook.assumptions.routes[furnace.technology], outlook.scenario.renovation_window
+    renovation_usd_t = float(route.capex_usd_t[outlook.cell(furnace.country)]) * route.technology.renovation_share
+    share = (rules or RenovationWindow()).upkeep_share * (furnace.put_off_years + 1)
+    return round(share * renovation_usd_t * furnace.capacity_t)
+
+
+def loss_years(line: ProductionLine, valuer: Valuer) -> int:
+    """The latest years running in which it lost money before debt service, even counting its route's bonus."""
+    worked = [reversed(valuer.outlook.state.worked.get(furnace.id, ())) for furnace in line.furnaces]
+    bonuses = [valuer.bonus_usd_t(f.country, f.technology, f.technology) for f in line.furnaces]
+    results = (
+        sum([x.cash_usd + bonus * x.output_t for x, bonus in zip(year, bonuses, strict=True)])
+        for year in zip(*worked, strict=False)
+    )
+    return len(list(takewhile(lambda usd: usd < 0, results)))
+
+
+def is_new(line: ProductionLine, rules: Mothballing, outlook: Outlook) -> bool:
+    """Lenders and governments stand behind a furnace in its first years."""
+    return any(f.start_year > outlook.year - rules.grace_years and not f.date_assumed for f in line.furnaces)
+
+
+def is_spared(line: ProductionLine, rules: Mothballing, outlook: Outlook) -> bool:
+    runs = all(f.id in outlook.running and outlook.running[f.id].utilisation >= _RUNNING for f in line.furnaces)
+    return (runs and is_new(line, rules, outlook)) or _rivals_have_stopped(line, rules, outlook)
+
+
+def is_needed(line: ProductionLine, outlook: Outlook) -> bool:
+    """Whether the world could not meet next year's demand without its steel."""
+    assumptions, year, own = outlook.assumptions, outlook.year + 1, {furnace.id for furnace in line.furnaces}
+    if all(furnace.product != "steel" for furnace in line.furnaces):
+        return False
+    available = assumptions.calendar.by_country(assumptions.availability, year)
+    others = [f for f in outlook.state.furnaces.values() if f.product == "steel" and f.id not in own]
+    others_t = sum([f.capacity_t * available[f.country] for f in others if f.technology_in(year)])
+    return others_t < sum(assumptions.calendar.by_country(assumptions.demand_t, year).values())
+
+
+def _rivals_have_stopped(line: ProductionLine, rules: Mothballing, outlook: Outlook) -> bool:
+    """Whether so much of its kind has stopped in its country this year that the rest wait and see."""
+    state, own = outlook.state, line.furnaces[-1]
+    if (idled_t := state.idled_t.get((own.country, own.technology), 0)) <= 0:
+        return False
+    running = map(state.furnaces.__getitem__, state.operations)
+    alike_t = sum([f.capacity_t for f in running if f.country == own.country and f.technology == own.technology])
+    return idled_t >= rules.yearly_share * alike_t
+
+
+def running_usd(line: ProductionLine, rules: Mothballing, valuer: Valuer) -> float:
+    """The next years' margins, at the prices that this year's mothballing in its country leaves."""
+    outlook, routes = valuer.outlook, valuer.outlook.assumptions.routes
+    plans = [
+        outlook.running.get(f.id) or Plan(f.technology, f.country, 1.0, 0.0, (0.0,) * len(routes[f.technology].sells))
+        for f in line.furnaces
+    ]
+    return _margins_usd(line, plans, rules.prospect_years, valuer) + _relief_usd(
+        line, plans, rules.prospect_years, outlook
+    )
+
+
+def idle_usd(line: ProductionLine, rules: Mothballing, outlook: Outlook) -> float:
+    annuity = _annuity(line, rules.prospect_years, outlook)
+    return -sum(
+        [cost_usd(f, rules.mothball_usd_t, outlook) + books.care_usd(f, outlook) * annuity for f in line.furnaces]
+    )
+
+
+def restart_plans(line: ProductionLine, outlook: Outlook) -> list[Plan] | None:
+    """How a mothballed line would run; none if a furnace of it could not be fed."""
+    hot, plans = outlook.hot_radius.hot(outlook.hot_radius.location(line.furnaces[0].plant_id), outlook.year + 1), []
+    for f in line.furnaces:
+        if (charge := outlook.forecast.charge(f.technology, f.country, hot)) is None:
+            return None
+        utilisation = outlook.utilisation[f.country, f.technology]
+        plans.append(Plan(f.technology, f.country, outlook.assumptions.scale(f.capacity_t), utilisation, charge))
+        hot |= outlook.assumptions.routes[f.technology].hot_outputs
+    return plans
+
+
+def renovations(line: ProductionLine, plans: Sequence[Plan], valuer: Valuer) -> dict[str, Project]:
+    """Those that a restart needs, by furnace."""
+    year, life = valuer.outlook.year, valuer.outlook.scenario.finance.lifetime_years
+    return {
+        f.id: valuer.renewal(plan, year + 1, year + 1 + life, f.capacity_t)
+        for f, plan in zip(line.furnaces, plans, strict=True)
+        if f.expiry_year <= year
+    }
+
+
+def restart_usd(line: ProductionLine, plans: Sequence[Plan], rules: Mothballing, valuer: Valuer) -> float:
+    """Over the next years; over a whole campaign if it must renovate. Its own output lowers the price."""
+    outlook, due = valuer.outlook, list(renovations(line, plans, valuer).values())
+    years = outlook.scenario.finance.lifetime_years if due else rules.prospect_years
+    margins = _margins_usd(line, plans, years, valuer) + _relief_usd(line, plans, years, outlook, restarting=True)
+    capital = 0.0
+    for project in due:
+        own = ProductionLine(tuple(f for f in line.furnaces if f.technology == project.plan.technology))
+        capital += _margins_usd(own, [project.plan], years, valuer) - valuer.npvs([project])[0]
+    return margins - capital - sum([cost_usd(f, rules.restart_usd_t, outlook) for f in line.furnaces])
+
+
+def _margins_usd(line: ProductionLine, plans: Sequence[Plan], years: int, valuer: Valuer) -> float:
+    outlook = valuer.outlook
+    bonus = [[valuer.bonus_usd_t(x.country, x.technology, x.technology) * x.utilisation] for x in plans]
+    margins = np.array([f.capacity_t for f in line.furnaces]) @ (outlook.forecast.margins(plans) + np.array(bonus))
+    rate = np.array([outlook.assumptions.cost_of_equity[outlook.cell(line.country)]])
+    return round(float(finance.present_value(margins[None], rate, 1, years)[0]))
+
+
+def _relief_usd(
+    line: ProductionLine, plans: Sequence[Plan], years: int, outlook: Outlook, *, restarting: bool = False
+) -> float:
+    """Capacity that leaves a country's market lifts its price and frees scrap, so the rest may carry on."""
+    if (impact := outlook.price_impact.get(line.country)) is None:
+        return 0.0
+    scenario, last = outlook.scenario, line.furnaces[-1]
+    idled_t = {name: outlook.state.idled_t.get((line.country, name), 0) for name in scenario.technologies}
+    idled_t[last.technology] -= restarting * last.capacity_t
+    made_t = sum([t for name, t in idled_t.items() if scenario.technologies[name].product == last.product])
+    route = outlook.assumptions.routes[last.technology]
+    scrap_t = sum([route.charged_t(name, plans[-1].charge) for name in scenario.scraps])
+    cheaper = np.clip(
+        impact.scrap * scrap_t * idled_t[last.technology], *np.array([-1, 1]) * impact.dearest_scrap_usd_t
+    )
+    usd_t = (impact.steel * made_t + scrap_t * float(cheaper)) * scenario.market.normal_utilisation
+    return usd_t * last.capacity_t * plans[-1].utilisation * _annuity(line, years, outlook)
+
+
+def _annuity(line: ProductionLine, years: int, outlook: Outlook) -> float:
+    return finance.annuity(float(outlook.assumptions.cost_of_equity[outlook.cell(line.country)]), 1, years)

@@ -1,0 +1,86 @@
+"""What an announced project is worth, and how likely that makes it."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+
+from msgspec.structs import replace
+
+from agents.economics import gates
+from agents.economics.growth import GrowthOptions, Offer
+from agents.economics.margins import Plan
+from agents.economics.outlook import Outlook
+from agents.economics.projects import Project, Valuer, list_price_usd
+from events.decisions import Gate, ListProject
+from events.plant_rules import Pipeline
+from events.state import Furnace
+
+_QUICKEST_YEARS = 2  # for a project that is already planned
+
+
+def first_chance(listed: ListProject, outlook: Outlook) -> int:
+    """The year in which it must be ordered to start on time, or else the run's first."""
+    return max(listed.start_year - outlook.scenario.finance.construction_years, listed.year)
+
+
+def replaced(listed: ListProject, outlook: Outlook) -> list[Furnace]:
+    """Those that are still there to retire."""
+    furnaces = map(outlook.state.furnaces.__getitem__, listed.replaces)
+    return [furnace for furnace in furnaces if furnace.last_year is None and furnace.switch is None]
+
+
+def offers(listed: ListProject, growth: GrowthOptions) -> list[Offer]:
+    """Each furnace, iron first, at its NPV after what the project does to prices."""
+    outlook, valuer = growth.outlook, growth.valuer
+    routes, lag = outlook.assumptions.routes, min(_QUICKEST_YEARS, outlook.scenario.finance.construction_years)
+    start_year = min(max(listed.start_year, outlook.year + lag), outlook.ready_year)
+    hot = outlook.hot_radius.hot(outlook.hot_radius.location(listed.plant_id), outlook.ready_year)
+    hot = hot.union(*(routes[name].hot_outputs for name in listed.capacities_t))
+    freed = Counter[str]()
+    for furnace in replaced(listed, outlook):
+        freed[furnace.product] += furnace.capacity_t
+    found = []
+    for name, capacity_t in sorted(listed.capacities_t.items(), key=lambda unit: routes[unit[0]].technology.product):
+        project = replace(forced(name, listed.country, capacity_t, hot, 1.0, valuer), start_year=start_year)
+        product = routes[name].technology.product
+        found.append(Offer(project, valuer.npvs([project])[0] - growth.discount_usd(project, freed[product])))
+        freed[product] = max(freed[product] - capacity_t, 0)
+    return found
+
+
+def forced(
+    technology: str, country: str, capacity_t: int, hot: frozenset[str], share: float, valuer: Valuer
+) -> Project:
+    """A furnace ordered now. With nothing to feed it, it is valued as standing still."""
+    outlook = valuer.outlook
+    idle = Plan(technology, country, 1.0, 0.0, (0.0,) * len(outlook.assumptions.routes[technology].sells))
+    terms, life = valuer.terms(technology, country, share), outlook.scenario.finance.lifetime_years
+    project = valuer.construction(technology, country, capacity_t, hot, share)
+    return project or Project(idle, terms, capacity_t, outlook.ready_year, life)
+
+
+def barred(listed: ListProject, projects: Sequence[Project], outlook: Outlook) -> Gate | None:
+    """The gates that hold whatever it is worth."""
+    routes, location = outlook.assumptions.routes, outlook.hot_radius.location(listed.plant_id)
+    own = frozenset[str]().union(*(routes[name].hot_outputs for name in listed.capacities_t))
+    for project in projects:
+        name = project.plan.technology
+        may = gates.allowed if listed.replaces else gates.may_grow
+        if gate := may(outlook, name, listed.country):
+            return gate
+        if not any(project.plan.charge):
+            return gates.unfed(outlook, name)
+        replacing = next((x.id for x in replaced(listed, outlook) if routes[x.technology].needs), "")
+        if not routes[name].needs & own and (
+            gate := gates.hot_metal(outlook, name, location, project.capacity_t, replacing)
+        ):
+            return gate
+    need_t = sum([outlook.capture_t(x.plan.technology, x.capacity_t, listed.country) for x in projects])
+    return gates.storage(outlook, listed.country, need_t)
+
+
+def probability(found: Sequence[Offer], rules: Pipeline) -> float:
+    """Its odds rise with its NPV for each dollar of capex."""
+    worth = sum([offer.npv_usd for offer in found]) / max(list_price_usd(offer.project for offer in found), 1.0)
+    log_odds = math.log(rules.probability / (1 - rules.probability)) + worth / rules.npv_scale
+    return round(1 / (1 + math.exp(min(-log_odds, 50.0))), 9)

@@ -1,0 +1,77 @@
+"""What investors read in the law: how tariffs and border charges will change the cost of each lane for steel."""
+
+import numpy as np
+
+from agents.economics.assumptions import MT
+from agents.economics.finance import Array
+from events.policy import CarbonBorder, Tariff
+from events.values import Selector, in_year
+from sim.engine.conditions import MarketConditions
+
+_MOST_GROWTH = 1.0  # in logs: a lane that is freed grows no further in their minds
+
+
+def shut_out_t(conditions: MarketConditions, flows: Array, scale_usd_t: float) -> Array:
+    """By country and year: the imports that it would lose at today's prices, less the exports."""
+    scenario, calendar = conditions.state.scenario, conditions.assumptions.calendar
+    rise = np.zeros((*flows.shape, calendar.horizon))
+    if scenario.investor_memory is None:
+        return np.zeros(rise.shape[1:])
+
+    def among(places: Selector) -> Array:
+        return np.isin(calendar.countries, calendar.places.select(places)).astype(float)
+
+    abroad = 1 - np.eye(len(flows))
+    for name, tariff in scenario.tariffs.items():
+        if _is_foreseen(tariff, conditions):
+            lanes = np.outer(among(tariff.origin), among(tariff.destination)) * abroad
+            duty = _duty_usd_t(name, tariff, float((lanes * flows).sum()), scale_usd_t, conditions)
+            rise[lanes > 0] += duty - duty[0]
+    charge = np.zeros_like(rise)
+    for border in scenario.carbon_borders.values():
+        if _is_foreseen(border, conditions):
+            lanes = np.outer(1 - among(border.places), among(border.places))
+            charge = np.maximum(charge, lanes[:, :, None] * _charge_usd_t(border, conditions))
+    rise += charge - charge[:, :, :1]
+    lost = flows[:, :, None] * -np.expm1(np.minimum(-rise / scale_usd_t, _MOST_GROWTH))
+    net: Array = lost.sum(axis=0) - lost.sum(axis=1)
+    return net
+
+
+def _is_foreseen(policy: Tariff | CarbonBorder, conditions: MarketConditions) -> bool:
+    """With no year of announcement, it is known from the start to those who have foresight."""
+    scenario, announced = conditions.state.scenario, policy.announced_year
+    known = scenario.decisions.foresight if announced is None else announced <= conditions.state.year
+    return known and scenario.steel in scenario.select_commodities(policy.commodity)
+
+
+def _years(conditions: MarketConditions) -> range:
+    return range(conditions.state.year, conditions.state.year + conditions.assumptions.calendar.horizon)
+
+
+def _duty_usd_t(name: str, tariff: Tariff, traded_t: float, scale_usd_t: float, conditions: MarketConditions) -> Array:
+    """On the last tonne. Under a quota, that is what would hold trade to it, up to the full duty."""
+    price, years = conditions.mean_ex_works("steel"), _years(conditions)
+    full = np.array([(in_year(tariff.usd_t, y) + in_year(tariff.rate, y) * price) * tariff.holds_in(y) for y in years])
+    if tariff.duty_free_mt is None:
+        return full
+    quota_t = np.array([max(in_year(tariff.duty_free_mt, y) * MT, 1.0) for y in years])
+    today = min(conditions.marginal.rents.quotas.get(name, 0.0), full[0]) if traded_t < 1.001 * quota_t[0] else full[0]
+    duty: Array = np.clip(today + scale_usd_t * np.log(max(traded_t, 1.0) / quota_t), 0.0, full)
+    return duty
+
+
+def _charge_usd_t(border: CarbonBorder, conditions: MarketConditions) -> Array:
+    """From by to by year, on each origin's mean emissions today."""
+    assumptions, state = conditions.assumptions, conditions.state
+    co2_t = np.zeros(len(assumptions.calendar.countries))
+    for shipment in conditions.chain.trade:
+        if shipment.commodity == state.scenario.steel:
+            co2_t[assumptions.calendar.row[shipment.origin]] += sum(
+                shipment.embedded[x - 1] for x in {*assumptions.boundary}
+            )
+    price = assumptions.carbon_price_usd_t[:, assumptions.calendar.ahead(state.year)]
+    phase = np.array([in_year(border.phase_in, year) * border.holds_in(year) for year in _years(conditions)])
+    mean_t = co2_t / np.maximum(conditions.made_t("steel"), 1.0)
+    charge: Array = np.maximum(price[None] - price[:, None], 0.0) * phase * mean_t[:, None, None]
+    return charge
