@@ -60,7 +60,7 @@ class Plant(Agent):
     def weigh_idling(self, rules: Mothballing, valuer: Valuer, held: Collection[str]) -> Iterator[Event]:
         """After years of losses, a line is mothballed if that loses less. One that is to retire is no exception."""
         running = [f for f in self.furnaces if f.status == "operating"]
-        for line in paired(running, lambda f: f.switch is None and f.id not in held, valuer.outlook):
+        for line in paired(running, lambda f: f.switch is None and f.id not in held, valuer.outlook, today=True):
             years = 0 if line.anchor else idling.loss_years(line, valuer)
             if years >= rules.loss_years and not idling.is_spared(line, rules, valuer.outlook):
                 run, idle = idling.running_usd(line, rules, valuer), idling.idle_usd(line, rules, valuer.outlook)
@@ -112,7 +112,7 @@ class Plant(Agent):
         valuer, offer = appraisal.valuer, alternatives(line, appraisal)
         option, gate, evidence = self._select(offer, valuer.outlook)
         if option and not option.keeps:
-            gate, evidence = self._may_switch(line, option, evidence, valuer)
+            gate, evidence = self._may_switch(offer, option, evidence, valuer)
             if gate is None:
                 yield from self.carry_out(option, evidence, valuer)
                 return
@@ -225,13 +225,17 @@ class Plant(Agent):
         return option, "kept_by_draw" if option.keeps else None, evidence
 
     def _may_switch(
-        self, line: ProductionLine, option: Option, evidence: Evidence, valuer: Valuer
+        self, offer: Alternatives, option: Option, evidence: Evidence, valuer: Valuer
     ) -> tuple[Gate | None, Evidence]:
         """The owner must have the equity, accept the risk, and find room in the build limit."""
         outlook, equity_usd = valuer.outlook, option.equity_usd(valuer)
         if gate := gates.affordable(equity_usd, gates.funds_usd(outlook, self._treasury_usd(), option.npv_usd)):
             return gate, evidence
-        gate, luck = gates.accepted(outlook, line.id, "switch", equity_usd, option.npv_usd)
+        gate, luck = (
+            (None, {})
+            if offer.is_last_chance(outlook)
+            else gates.accepted(outlook, offer.line.id, "switch", equity_usd, option.npv_usd)
+        )
         return gate or gates.may_order(
             outlook,
             option.built(),

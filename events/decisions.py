@@ -38,7 +38,7 @@ GATES: dict[Gate, str] = {
     "mandate_met": "it pays only with a green premium, and this year's orders already cover the mandate",
     "local_limit": "its country has ordered all that it can build this year",
     "young_technology": "the technology is young, and its region has ordered all that suppliers can deliver this year",
-    "site_full": "the site is full, is already building, or stands for untracked plants",
+    "site_full": "the site is full, has a furnace that is new or idle, or stands for untracked plants",
     "no_credits": "too little capacity has closed to swap for it",
     "awaits_project": "an announced project is to replace it",
     "idle_losses": "it has lost money for years, and expects to lose less by standing idle",

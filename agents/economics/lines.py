@@ -37,12 +37,17 @@ def lines_of(plant: Plant, outlook: Outlook, held: Collection[str] = ()) -> list
     return paired(staying, lambda furnace: is_free(furnace) and furnace.id not in held, outlook)
 
 
-def paired(furnaces: Sequence[Furnace], decides: Callable[[Furnace], bool], outlook: Outlook) -> list[ProductionLine]:
-    """A user of hot metal pairs with the maker of most of what others leave it."""
+def paired(
+    furnaces: Sequence[Furnace], decides: Callable[[Furnace], bool], outlook: Outlook, *, today: bool = False
+) -> list[ProductionLine]:
+    """A user of hot metal pairs with the maker of most of what others leave it: once switched, or `today`."""
     if len(furnaces) < 2:
         return [ProductionLine((furnace,)) for furnace in furnaces if decides(furnace)]
     staying = sorted(furnaces, key=lambda f: (-f.capacity_t, f.id))
-    routes = {f.id: outlook.assumptions.routes[f.switch.technology if f.switch else f.technology] for f in staying}
+    routes = {
+        f.id: outlook.assumptions.routes[f.switch.technology if f.switch and not today else f.technology]
+        for f in staying
+    }
     found: list[ProductionLine] = []
     taken: set[str] = set()
     users = [furnace for furnace in staying if routes[furnace.id].needs]

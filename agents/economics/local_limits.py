@@ -47,13 +47,15 @@ def room(outlook: Outlook, projects: Sequence[Project]) -> Gate | None:
 
 
 def can_host(outlook: Outlook, plant: Plant, added_t: int) -> bool:
+    """A site adds nothing while it builds, ramps up a new furnace or has one in mothballs."""
     rules = outlook.scenario.local_limits
     if rules is None:
         return True
     furnaces = [f for f in map(outlook.state.furnaces.__getitem__, plant.furnace_ids) if f.last_year is None]
     standing = [sum([f.capacity_t for f in furnaces if f.product == product]) for product in ("iron", "steel")]
-    building = any(furnace.status == "construction" for furnace in furnaces)
-    return not (plant.untracked or building) and max(standing) + added_t <= rules.site_mt * MT
+    since = outlook.year - outlook.scenario.finance.construction_years
+    busy = any(f.start_year > since or f.switch or f.status == "mothballed" for f in furnaces)
+    return not (plant.untracked or busy) and max(standing) + added_t <= rules.site_mt * MT
 
 
 def full_sites(outlook: Outlook, product: Product, added_t: int) -> set[str]:

@@ -71,6 +71,12 @@ class Alternatives(Struct, frozen=True):
     dropped: dict[str, Gate]
     cosa_usd: float
 
+    def is_last_chance(self, outlook: Outlook) -> bool:
+        """Its window has shut and no renovation pays, so its owner does not hesitate over a switch that does."""
+        window = outlook.scenario.renovation_window
+        shut = self.due and window is not None and any(f.put_off_years >= window.years for f in self.line.furnaces)
+        return shut and not any(option.keeps and option.npv_usd > 0 for option in self.options)
+
     def evidence(self, options: list[Option]) -> Evidence:
         partner = self.line.anchor or (self.line.furnaces[1] if len(self.line.furnaces) > 1 else None)
         return Evidence(

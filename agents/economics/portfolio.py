@@ -37,6 +37,7 @@ class _Candidate(NamedTuple):
     equity_usd: int
     built: list[Project]
     freed: list[Furnace]
+    last_chance: bool = False
 
 
 class _Question(NamedTuple):
@@ -84,7 +85,15 @@ class Planner:
             means.append(replace(option, npv_usd=mean(npvs)))
             if mean(npvs) > 0 and (offer.due or mean([version.gain_usd for version in versions]) > 0):
                 item = self._item(option.label, npvs, option.equity_usd(self._valuer), option.built())
-                candidates.append(_Candidate(item, option.equity_usd(self._valuer), option.built(), option.freed()))
+                candidates.append(
+                    _Candidate(
+                        item,
+                        option.equity_usd(self._valuer),
+                        option.built(),
+                        option.freed(),
+                        offer.is_last_chance(self._outlook),
+                    )
+                )
         pays = any(option.npv_usd > 0 for option in means)
         idle: Gate = "current_best" if pays else "no_profit" if means else "no_options"
         return self._screen(offer.line.id, "switch", candidates, treasury_usd, idle, offer.evidence(means))
@@ -112,11 +121,14 @@ class Planner:
     ) -> _Question:
         """Each option passes the same gates, on the same draw, as it would alone. The best one's fate is the reason."""
         outlook, items, luck, fates = self._outlook, [], {}, []
-        for item, equity_usd, built, freed in sorted(candidates, key=lambda x: -self._knapsack.mean(x.item.npvs_usd)):
+        for item, equity_usd, built, freed, last_chance in sorted(
+            candidates, key=lambda x: -self._knapsack.mean(x.item.npvs_usd)
+        ):
             gate = gates.affordable(item.costs[_TREASURY], gates.funds_usd(outlook, treasury_usd, 0.0))
             if built and not gate:
                 npv_usd = self._knapsack.mean(item.npvs_usd)
-                gate, luck[item.label] = gates.accepted(outlook, agent_id, purpose, equity_usd, npv_usd)
+                if not last_chance:
+                    gate, luck[item.label] = gates.accepted(outlook, agent_id, purpose, equity_usd, npv_usd)
                 gate = gate or gates.may_order(outlook, built, npv_usd, freed=freed)
             if not gate:
                 items.append(item)

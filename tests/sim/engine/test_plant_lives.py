@@ -62,6 +62,16 @@ def test_a_renovation_that_does_not_pay_is_put_off_at_a_rising_cost_until_the_wi
     assert years(history, d.Close, furnace_id="old-steel1") == [START + 3]
 
 
+@pytest.mark.parametrize("investment", ["one_at_a_time", "portfolio"])
+def test_no_draw_closes_a_works_that_has_a_paying_switch(simulate, investment):
+    keys = {"decisions": {"probabilistic": True}, "renovation_window": {"years": 1}, "end_year": START + 1}
+    keys |= {"technologies": {"BOF": {"last_renovation_year": 2000}, "EAF": {"capex_usd_t": 1000}}}
+    keys |= {"demand_mt": {A: 2.5}, "market": {"price_ceiling_usd_t": 500}, "investment": investment}
+    for seed in range(4):
+        history = simulate(works("mill", start_year=EXPIRING), keys, seed=seed)
+        assert history.of(d.ChangeTechnology, furnace_id="mill-steel1") and not history.of(d.Close)
+
+
 def test_a_large_group_comes_due_a_line_at_a_time_and_says_that_the_dates_are_assumed(simulate):
     history = simulate([*works("big", 12), row("known", "EAF")], STILL, renovation_window={})
     found = {x.furnace_id: (x.capacity_t / MT, x.expiry_year, x.date_assumed) for x in history.of(FurnaceRegistered)}
