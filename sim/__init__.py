@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from sim.audit.verifying import verify as verify
     from sim.engine.mesa_model import Model as Model
     from sim.ensemble import run_ensemble as run_ensemble
+    from sim.ensemble.effects import effect as effect
     from sim.inputs.scenario import load_scenario as load_scenario
     from sim.results.export.formats import export_run as export_run
     from sim.results.run import Run as Run
@@ -38,6 +39,7 @@ _HOMES = {
     "Run": "sim.results.run",
     "budget": "sim.api",
     "diff": "sim.audit.diffing",
+    "effect": "sim.ensemble.effects",
     "explain": "sim.api",
     "export_run": "sim.results.export.formats",
     "fork": "sim.api",

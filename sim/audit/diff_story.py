@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from msgspec.structs import astuple
 
-from sim.audit.differences import brief
+from sim.audit.differences import brief, in_full
 from sim.audit.diffing import Diff, Parting, Side
 from sim.audit.divergence import Choice, Divergence
 from sim.audit.outcomes import Change
@@ -12,6 +12,11 @@ from sim.audit.story import Cell, Story, Table, spaced
 from sim.audit.wording import counted
 
 _MEASURES = ("Steel Mt", "Iron Mt", "CO2 Mt", "Steel USD/t", "Imports Mt", "Exports Mt")
+_INPUTS_SHOWN = 20
+_NOISE = (
+    "Two single runs include noise: any change shifts some decisions far away by chance. "
+    "`heatlog effect` runs several seeds, and says which differences are distinct."
+)
 _PARTS = {
     "trade": "what is shipped",
     "prices": "prices",
@@ -45,6 +50,7 @@ def _paragraphs(diff: Diff) -> Iterator[str]:
         f"The first decision to differ is {first.agent_id}'s, in {first.year}." if first else "No decision differs."
     )
     yield f"They part in {diff.parting.year}, over {_part(diff.parting)}. {decision}"
+    yield _NOISE
     scope = diff.scope
     if only := [*scope.countries, *scope.technologies, *([str(scope.year)] if scope.year else [])]:
         yield f"Shown for {brief(', '.join(only), 100)} only."
@@ -60,14 +66,9 @@ def _part(parting: Parting) -> str:
 
 
 def _inputs(diff: Diff, top: int | None) -> Table:
-    most = 40 if top else 400
     rows: list[tuple[Cell, ...]] = [
-        (
-            change.key + f" from {change.from_year}" * bool(change.from_year),
-            brief(change.a, most),
-            brief(change.b, most),
-        )
-        for change in diff.inputs[:top]
+        (change.key + f" from {change.from_year}" * bool(change.from_year), in_full(change.a), in_full(change.b))
+        for change in diff.inputs[: top and max(top, _INPUTS_SHOWN)]
     ]
     return Table(f"Inputs that differ{_of(rows, diff.inputs)}", ("Key", "A", "B"), rows)
 

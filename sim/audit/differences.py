@@ -21,10 +21,12 @@ def differing(a: object, b: object) -> Iterator[Difference]:
     return _walk("", *(msgspec.json.decode(msgspec.json.encode(record)) for record in (a, b)))
 
 
+def in_full(value: Any) -> str:
+    return "(none)" if value is None else value if isinstance(value, str) else _plain(value)
+
+
 def brief(value: Any, most: int = _SHOWN) -> str:
-    if value is None:
-        return "(none)"
-    text = value if isinstance(value, str) else _plain(value)
+    text = in_full(value)
     return text if len(text) <= most else f"{text[: most - 3]}..."
 
 

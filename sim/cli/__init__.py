@@ -17,7 +17,7 @@ from events.errors import InputError
 
 COMMANDS = (
     "run", "check", "init", "schema", "fleet", "market", "replay", "verify", "diff", "explain",
-    "resume", "fork", "export", "report", "serve", "budget", "ensemble", "hindcast",
+    "resume", "fork", "export", "report", "serve", "budget", "ensemble", "effect", "hindcast",
 )  # fmt: skip
 
 

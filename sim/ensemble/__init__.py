@@ -1,4 +1,4 @@
-"""Many runs of one scenario: seeds crossed with varied settings, on Dask. It needs the extra `ensemble`."""
+"""Many runs of one scenario: seeds crossed with varied settings, on Dask; and the effect of a policy."""
 
 from sim.ensemble.running import Ensemble, run_ensemble
 

@@ -2,7 +2,6 @@
 
 import asyncio
 import logging
-import os
 import queue
 import tempfile
 import time
@@ -21,6 +20,7 @@ from distributed.system import MEMORY_LIMIT
 from events.errors import InputError
 from sim.engine.running import versions
 from sim.ensemble.errors import ClusterError
+from sim.ensemble.pool import single_threaded_children
 from sim.ensemble.study import Member
 from sim.ensemble.worker import Failure, Parcel, check_versions, simulate
 
@@ -29,7 +29,6 @@ PATIENCE_S = 120  # for a finished member's files, and for a local worker to be 
 _LOOPBACK = "127.0.0.1"
 _BYTES_A_WORKER = 10**9  # a world run, with room to spare
 _POLL_S = 2.0
-_ONE_THREAD = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 _LEAVE_CTRL_C_TO_THE_CLIENT = "import signal; signal.signal(signal.SIGINT, signal.SIG_IGN)"
 _LOCAL_CONFIG: dict[str, Any] = {
     "distributed.scheduler.http.routes": [],
@@ -47,7 +46,7 @@ def default_workers() -> int:
 def local_cluster(workers: int) -> Iterator[Client]:
     """Worker processes of one thread each, which only this machine can reach. A worker that dies is replaced."""
     with (
-        _single_threaded_children(),
+        single_threaded_children(),
         tempfile.TemporaryDirectory(prefix="heatlog-", ignore_cleanup_errors=True) as scratch,
         dask.config.set({**_LOCAL_CONFIG, "temporary-directory": scratch}),
         _start_local(workers, scratch) as cluster,
@@ -104,7 +103,7 @@ async def _fault_of(address: str) -> str:
 
 
 def dispatch(
-    client: Client, members: Iterable[Member], compact: bool, notify: Callable[[str], None]
+    client: Client, members: Iterable[Member], compact: bool, notify: Callable[[str], None], ledger: bool = False
 ) -> Iterator[tuple[Member, Parcel | Failure]]:
     """Each member as it ends. Dask itself hands a lost worker's member to another.
 
@@ -117,7 +116,8 @@ def dispatch(
         while waiting or flying:
             for _ in range(min(max(roster.count(), 1) - len(flying), len(waiting))):
                 member = waiting.popleft()
-                future = client.submit(simulate, member.variant.inputs, member.seed, wanted, compact, pure=False)
+                job = member.variant.inputs, member.seed, wanted, compact, ledger
+                future = client.submit(simulate, *job, pure=False)
                 flying[future] = member
                 future.add_done_callback(ended.put)
             with suppress(queue.Empty):
@@ -186,16 +186,3 @@ def _check_workers(client: Client) -> None:
         if not any(isinstance(answer, OSError) for answer in answers.values()):  # or it has just left
             held = {name: answer if isinstance(answer, str) else "missing" for name, answer in answers.items()}
             check_versions(f"The worker at {address}", held, wanted)
-
-
-@contextmanager
-def _single_threaded_children() -> Iterator[None]:
-    """BLAS reads these as it loads. Dask sets more of its own, and would leave them in the caller's environment."""
-    before = dict(os.environ)
-    os.environ.update(dict.fromkeys(_ONE_THREAD, "1"))
-    try:
-        yield
-    finally:
-        for name in os.environ.keys() - before.keys():
-            del os.environ[name]
-        os.environ.update(before)

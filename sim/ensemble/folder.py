@@ -14,6 +14,7 @@ from filelock import FileLock, Timeout
 from events.errors import InputError, LogError
 from events.log import LOG_NAME, LOG_NAMES, LogReader
 from sim.engine.running import versions
+from sim.ensemble.ledger import LEDGER_NAME, Ledger, ledger_of
 from sim.ensemble.outcome import Outcome, outcome_of
 from sim.ensemble.study import Member, Study, fingerprint
 from sim.ensemble.worker import Parcel
@@ -23,7 +24,7 @@ from sim.results.tables.tables import tables_of
 
 MEMBERS = "members"
 TABLES = ("members", "percentiles", "plants")
-_MANIFEST = "study.json"
+MANIFEST = "study.json"
 _OUTCOME = "outcome.json"
 
 
@@ -51,7 +52,7 @@ def default_folder(study: Study) -> Path:
     """The first of `runs/NAME-ensemble`, `-2`, `-3`... that holds this study; or else the first that is free."""
     base = RUNS / f"{folder_name(study.scenario)}-ensemble"
     for folder in sorted(RUNS.glob(f"{base.name}*")):
-        if (folder / _MANIFEST).is_file() and not _obstacle(folder, study):
+        if (folder / MANIFEST).is_file() and not _obstacle(folder, study):
             return folder
     numbered = (base.with_name(f"{base.name}-{number}") for number in itertools.count(2))
     return next(folder for folder in itertools.chain([base], numbered) if not folder.exists())
@@ -62,8 +63,11 @@ class StudyFolder:
     path: Path
     study: Study
 
+    def obstacle(self) -> str:
+        return _obstacle(self.path, self.study)
+
     def check(self) -> None:
-        if obstacle := _obstacle(self.path, self.study):
+        if obstacle := self.obstacle():
             raise InputError(f"{self.path}: {obstacle}. Choose another folder with --out.")
 
     @contextmanager
@@ -71,12 +75,12 @@ class StudyFolder:
         """Made if need be, and closed to any other process."""
         self.path.mkdir(parents=True, exist_ok=True)
         try:
-            lock = FileLock(self.path / f".{_MANIFEST}.lock").acquire(timeout=0)
+            lock = FileLock(self.path / f".{MANIFEST}.lock").acquire(timeout=0)
         except Timeout:
             raise InputError(f"{self.path}: another process is running this study. Wait for it, or stop it.") from None
         with lock:
             self.check()
-            _write(self.path / _MANIFEST, msgspec.json.format(msgspec.json.encode(Manifest.of(self.study))))
+            _write(self.path / MANIFEST, msgspec.json.format(msgspec.json.encode(Manifest.of(self.study))))
             yield
 
     def of(self, member: Member) -> Path:
@@ -84,6 +88,16 @@ class StudyFolder:
 
     def outcome(self, member: Member) -> Outcome:
         return msgspec.json.decode((self.of(member) / _OUTCOME).read_bytes(), type=Outcome)
+
+    def ledger(self, member: Member) -> Ledger:
+        """Of a finished member. One that an ensemble ran has none yet, so it is drawn from the log."""
+        path = self.of(member) / LEDGER_NAME
+        with suppress(FileNotFoundError, msgspec.MsgspecError, UnicodeDecodeError):
+            if (held := msgspec.json.decode(path.read_bytes(), type=Ledger)).digest == self.outcome(member).digest:
+                return held
+        log = next(filter(Path.exists, (self.of(member) / name for name in LOG_NAMES)))
+        _write(path, data := msgspec.json.encode(ledger_of(tables_of(LogReader(log)))))
+        return msgspec.json.decode(data, type=Ledger)
 
     def keep(self, member: Member, parcel: Parcel, *, compact: bool) -> None:
         """The log comes after the tables, so a member that has its log has them too."""
@@ -140,13 +154,13 @@ def _obstacle(folder: Path, study: Study) -> str:
     """Why this study cannot use a folder; empty if it can."""
     if folder.exists() and not folder.is_dir():
         return "this is a file"
-    if not (folder / _MANIFEST).exists():
+    if not (folder / MANIFEST).exists():
         ours = (*LOG_NAMES, REPORT_NAME, MEMBERS, *(f"{name}.csv" for name in TABLES))
         return next((f"holds {name}, but no study" for name in ours if (folder / name).exists()), "")
     try:
-        held = msgspec.json.decode((folder / _MANIFEST).read_bytes(), type=Manifest)
+        held = msgspec.json.decode((folder / MANIFEST).read_bytes(), type=Manifest)
     except (msgspec.MsgspecError, UnicodeDecodeError):
-        return f"its {_MANIFEST} cannot be read"
+        return f"its {MANIFEST} cannot be read"
     own = Manifest.of(study)
     if held.fingerprints != own.fingerprints:
         return f"holds another study, of '{held.scenario}' with other inputs, years or --vary values"

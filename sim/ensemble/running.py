@@ -77,9 +77,9 @@ def run_ensemble(
 
     Local workers import the calling script, so call this under `if __name__ == "__main__":`.
     """
-    _check_cluster_options(workers, scheduler)
-    files = [Path(file) for file in _listed(fleet)]
-    study = plan(scenario, seeds=seeds, vary=_listed(vary), until=until, settings=_listed(settings), fleet=files)
+    check_cluster_options(workers, scheduler)
+    files = [Path(file) for file in listed(fleet)]
+    study = plan(scenario, seeds=seeds, vary=listed(vary), until=until, settings=listed(settings), fleet=files)
     folder, watcher = StudyFolder(default_folder(study) if out is None else Path(out), study), watcher or Watcher()
     folder.check()
     from sim.ensemble import cluster
@@ -113,8 +113,8 @@ def _summed_up(folder: StudyFolder, skipped: int, errors: dict[str, str]) -> Ens
     return Ensemble(folder.path, skipped, errors, study, tuple(spreads))
 
 
-def _check_cluster_options(workers: int | None, scheduler: str | None) -> None:
-    if importlib.util.find_spec("distributed") is None:
+def check_cluster_options(workers: int | None, scheduler: str | None, *, needs_dask: bool = True) -> None:
+    if needs_dask and importlib.util.find_spec("distributed") is None:
         raise InputError('Ensembles need the extra `ensemble`. In Heatlog\'s folder, run: pip install ".[ensemble]"')
     if workers is not None and scheduler is not None:
         raise InputError("--workers sizes a local cluster, and --scheduler names one that exists. Give one of them.")
@@ -124,5 +124,5 @@ def _check_cluster_options(workers: int | None, scheduler: str | None) -> None:
         raise InputError("--scheduler: the address is blank. Give it as tcp://HOST:PORT.")
 
 
-def _listed(given: Sequence[Any]) -> Sequence[Any]:
+def listed(given: Sequence[Any]) -> Sequence[Any]:
     return [given] if isinstance(given, str | Path) else given

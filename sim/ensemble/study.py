@@ -15,6 +15,7 @@ from events.scenario import Scenario
 from sim.engine.running import LAST_SEED, resolve
 from sim.ensemble.vary import combinations
 from sim.inputs.fleet import load_fleet
+from sim.inputs.fleet.pins import check_pins
 from sim.inputs.scenario.magnitudes import warn_of_doubts
 
 MOST_MEMBERS = 1_000_000
@@ -34,7 +35,7 @@ class Variant:
     """One combination of the varied values."""
 
     number: int  # from 1
-    values: dict[str, str]  # by key, as typed
+    values: dict[str, str] = field(hash=False)  # by key, as typed
     fingerprint: str
     inputs: bytes = field(repr=False)  # for `unpack`: all that a worker needs
 
@@ -108,6 +109,11 @@ def _variant(
         fleet = load_fleet(scenario, files)
     except InputError as error:
         raise InputError(_blamed(str(error), varied)) from None
+    return variant_of(number, values, scenario, fleet)
+
+
+def variant_of(number: int, values: dict[str, str], scenario: Scenario, fleet: Fleet) -> Variant:
+    check_pins(scenario, fleet)
     warn_of_doubts(scenario, fleet)
     return Variant(number, values, fingerprint(scenario, fleet), zlib.compress(msgspec.json.encode((scenario, fleet))))
 

@@ -14,6 +14,7 @@ from msgspec.structs import replace
 from events.errors import InputError
 from events.log import LOG_NAME
 from sim.engine.running import finish, start, versions
+from sim.ensemble.ledger import LEDGER_NAME, ledger_of
 from sim.ensemble.outcome import outcome_of
 from sim.ensemble.study import unpack
 from sim.results.tables import FILES
@@ -42,23 +43,25 @@ def check_versions(worker: str, found: dict[str, str], wanted: dict[str, str]) -
         )
 
 
-def simulate(inputs: bytes, seed: int, wanted: dict[str, str], compact: bool) -> Parcel | Failure:
+def simulate(inputs: bytes, seed: int, wanted: dict[str, str], compact: bool, ledger: bool = False) -> Parcel | Failure:
     """A fault of the member is returned, and the study goes on. A fault of the worker is raised, and stops it."""
     check_versions("A worker", versions(), wanted)
     with _ONE_AT_A_TIME:
         try:
             with tempfile.TemporaryDirectory(prefix="heatlog-") as scratch:
-                return _run(inputs, seed, Path(scratch), compact)
+                return _run(inputs, seed, Path(scratch), compact, ledger)
         except Exception as error:
             return Failure(f"{type(error).__name__}: {error}")
         finally:
             gc.collect()  # the model and its agents refer to each other, and would last through the next member
 
 
-def _run(inputs: bytes, seed: int, folder: Path, compact: bool) -> Parcel:
+def _run(inputs: bytes, seed: int, folder: Path, compact: bool, ledger: bool) -> Parcel:
     scenario, fleet = unpack(inputs)
     tables = finish(start(replace(scenario, seed=seed), fleet, folder)).tables
     names = [*(f"{name}.csv" for name in (["summary"] if compact else FILES)), LOG_NAME]
     files = {name: gzip.compress((folder / name).read_bytes(), _GZIP_LEVEL, mtime=0) for name in names}
+    if ledger:
+        files[LEDGER_NAME] = gzip.compress(msgspec.json.encode(ledger_of(tables)), _GZIP_LEVEL, mtime=0)
     stored = hashlib.sha256(files[LOG_NAME]).hexdigest() if compact else tables.digest
     return Parcel(files, msgspec.json.encode(outcome_of(tables, stored)))

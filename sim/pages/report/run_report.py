@@ -30,7 +30,7 @@ def write_report(tables: Tables, path: Path, other: Tables | None = None) -> Non
     years = selection.years
     kind = "comparison" if selection.compares else "report"
     page = render_page(
-        " against ".join(run.scenario.name for run in reversed(selection.runs)),
+        _title(selection),
         "\n".join(_introduction(run) for run in selection.runs),
         [*(_results(selection) if years else ()), Section("Inputs", inputs(selection))],
         headlines=trends.headlines(selection, years[-1]) if years else (),
@@ -40,6 +40,14 @@ def write_report(tables: Tables, path: Path, other: Tables | None = None) -> Non
     )
     with replacing(path) as draft:
         draft.write_text(page, encoding="utf-8", newline="\n")
+
+
+def _title(selection: Selection) -> str:
+    """Two runs of one name go by their letters too."""
+    names = [run.scenario.name for run in selection.runs]
+    if len(set(names)) < len(names):
+        names = [f"{name} ({run.letter})" for name, run in zip(names, selection.runs, strict=True)]
+    return " against ".join(reversed(names))
 
 
 def _results(selection: Selection) -> list[Section]:

@@ -77,10 +77,13 @@ def _fan(chart: FanChart) -> Markup:
     plot, years = _year_plot(chart), chart.years
     marks = [_band(plot, years, band.low, band.high, chart.colour) for band in chart.bands]
     tips = (
-        [f"Median: {number(median)}", *(f"{b.name}: {number(b.low[i])} to {number(b.high[i])}" for b in chart.bands)]
+        [
+            f"{chart.centre}: {number(median)}",
+            *(f"{b.name}: {number(b.low[i])} to {number(b.high[i])}" for b in chart.bands),
+        ]
         for i, median in enumerate(chart.median)
     )
-    return _by_year(chart, plot, [*marks, _line(plot, years, Series("Median", chart.colour, chart.median))], tips)
+    return _by_year(chart, plot, [*marks, _line(plot, years, Series(chart.centre, chart.colour, chart.median))], tips)
 
 
 @draw.register

@@ -105,6 +105,7 @@ class FanChart(Figure):
     median: tuple[float, ...]
     bands: tuple[Band, ...]
     colour: str = palette.BLUE
+    centre: str = "Median"  # what the line is
     reach: tuple[float, ...] = (0.0,)  # more values for the axis to take in
 
     @property
@@ -115,7 +116,7 @@ class FanChart(Figure):
     def legends(self) -> dict[str, list[Key]]:
         opacities = [round(255 * (1 - 0.8**layers)) for layers in range(1, len(self.bands) + 1)]
         bands = [Key(band.name, f"{self.colour}{alpha:02x}") for band, alpha in zip(self.bands, opacities, strict=True)]
-        return {"": [Key("Median", self.colour, "line"), *reversed(bands)]}
+        return {"": [Key(self.centre, self.colour, "line"), *reversed(bands)]}
 
     @property
     def axis(self) -> list[float]:

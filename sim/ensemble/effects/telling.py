@@ -1,0 +1,204 @@
+"""An effect in plain sentences and short tables, for the terminal and the report alike."""
+
+import math
+from collections.abc import Iterator
+
+from sim.audit.differences import in_full
+from sim.audit.story import Cell, Story, Table
+from sim.audit.wording import counted
+from sim.ensemble.effects.figures import Estimate
+from sim.ensemble.effects.findings import Findings
+from sim.ensemble.effects.sides import WORLD, Sides
+from sim.ensemble.ledger import OUTLAYS, REVENUES
+from sim.ensemble.study import unpack
+from sim.pages.views.formats import number, signed
+
+MEANINGS = {
+    "steel_mt": ("steel output", "Mt"),
+    "steel_imports_mt": ("steel imports", "Mt"),
+    "steel_exports_mt": ("steel exports", "Mt"),
+    "steel_price_usd_t": ("the mean steel price", "USD/t"),
+    "co2_direct_mt": ("direct CO2", "Mt"),
+}
+_INPUTS_TOLD = 3
+_LONGEST_TOLD = 240  # characters of a value that a sentence takes; a table has the longer ones
+_PLANTS_SHOWN = 10
+
+
+def as_story(sides: Sides, found: Findings) -> Story:
+    base, policy = sides.names
+    tables = (_main(sides, found), _money(found), _plants(sides, found), _inputs(sides))
+    return Story(f"{policy} against {base}", tuple(sentences(sides, found)), tuple(x for x in tables if x.rows))
+
+
+def sentences(sides: Sides, found: Findings) -> Iterator[str]:
+    scenario, seeds = sides.base.scenario, len(sides.base.seeds)
+    yield _changes(sides)
+    years = f"{scenario.start_year}-{scenario.end_year}"
+    yield f"Figures cover {years} together. They are means of {seeds} paired seeds, with 95% intervals in brackets."
+    for name, totals in found.totals.items():
+        told = [x for x in MEANINGS if x != "steel_exports_mt" or name != WORLD]
+        yield f"{_where(sides, name)}, {_listed([_moved(x, totals[x], name) for x in told])}."
+    yield from _leakage(sides, found)
+    home = next(iter(found.money))
+    revenue, outlay, buyers = (
+        _billions(found.money[home][x]) for x in ("public revenue", "public outlay", "cost to buyers")
+    )
+    yield f"{_where(sides, home)}, public revenue {revenue}, public outlay {outlay}, and the cost to buyers {buyers}."
+    if cost := found.cost_usd_t_co2:
+        yield (
+            f"Each tonne of CO2 avoided costs the world's buyers, steelmakers and governments together "
+            f"{number(cost.mean)} USD ({number(cost.low)} to {number(cost.high)})."
+        )
+    else:
+        yield "The world's CO2 does not surely fall, so there is no cost per tonne avoided."
+    yield f"The fate of {counted(len(found.plants), 'plant')} changes in most seeds."
+
+
+def cautions(sides: Sides) -> Iterator[str]:
+    yield (
+        "A difference is distinct if its interval excludes zero and it is over 0.5% of the base. The intervals show "
+        "the luck of the agents' draws, and no doubt about the inputs or the model."
+    )
+    yield "Most inputs of the bundled scenarios were estimated by a language model, and not checked by the industry."
+    if unpack(sides.base.variants[0].inputs)[1].kind == "stand-in":
+        yield "The plants are a stand-in made from national totals: none is a real plant."
+    if any(x.kind == "debt" for side in (sides.base, sides.policy) for x in side.scenario.subsidies.values()):
+        yield "Public outlay leaves out subsidies on debt."
+
+
+def _changes(sides: Sides) -> str:
+    said = []
+    for key, before, after in sides.changes[:_INPUTS_TOLD]:
+        old, new = in_full(before), in_full(after)
+        if max(len(old), len(new)) > _LONGEST_TOLD:
+            said.append(f"{'adds' if before is None else 'drops' if after is None else 'changes'} {key}")
+        else:
+            said.append(
+                f"adds {key} = {new}"
+                if before is None
+                else f"drops {key}"
+                if after is None
+                else f"changes {key} from {old} to {new}"
+            )
+    if more := len(sides.changes) - len(said):
+        said.append(f"changes {counted(more, 'more input')}")
+    return f"The policy {_listed(said)}."
+
+
+def _where(sides: Sides, name: str) -> str:
+    countries = sides.base.scenario.countries
+    if name == "Home":
+        return f"In {_listed(list(sides.home.countries))}"
+    return (
+        "Worldwide"
+        if name == WORLD
+        else name
+        if name == "Elsewhere"
+        else f"In {countries[name].name if name in countries else name}"
+    )
+
+
+def _moved(measure: str, x: Estimate, place: str) -> str:
+    what, unit = ("steel trade", "Mt") if (measure, place) == ("steel_imports_mt", WORLD) else MEANINGS[measure]
+    plural = what.endswith("s")
+    if math.isnan(x.difference):
+        return f"{what} is not known"
+    if not x.distinct:
+        return f"{what} {'show' if plural else 'shows'} no distinct change" + f" ({_interval(x)} {unit})" * bool(
+            x.low or x.high
+        )
+    share = f", or {abs(100 * x.difference / x.base):.1f}%" if x.base else ""
+    verb = ("rise" if x.difference > 0 else "fall") + "s" * (not plural)
+    return f"{what} {verb} by {number(abs(x.difference))} {unit}{share} ({_interval(x)})"
+
+
+def _billions(x: Estimate) -> str:
+    if not x.is_sure:
+        return "shows no distinct change" if x.low or x.high else "does not change"
+    return (
+        f"{'rises' if x.difference > 0 else 'falls'} by {number(abs(x.difference) / 1e3)} bn USD ({_interval(x, 1e-3)})"
+    )
+
+
+def _leakage(sides: Sides, found: Findings) -> Iterator[str]:
+    if (rate := found.leakage) is None:
+        yield from ["CO2 at home shows no distinct change, so there is no leakage rate."] if sides.abroad else []
+        return
+    percent = f"{100 * rate.mean:.0f}% ({100 * rate.low:.0f} to {100 * rate.high:.0f})"
+    if found.totals[sides.home.name]["co2_direct_mt"].difference < 0:
+        yield f"The leakage rate is {percent}: that much of the CO2 saved at home is emitted elsewhere."
+    else:
+        yield f"Leakage is reversed: CO2 rises at home, and falls elsewhere by {percent} of that rise."
+
+
+def _interval(x: Estimate, factor: float = 1.0) -> str:
+    return f"{signed(factor * x.low)} to {signed(factor * x.high)}"
+
+
+def _listed(parts: list[str]) -> str:
+    return (
+        parts[0]
+        if len(parts) == 1
+        else f"{'; '.join(parts[:-1])}; and {parts[-1]}"
+        if any("," in x for x in parts)
+        else f"{', '.join(parts[:-1])} and {parts[-1]}"
+    )
+
+
+def _main(sides: Sides, found: Findings) -> Table:
+    rows: list[tuple[Cell, ...]] = [
+        (
+            place,
+            f"{MEANINGS[name][0].removeprefix('the mean ')}, {MEANINGS[name][1]}",
+            number(x.base),
+            number(x.policy),
+            signed(x.difference),
+            _interval(x),
+            "yes" if x.distinct else "no",
+        )
+        for place, measures in found.last_year.items()
+        for name, x in measures.items()
+        if not math.isnan(x.difference)
+    ]
+    return Table(
+        f"In {sides.base.scenario.end_year}",
+        ("Place", "Measure", "Base", "Policy", "Difference", "95% interval", "Distinct"),
+        rows,
+    )
+
+
+def _money(found: Findings) -> Table:
+    rows: list[tuple[Cell, ...]] = [
+        (place, f"  {name}" if name in (*REVENUES, *OUTLAYS) else name, signed(x.difference / 1e3), _interval(x, 1e-3))
+        for place, items in found.money.items()
+        for name, x in items.items()
+        if (x.low or x.high) and (place != WORLD or len(found.money) == 1)
+    ]
+    return Table(
+        "Who pays, bn USD over all years",
+        ("Place", "Item", "Difference", "95% interval"),
+        rows,
+        "Not discounted. Steelmakers' cash is their results less the equity that they put in.",
+    )
+
+
+def _plants(sides: Sides, found: Findings) -> Table:
+    rows: list[tuple[Cell, ...]] = [
+        (x.plant, x.iso3, number(x.capacity_mt), x.base, x.policy, f"{x.seeds} of {len(sides.base.seeds)}")
+        for x in found.plants[:_PLANTS_SHOWN]
+    ]
+    note = "The largest, by iron and steel capacity. plants.csv has them all." * (len(found.plants) > len(rows))
+    return Table(
+        f"Plants whose fate by {sides.base.scenario.end_year} changes",
+        ("Plant", "Country", "Mt", "Base", "Policy", "Seeds"),
+        rows,
+        note,
+    )
+
+
+def _inputs(sides: Sides) -> Table:
+    """Unless the first sentence has given them all in full."""
+    rows: list[tuple[Cell, ...]] = [(key, in_full(before), in_full(after)) for key, before, after in sides.changes]
+    told = len(rows) <= _INPUTS_TOLD and all(len(str(cell)) <= _LONGEST_TOLD for row in rows for cell in row[1:])
+    return Table("Inputs that differ", ("Key", "Base", "Policy"), [] if told else rows)

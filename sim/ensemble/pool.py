@@ -1,0 +1,57 @@
+"""Members on this machine's cores, with no Dask."""
+
+import multiprocessing
+import os
+import signal
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor, as_completed
+from concurrent.futures.process import BrokenProcessPool
+from contextlib import contextmanager
+
+from sim.engine.running import versions
+from sim.ensemble.errors import ClusterError
+from sim.ensemble.study import Member
+from sim.ensemble.worker import Failure, Parcel, simulate
+
+_ONE_THREAD = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
+_MOST_WORKERS = 12  # unless more are asked for; each may take 1 GB
+
+
+def default_workers() -> int:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(cores or 1, _MOST_WORKERS)
+
+
+def dispatch(members: Sequence[Member], workers: int) -> Iterator[tuple[Member, Parcel | Failure]]:
+    """Each member as it ends, compact and with its ledger. One worker is this process itself."""
+    jobs = {member: (member.variant.inputs, member.seed, versions(), True, True) for member in members}
+    if min(workers, len(jobs)) <= 1:
+        yield from ((member, simulate(*job)) for member, job in jobs.items())
+        return
+    context, others = multiprocessing.get_context("spawn"), set(multiprocessing.active_children())
+    quiet = signal.SIGINT, signal.SIG_IGN  # Ctrl-C is for the parent to answer
+    with single_threaded_children(), ProcessPoolExecutor(workers, context, signal.signal, quiet) as pool:
+        try:
+            flying = {pool.submit(simulate, *job): member for member, job in jobs.items()}
+            for future in as_completed(flying):
+                yield flying.pop(future), future.result()
+        except BrokenProcessPool:
+            guard = 'A script must call this under `if __name__ == "__main__":`'
+            raise ClusterError(f"a worker died. {guard}; if memory ran out, try fewer --workers.") from None
+        except BaseException:
+            for child in set(multiprocessing.active_children()) - others:
+                child.terminate()
+            raise
+
+
+@contextmanager
+def single_threaded_children() -> Iterator[None]:
+    """BLAS reads these as it loads. Dask sets more of its own, and would leave them in the caller's environment."""
+    before = dict(os.environ)
+    os.environ.update(dict.fromkeys(_ONE_THREAD, "1"))
+    try:
+        yield
+    finally:
+        for name in os.environ.keys() - before.keys():
+            del os.environ[name]
+        os.environ.update(before)
