@@ -19,6 +19,8 @@ _VOLUMES = {
     "iron_build_limit_mt",
     "steel_build_limit_mt",
     "available_m",
+    "most_mt",
+    "technology_mt",
 }
 
 

@@ -78,7 +78,7 @@ technologies:
   #   ore 1.5 x (80 + 15 freight) + gas 10 x 5 + power 0.1 x 60 = 198.50 USD
   DRI:
     label: Direct reduction with gas
-    colour: "#56b4e9"
+    colour: "#cc79a7"
     product: iron
     tags: [dri]
     feeds:

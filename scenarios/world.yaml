@@ -182,7 +182,7 @@ technologies:
   # per tonne of DRI, 1 GJ of gas (or 0.3 MWh), 0.05 MWh, 100 USD of capex and 20 of fixed opex.
   DRI:
     label: Direct reduction with gas
-    colour: "#56b4e9"
+    colour: "#cc79a7"
     product: iron
     tags: [dri]
     feeds:
@@ -199,7 +199,7 @@ technologies:
     switch_to: {DRI-H2: 0.35, DRI-CCS: 0.42}
   DRI-CCS:
     label: Direct reduction with gas and capture
-    colour: "#1f4fa3"
+    colour: "#7b3294"
     product: iron
     tags: [dri]
     feeds:

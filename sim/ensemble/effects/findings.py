@@ -49,9 +49,10 @@ class Findings:
 
 def findings_of(sides: Sides, base: Side, policy: Side, fates: Sequence[tuple[Fates, Fates]]) -> Findings:
     places = [sides.home, sides.abroad, sides.world] if sides.abroad else [sides.world]
-    totals = {p.name: {x: estimate(base.total(x, p), policy.total(x, p)) for x in HEADLINES} for p in places}
+    totals = {p.name: {x: estimate(base.total(x, p), policy.total(x, p)) for x in _headlines(p, sides)} for p in places}
     last_year = {
-        p.name: {x: estimate(base.by_year(x, p)[:, -1], policy.by_year(x, p)[:, -1]) for x in HEADLINES} for p in places
+        p.name: {x: estimate(base.by_year(x, p)[:, -1], policy.by_year(x, p)[:, -1]) for x in _headlines(p, sides)}
+        for p in places
     }
 
     def co2(place: Place) -> Array:
@@ -66,6 +67,13 @@ def findings_of(sides: Sides, base: Side, policy: Side, fates: Sequence[tuple[Fa
         cost = _ratio(net, -co2(sides.world))
     money = {p.name: {name: estimate(a, b) for name, a, b in _money(base, policy, p)} for p in places}
     return Findings(totals, last_year, money, leakage, cost, _changed_fates(sides, fates))
+
+
+def _headlines(place: Place, sides: Sides) -> list[str]:
+    """The world exports what it imports, and the trade of elsewhere is that of home."""
+    mirrored = {"steel_exports_mt"} if place == sides.world else set[str]()
+    mirrored |= {"steel_exports_mt", "steel_imports_mt"} if place == sides.abroad else set()
+    return [measure for measure in HEADLINES if measure not in mirrored]
 
 
 def _money(base: Side, policy: Side, place: Place) -> Iterator[tuple[str, Array, Array]]:

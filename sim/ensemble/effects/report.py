@@ -9,7 +9,7 @@ from sim.ensemble.effects.findings import Findings
 from sim.ensemble.effects.sides import WORLD, Place, Sides
 from sim.ensemble.effects.telling import MEANINGS, as_story, cautions
 from sim.files.writing import replacing
-from sim.pages.report import Band, Column, FanChart, Row, Section, Table, render_page
+from sim.pages.report import Band, Choices, Column, FanChart, Row, Section, Sheets, Table, render_page
 from sim.pages.views.formats import number, signed, span, words
 
 _COUNTRIES_SHOWN = 10
@@ -20,22 +20,22 @@ def write_report(
     path: Path, sides: Sides, found: Findings, base: Side, policy: Side, rows: Sequence[EffectRow]
 ) -> None:
     told, scenario = as_story(sides, found), sides.base.scenario
-    places = [sides.home, sides.abroad, sides.world] if sides.abroad else [sides.world]
+    places = {x.name: x for x in (sides.home, sides.abroad, *sides.places()) if x}
+    names = {key: scenario.countries[key].name if key in scenario.countries else key for key in places}
+    charts = Sheets("place", {key: list(_charts(base, policy, place)) for key, place in places.items()})
     movers = [_movers(sides, rows, measure) for measure in ("steel_mt", "co2_direct_mt")]
-    sections = [
-        Section("Findings", [*map(_table, told.tables), *movers]),
-        *(
-            Section(place.name, list(_charts(base, policy, place)), "The policy less the base, year by year.")
-            for place in places
-        ),
-    ]
     page = render_page(
         told.title,
-        "\n\n".join(told.paragraphs),
-        sections,
+        "",
+        [
+            Section("Year by year", (), "The policy less the base, in the chosen place.", [charts]),
+            Section("Totals", [*movers, *map(_table, told.tables)]),
+        ],
         kicker=f"Heatlog effect \N{MIDDLE DOT} {span(scenario.start_year, scenario.end_year)}",
+        findings=told.paragraphs,
         notices=list(cautions(sides)),
         footer=_FOOTER,
+        choices=Choices(places=names),
     )
     with replacing(path) as draft:
         draft.write_text(page, encoding="utf-8", newline="\n")

@@ -12,6 +12,7 @@ from sim.ensemble.effects.sides import WORLD, Sides
 from sim.ensemble.ledger import OUTLAYS, REVENUES
 from sim.ensemble.study import unpack
 from sim.pages.views.formats import number, signed
+from sim.pages.views.settings import described
 
 MEANINGS = {
     "steel_mt": ("steel output", "Mt"),
@@ -37,8 +38,7 @@ def sentences(sides: Sides, found: Findings) -> Iterator[str]:
     years = f"{scenario.start_year}-{scenario.end_year}"
     yield f"Figures cover {years} together. They are means of {seeds} paired seeds, with 95% intervals in brackets."
     for name, totals in found.totals.items():
-        told = [x for x in MEANINGS if x != "steel_exports_mt" or name != WORLD]
-        yield f"{_where(sides, name)}, {_listed([_moved(x, totals[x], name) for x in told])}."
+        yield f"{_where(sides, name)}, {_listed([_moved(x, totals[x], name) for x in totals])}."
     yield from _leakage(sides, found)
     home = next(iter(found.money))
     revenue, outlay, buyers = (
@@ -72,7 +72,8 @@ def _changes(sides: Sides) -> str:
     for key, before, after in sides.changes[:_INPUTS_TOLD]:
         old, new = in_full(before), in_full(after)
         if max(len(old), len(new)) > _LONGEST_TOLD:
-            said.append(f"{'adds' if before is None else 'drops' if after is None else 'changes'} {key}")
+            verb = "adds" if before is None else "drops" if after is None else "changes"
+            said.append(f"{verb} {key}{_in_words(sides, key)}")
         else:
             said.append(
                 f"adds {key} = {new}"
@@ -86,6 +87,13 @@ def _changes(sides: Sides) -> str:
     return f"The policy {_listed(said)}."
 
 
+def _in_words(sides: Sides, key: str) -> str:
+    """A named policy, as the reports describe it."""
+    label = f": {key.partition('.')[2]}"
+    found = [text for name, text in described(sides.policy.scenario).items() if name.endswith(label)]
+    return f" ({found[0][:1].lower()}{found[0][1:]})" if len(found) == 1 else ""
+
+
 def _where(sides: Sides, name: str) -> str:
     countries = sides.base.scenario.countries
     if name == "Home":
@@ -95,7 +103,7 @@ def _where(sides: Sides, name: str) -> str:
         if name == WORLD
         else name
         if name == "Elsewhere"
-        else f"In {countries[name].name if name in countries else name}"
+        else f"In {countries[name].name if name in countries else 'the ' * name.isupper() + name}"
     )
 
 
@@ -104,13 +112,14 @@ def _moved(measure: str, x: Estimate, place: str) -> str:
     plural = what.endswith("s")
     if math.isnan(x.difference):
         return f"{what} is not known"
-    if not x.distinct:
+    if not x.is_sure:
         return f"{what} {'show' if plural else 'shows'} no distinct change" + f" ({_interval(x)} {unit})" * bool(
             x.low or x.high
         )
     share = f", or {abs(100 * x.difference / x.base):.1f}%" if x.base else ""
     verb = ("rise" if x.difference > 0 else "fall") + "s" * (not plural)
-    return f"{what} {verb} by {number(abs(x.difference))} {unit}{share} ({_interval(x)})"
+    size = share if x.distinct else ", which is under 0.5% and so not distinct"
+    return f"{what} {verb} by {number(abs(x.difference))} {unit} ({_interval(x)}){size}"
 
 
 def _billions(x: Estimate) -> str:
@@ -129,7 +138,8 @@ def _leakage(sides: Sides, found: Findings) -> Iterator[str]:
     if found.totals[sides.home.name]["co2_direct_mt"].difference < 0:
         yield f"The leakage rate is {percent}: that much of the CO2 saved at home is emitted elsewhere."
     else:
-        yield f"Leakage is reversed: CO2 rises at home, and falls elsewhere by {percent} of that rise."
+        tonnes = f"{number(rate.mean)} t ({number(rate.low)} to {number(rate.high)})"
+        yield f"Leakage is reversed: for each tonne of CO2 more at home, {tonnes} less is emitted elsewhere."
 
 
 def _interval(x: Estimate, factor: float = 1.0) -> str:

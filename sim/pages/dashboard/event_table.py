@@ -8,13 +8,14 @@ from typing import NamedTuple
 
 import msgspec
 
+from events import codec
 from sim.pages.views.figures import Column, Row, Table
-from sim.pages.views.formats import shortened, span
+from sim.pages.views.formats import span
 from sim.pages.views.selection import Extract
+from sim.pages.views.sentences import sentence
 from sim.results.run import Run
 
 PAGE = 50
-_DETAIL = 1500  # characters shown of one event
 
 
 class _Head(msgspec.Struct, gc=False):
@@ -30,6 +31,8 @@ class _Head(msgspec.Struct, gc=False):
     matter: str = ""
     origin: str = ""
     destination: str = ""
+    country: str = ""
+    project_id: str = ""
 
 
 class Entry(NamedTuple):
@@ -59,17 +62,16 @@ def page_of(extract: Extract, years: Sequence[int], found: Sequence[Entry], page
     return Table(
         title=extract.titled(f"Events, {span(years[0], years[-1])}"),
         unit=f"{page * PAGE + 1:,} to {page * PAGE + len(shown):,} of {len(found):,}" if shown else "",
-        columns=(Column("Seq", "number"), *map(Column, ("Year", "Type", "About")), Column("Details", "code")),
+        columns=(Column("Seq", "number"), *map(Column, ("Year", "Type", "About")), Column("What happened")),
         rows=tuple(rows),
-        note="Click an event's details to unfold them.",
+        note="Seq is the event's line in the log, which has every figure.",
         empty="No event matches. Try fewer words, all years or another place.",
         wide=True,
     )
 
 
 def _detail(entry: Entry) -> str:
-    fields = entry.line.partition(f'"year":{entry.head.year}')[2][1:-1]
-    return shortened(fields.replace(',"', ', "'), _DETAIL)
+    return sentence(codec.decode(entry.line.encode())[0])
 
 
 @functools.lru_cache(maxsize=64)
@@ -95,10 +97,13 @@ def _entry(run: Run, head: _Head, line: str) -> Entry:
     state = run.tables.state
     countries = state.scenario.countries
     agent = {head.matter: head.agent_id}
+    project = head.project_id or agent.get("pipeline", "")
     furnace = state.furnaces.get(head.furnace_id or agent.get("strategy", ""))
-    if plant := state.plants.get(furnace.plant_id if furnace else head.plant_id or agent.get("new_plant", "")):
+    if plant := state.plants.get(
+        furnace.plant_id if furnace else head.plant_id or agent.get("new_plant", "") or project.rpartition("@")[0]
+    ):
         return Entry(head, line, f"{plant.name}, {countries[plant.country].name}", (plant.country,), plant.id)
     if group := state.groups.get(head.group_id or agent.get("expansion", "")):
         return Entry(head, line, group.name, tuple(state.plants[one].country for one in group.plant_ids), "")
-    route = tuple(dict.fromkeys(filter(None, (head.origin, head.destination))))
+    route = tuple(dict.fromkeys(filter(None, (head.origin, head.destination, head.country))))
     return Entry(head, line, " \N{RIGHTWARDS ARROW} ".join(countries[code].name for code in route), route, "")

@@ -6,12 +6,14 @@ import solara
 
 from sim.pages.dashboard import saved
 from sim.pages.dashboard.plant_story import PlantStory
+from sim.pages.dashboard.policy_editor import ForkPanel
 from sim.pages.dashboard.tabs import Sight, Tabs
 from sim.pages.dashboard.widgets import Box, Choice, Notices, Text, YearSlider
 from sim.pages.report.page import piece
 from sim.pages.views.inputs import notices
 from sim.pages.views.selection import WORLD, Selection, check_comparable, places
 from sim.pages.views.trends import headlines
+from sim.pages.views.trust import how_far_to_trust
 from sim.results.run import Run
 
 
@@ -19,7 +21,9 @@ from sim.results.run import Run
 def Explorer(run: Run, launch: saved.Launch) -> None:
     other, chosen_place = solara.use_reactive(launch.other_log), solara.use_reactive(WORLD)
     chosen_year, plant = solara.use_reactive(0), solara.use_reactive("")  # with no year chosen, it follows the latest
-    rivals = {"": "Nothing", **solara.use_memo(lambda: saved.comparable(launch, run.log), [run.log])}
+    rivals = {"": "Nothing", **solara.use_memo(lambda: saved.comparable(launch, run.log), [run.log, other.value])}
+    rivals.setdefault(other.value, Path(other.value).parent.name)
+    forking = solara.use_reactive(False)
     pair, problem = solara.use_memo(lambda: saved.attempt(_in_order, run, other.value, launch), [run, other.value])
     runs = pair or [run]
     names = solara.use_memo(lambda: places(*(one.scenario for one in runs)), runs)
@@ -37,6 +41,11 @@ def Explorer(run: Run, launch: saved.Launch) -> None:
             )
             Choice("Place", names, place, chosen_place.set, typed=True)
             Choice("Compare with", rivals, other.value, other.set)
+            if not launch.plan:
+                solara.Button("Try a policy", on_click=lambda: forking.set(not forking.value), outlined=True)
+        with Box("fork"):
+            if forking.value:
+                ForkPanel(run, year, other.set)
         with Box("compared"):
             for extract, one in zip(selection.runs, runs, strict=True) if selection.compares else ():
                 Text("b", extract.name)
@@ -44,6 +53,7 @@ def Explorer(run: Run, launch: saved.Launch) -> None:
         Notices([problem, *warnings])
         solara.HTML("div", piece("tiles", headlines(selection, year)))
         Tabs(Sight(runs, selection, year, plant.set))
+        Text("p", how_far_to_trust(), "trust")
         if plant.value:
             PlantStory(selection, plant.value, year, lambda: plant.set(""))
 

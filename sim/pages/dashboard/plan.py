@@ -36,6 +36,7 @@ class Controls(msgspec.Struct, frozen=True):
     border: str = AS_GIVEN  # or NO_BORDER, or the one place that charges
     hydrogen_price: str = AS_GIVEN
     probabilistic: bool | None = None
+    policies: tuple[str, ...] = ()  # settings, as the policy editor made them
 
     def settings(self, scenario: Scenario) -> Iterator[str]:
         typed = {"seed": self.seed, "carbon.price_usd_t": self.carbon_price}
@@ -50,6 +51,7 @@ class Controls(msgspec.Struct, frozen=True):
             yield f"carbon_borders.border={{places: {json.dumps(self.border, ensure_ascii=False)}}}"
         if self.probabilistic not in (None, scenario.decisions.probabilistic):
             yield f"decisions.probabilistic={str(self.probabilistic).lower()}"
+        yield from self.policies
 
 
 def hydrogen(scenario: Scenario) -> str | None:

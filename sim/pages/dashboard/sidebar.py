@@ -9,6 +9,7 @@ from msgspec.structs import replace
 from events.scenario import Scenario
 from sim.inputs.scenario import bundled
 from sim.pages.dashboard.plan import AS_GIVEN, NO_BORDER, Controls, hydrogen
+from sim.pages.dashboard.policy_editor import PolicyEditor
 from sim.pages.dashboard.widgets import Choice, Typed
 from sim.pages.views.formats import CO2
 from sim.pages.views.selection import WORLD, places
@@ -41,3 +42,4 @@ def Settings(scenario: Scenario, controls: solara.Reactive[Controls]) -> None:
         solara.Switch(label="Free carbon allocation", value=now.free_allocation, on_value=setter("free_allocation"))
     probabilistic = scenario.decisions.probabilistic if now.probabilistic is None else now.probabilistic
     solara.Switch(label="Probabilistic agents", value=probabilistic, on_value=setter("probabilistic"))
+    PolicyEditor(scenario, now.policies, setter("policies"))

@@ -10,7 +10,7 @@ from attrs import evolve, frozen
 from events.technology import PRODUCTS
 from sim.pages.dashboard import event_table
 from sim.pages.dashboard.widgets import Box, Choice, Figures, Text, Typed
-from sim.pages.views import trends
+from sim.pages.views import trade, trends
 from sim.pages.views.atlas import Layers, atlas, tradable
 from sim.pages.views.curves import cost_curves
 from sim.pages.views.decisions import decisions
@@ -18,6 +18,7 @@ from sim.pages.views.figures import Figure
 from sim.pages.views.formats import words
 from sim.pages.views.inputs import inputs
 from sim.pages.views.measures import ON_MAP
+from sim.pages.views.resources import resources
 from sim.pages.views.selection import Selection
 from sim.results.run import Run
 
@@ -25,10 +26,22 @@ PLANTS = {"All": PRODUCTS, "Ironmaking": ("iron",), "Steelmaking": ("steel",), "
 WHOLE_RUN: dict[str, Callable[[Selection], list[Figure]]] = {
     "Production": trends.production,
     "Emissions": trends.emissions,
+    "Scrap and energy": resources,
     "Prices": trends.prices,
     "Inputs": inputs,
 }
-NAMES = ("Map", "Production", "Emissions", "Prices", "Cost curve", "Decisions", "Events", "Inputs")
+NAMES = (
+    "Map",
+    "Production",
+    "Emissions",
+    "Trade",
+    "Scrap and energy",
+    "Prices",
+    "Cost curve",
+    "Decisions",
+    "Events",
+    "Inputs",
+)
 
 
 @frozen
@@ -58,6 +71,8 @@ def Tabs(sight: Sight) -> None:
                 _Map(sight, layers)
             elif name == "Events":
                 _Events(sight, query)
+            elif name == "Trade":
+                sight.show([*trade.over_time(selection), trade.matrix(selection, year)])
             elif name in WHOLE_RUN:
                 _WholeRun(sight, name)
             else:

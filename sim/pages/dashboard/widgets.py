@@ -7,15 +7,16 @@ from typing import Any
 import msgspec
 import solara
 
-from sim.pages.dashboard import echarts
-from sim.pages.report.page import piece
+from sim.pages.report import echarts
+from sim.pages.report.page import TEMPLATES, piece
 from sim.pages.views.figures import Figure, WorldMap, without_gaps
 
+_LIBRARY = (TEMPLATES / "charts.js").read_text(encoding="utf-8")
 FIELD: dict[str, Any] = {"dense": True, "outlined": True, "hide_details": "auto", "background_color": "white"}
 
 
 @solara.component_vue("figures.vue")
-def _Cards(sheet: str, geography: str, event_plant: Callable[[str], None]) -> None:
+def _Cards(sheet: str, geography: str, library: str, event_plant: Callable[[str], None]) -> None:
     """One message a redraw, and as JSON text: widgets walk every item of a nested value."""
 
 
@@ -29,14 +30,14 @@ def Figures(figures: Sequence[Figure], year: int, on_plant: Callable[[str], None
         {
             "head": piece("head", figure),
             "foot": piece("foot", figure),
-            "option": echarts.option(figure, year) if figure.has_data else None,
+            "option": echarts.option(figure) if figure.has_data else None,
             "wide": figure.wide,
         }
         for figure in without_gaps(figures)
     ]
     geography = _geography() if any(isinstance(figure, WorldMap) for figure in figures) else ""
     sheet = msgspec.json.encode({"year": year, "cards": cards}).decode()
-    _Cards(sheet=sheet, geography=geography, event_plant=on_plant)
+    _Cards(sheet=sheet, geography=geography, library=_LIBRARY, event_plant=on_plant)
 
 
 def Choice(

@@ -1,18 +1,20 @@
 """The report of one run, or of two side by side."""
 
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
 from sim.files.writing import replacing
 from sim.garbage import collector_paused
-from sim.pages.report.page import render_page
-from sim.pages.views import trends
-from sim.pages.views.atlas import Layers, atlas
+from sim.pages.report.page import Choices, render_page
+from sim.pages.views import atlas, trade, trends
 from sim.pages.views.curves import cost_curves
 from sim.pages.views.decisions import decisions
-from sim.pages.views.figures import Section
+from sim.pages.views.figures import Figure, Section, Sheets
+from sim.pages.views.findings import findings
 from sim.pages.views.formats import span
 from sim.pages.views.inputs import inputs, notices
-from sim.pages.views.selection import Extract, Selection, check_comparable
+from sim.pages.views.resources import resources
+from sim.pages.views.selection import WORLD, Extract, Selection, check_comparable, places
 from sim.results.tables import Tables
 
 FOOTER = (
@@ -28,15 +30,19 @@ def write_report(tables: Tables, path: Path, other: Tables | None = None) -> Non
         check_comparable(tables, other)
     selection = Selection(tables, other)
     years = selection.years
+    selections = {place: selection.of_place(place) for place in places(*(run.scenario for run in selection.runs))}
     kind = "comparison" if selection.compares else "report"
     page = render_page(
         _title(selection),
         "\n".join(_introduction(run) for run in selection.runs),
-        [*(_results(selection) if years else ()), Section("Inputs", inputs(selection))],
+        [*(_results(selections) if years else ()), Section("Inputs", inputs(selection))],
         headlines=trends.headlines(selection, years[-1]) if years else (),
         kicker=f"Heatlog {kind} \N{MIDDLE DOT} {span(years[0], years[-1])}" if years else f"Heatlog {kind}",
         notices=[*filter(None, map(_unfinished, selection.runs)), *notices(selection)],
         footer=FOOTER,
+        findings=list(findings(selection)) if selection.compares else (),
+        choices=_choices(selections) if years else None,
+        tabbed=True,
     )
     with replacing(path) as draft:
         draft.write_text(page, encoding="utf-8", newline="\n")
@@ -50,16 +56,48 @@ def _title(selection: Selection) -> str:
     return " against ".join(reversed(names))
 
 
-def _results(selection: Selection) -> list[Section]:
-    first, last = selection.years[0], selection.years[-1]
-    return [
-        Section("Production", trends.production(selection)),
-        Section("Emissions", trends.emissions(selection)),
-        Section("Plants and trade", atlas(selection, last, Layers())),
-        Section("Prices", trends.prices(selection)),
-        Section("Cost curves", cost_curves(selection, last)),
-        Section("Decisions", decisions(selection, first, last)),
-    ]
+def _choices(selections: Mapping[str, Selection]) -> Choices:
+    world = selections[WORLD]
+    pairs = {f"{place} {year}": (one, year) for place, one in selections.items() for year in world.years}
+    return Choices(
+        places=places(*(run.scenario for run in world.runs)),
+        years=world.years,
+        headlines={key: trends.headlines(one, year) for key, (one, year) in pairs.items()},
+        extents={place: (sorted(one.last.members), atlas.extent(one.last)) for place, one in selections.items()},
+        flows={key: atlas.largest_flows(one.last, year, "steel") for key, (one, year) in pairs.items()},
+    )
+
+
+def _results(selections: Mapping[str, Selection]) -> list[Section]:
+    world, layers = selections[WORLD], atlas.Layers()
+    years = world.years
+
+    def by_place(figures: Callable[[Selection], Sequence[Figure]]) -> Sheets:
+        return Sheets("place", {place: figures(one) for place, one in selections.items()})
+
+    def by_year(figures: Callable[[int], Sequence[Figure]]) -> Sheets:
+        return Sheets("year", {str(year): figures(year) for year in years})
+
+    rankings = {
+        f"{place} {year}": [
+            *[atlas.countries(one, year, layers.measure)] * (len(one.last.members) > 1),
+            atlas.routes(one, year, "steel"),
+        ]
+        for place, one in selections.items()
+        for year in years
+    }
+    sheets = {
+        "Production": [by_place(trends.production)],
+        "Emissions": [by_place(trends.emissions)],
+        "Map": [by_year(lambda year: [atlas.any_places_map(world, year)]), Sheets("place year", rankings)],
+        "Trade": [by_place(trade.over_time), by_year(lambda year: [trade.matrix(world, year)])],
+        "Scrap and energy": [by_place(resources)],
+        "Prices": [by_place(trends.prices)],
+        "Cost curves": [by_year(lambda year: cost_curves(world, year))],
+        "Decisions": [by_place(lambda one: decisions(one, years[0], years[-1]))],
+    }
+    leads = {"Cost curves": "The world's curves, with the chosen place in colour.", "Map": "Ctrl and scroll to zoom."}
+    return [Section(title, (), leads.get(title, ""), own) for title, own in sheets.items()]
 
 
 def _introduction(run: Extract) -> str:

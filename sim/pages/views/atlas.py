@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
-from attrs import frozen
+from attrs import evolve, frozen
 
 from events.scenario import Scenario
 from events.technology import PRODUCTS
@@ -15,7 +15,7 @@ from sim.pages.views import palette
 from sim.pages.views.figures import Arc, Column, Dot, Figure, Key, Row, Shade, Table, WorldMap
 from sim.pages.views.formats import exact, number, signed, words
 from sim.pages.views.measures import Measure
-from sim.pages.views.outlines import CREDIT, Point, project, view_of
+from sim.pages.views.outlines import CREDIT, Box, Point, project, view_of
 from sim.pages.views.scales import ticks, tiers
 from sim.pages.views.selection import Extract, Selection, rows_in
 from sim.pages.views.trends import DIFFERENCE
@@ -40,7 +40,7 @@ def tradable(scenario: Scenario) -> list[str]:
 
 
 def atlas(selection: Selection, year: int, layers: Layers) -> list[Figure]:
-    tables = [_countries(selection, year, layers.measure), _routes(selection, year, layers.goods or "steel")]
+    tables = [countries(selection, year, layers.measure), routes(selection, year, layers.goods or "steel")]
     return [world_map(selection, year, layers), *tables]
 
 
@@ -49,20 +49,15 @@ def world_map(selection: Selection, year: int, layers: Layers) -> WorldMap:
     run, measure = selection.last, layers.measure
     shades, classes = _shading(selection, year, measure)
     sites = _sites(run, year, layers.plants)
-    flows = _flows(run, year, layers.goods).most_common(LISTED)
-    arcs = [
-        Arc(f"{_route(run, route)}\n{words(layers.goods)}: {number(t / MILLION)} Mt",
-            _centre(run, route[0]), _centre(run, route[1]), round(1 + 4 * t / flows[0][1], 1))
-        for route, t in flows
-    ]  # fmt: skip
-    points = [*(_centre(run, code) for code in run.members), *(project(p.lon, p.lat) for p in run.plants.values())]
+    flows = _flows(run, year, layers.goods).most_common(1)
     largest = f"Largest flows, up to {number(flows[0][1] / MILLION)} Mt" if flows else "None crosses a border"
     return WorldMap(
-        title=f"{selection.place_name} in {year}",
-        view=view_of(points),
+        title=f"{selection.place_name} in {year}"
+        + f": the difference in {measure.label[:1].lower()}{measure.label[1:]}, {DIFFERENCE}" * selection.compares,
+        view=extent(run),
         shades=tuple(shades),
         dots=tuple(_dots(selection, sites)),
-        arcs=tuple(arcs),
+        arcs=largest_flows(run, year, layers.goods),
         keys={
             f"{measure.label}, {measure.unit}{f', {DIFFERENCE}' if selection.compares else ''}": classes,
             "Plants": selection.technology_keys(_leading(rows).technology for rows in sites),
@@ -71,6 +66,36 @@ def world_map(selection: Selection, year: int, layers: Layers) -> WorldMap:
         note=_note(selection, sites),
         wide=True,
     )
+
+
+def any_places_map(world: Selection, year: int) -> WorldMap:
+    """The world's map, in words that hold when a page narrows it to a place."""
+    found = world_map(world, year, Layers())
+    title = (
+        f"The difference in steel output in {year}, {DIFFERENCE}"
+        if world.compares
+        else f"Steel output, plants and trade in {year}"
+    )
+    return evolve(
+        found,
+        title=title,
+        keys=found.keys | {"Trade in steel": [Key("The place's largest flows", palette.FLOW, "line")]},
+    )
+
+
+def extent(run: Extract) -> Box:
+    return view_of(
+        [*(_centre(run, code) for code in run.members), *(project(p.lon, p.lat) for p in run.plants.values())]
+    )
+
+
+def largest_flows(run: Extract, year: int, goods: str) -> tuple[Arc, ...]:
+    flows = _flows(run, year, goods).most_common(LISTED)
+    return tuple(
+        Arc(f"{_route(run, route)}\n{words(goods)}: {number(t / MILLION)} Mt",
+            _centre(run, route[0]), _centre(run, route[1]), round(1 + 4 * t / flows[0][1], 1))
+        for route, t in flows
+    )  # fmt: skip
 
 
 def _note(selection: Selection, sites: Sequence[Sequence[FurnaceRow]]) -> str:
@@ -106,7 +131,12 @@ def _shading(selection: Selection, year: int, measure: Measure) -> tuple[list[Sh
     names = [f"under {exact(bounds[0])}", *between, f"{exact(bounds[-1])} or more"]
     text, run = signed if selection.compares else number, selection.last
     shades = [
-        Shade(code, f"{run.country(code)}\n{measure.label}: {text(v)} {measure.unit}", colours[bisect_right(bounds, v)])
+        Shade(
+            code,
+            f"{run.country(code)}\n{measure.label}: {text(v)} {measure.unit}",
+            colours[bisect_right(bounds, v)],
+            round(v, 6),
+        )
         for code, v in values[year].items()
     ]
     return shades, [*map(Key, names, colours), Key("no figure", palette.LAND)]
@@ -142,16 +172,20 @@ def _dots(selection: Selection, sites: Sequence[Sequence[FurnaceRow]]) -> Iterat
         tip = "\n".join([f"{plant.plant}, {run.country(plant.iso3)}", *lines])
         radius = round(max(1.6, scale * math.sqrt(_size_mt(rows))), 1)
         yield Dot(
-            plant.plant_id, tip, selection.colours[_leading(rows).technology], project(plant.lon, plant.lat), radius
+            plant.plant_id,
+            tip,
+            selection.colours[_leading(rows).technology],
+            project(plant.lon, plant.lat),
+            radius,
+            plant.iso3,
         )
 
 
 def _flows(run: Extract, year: int, goods: str) -> Counter[tuple[str, str]]:
     flows = Counter[tuple[str, str]]()
-    for row in rows_in(run.tables.trade, year) if goods else ():
-        route = row.origin, row.destination
-        if goods in (row.commodity, row.product) and row.origin != row.destination and run.members.intersection(route):
-            flows[route] += row.t
+    for row in rows_in(run.trade, year) if goods else ():
+        if goods in (row.commodity, row.product):
+            flows[row.origin, row.destination] += row.t
     return flows
 
 
@@ -164,14 +198,14 @@ def _route(run: Extract, route: tuple[str, str]) -> str:
     return " \N{RIGHTWARDS ARROW} ".join(map(run.country, route))
 
 
-def _countries(selection: Selection, year: int, measure: Measure) -> Table:
+def countries(selection: Selection, year: int, measure: Measure) -> Table:
     shown = _by_country(selection, year, measure)
     runs = [{row.iso3: measure.read([row]) or 0.0 for row in run.countries[year]} for run in selection.runs]
     amounts = [(selection.last.country(code), [run[code] for run in runs]) for code in shown]
     return _ranking(f"{measure.label} by country, {year}", measure.unit, "Country", amounts)
 
 
-def _routes(selection: Selection, year: int, goods: str) -> Table:
+def routes(selection: Selection, year: int, goods: str) -> Table:
     runs = [_flows(run, year, goods) for run in selection.runs]
     amounts = [(_route(selection.last, route), [run[route] / MILLION for run in runs]) for route in runs[0] | runs[-1]]
     return _ranking(f"Trade in {words(goods).lower()} by route, {year}", "Mt", "Route", amounts)

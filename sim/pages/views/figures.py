@@ -1,13 +1,12 @@
 """What a chart, map or table shows, as plain data that says nothing of how it is drawn."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import groupby
 from typing import Literal, NamedTuple, TypeAlias
 
 from attrs import evolve, frozen
 
 from sim.pages.views import palette
-from sim.pages.views.formats import number
 from sim.pages.views.outlines import Box, Point
 from sim.pages.views.scales import ticks
 
@@ -80,15 +79,6 @@ class YearChart(Figure):
             columns = [[sum(v for v in column if v > 0), sum(v for v in column if v < 0)] for column in columns]
         return ticks([*self.reach, *(value for column in columns for value in column)])
 
-    def readings(self, index: int) -> list[tuple[Key, str]]:
-        """One year's figures, for a tooltip."""
-        values = [(key, s.values[index]) for key, s in zip(self.legends[""], self.series, strict=True)]
-        shown = [(key, value) for key, value in values if value is not None and (value or not self.stacked)]
-        if self.stacked:
-            total = Key("Total", "transparent"), sum(value for _, value in shown)
-            shown = [*reversed(shown), *([total] if self.totalled and shown[1:] else [])]
-        return [(key, number(value)) for key, value in shown]
-
 
 @frozen
 class Band:
@@ -133,6 +123,8 @@ class Step:
     start_mt: float
     end_mt: float
     cost_usd_t: float
+    iso3: str = ""
+    from_usd_t: float = 0.0  # where one part of a cost stands on the others
 
 
 @frozen(kw_only=True)
@@ -173,6 +165,7 @@ class Shade:
     iso3: str
     tip: str
     colour: str
+    value: float | None = None
 
 
 @frozen
@@ -182,6 +175,7 @@ class Dot:
     colour: str
     at: Point
     radius: float  # pixels
+    iso3: str = ""
 
 
 @frozen
@@ -240,10 +234,22 @@ class Headline:
 
 
 @frozen
+class Sheets:
+    """Figures that follow the reader's choice. A key is the place, the year, or the two with a space between.
+
+    Those by year alone are of the world, and the page picks out the chosen place in them.
+    """
+
+    by: Literal["", "place", "year", "place year"]
+    figures: Mapping[str, Sequence[Figure]]
+
+
+@frozen
 class Section:
     title: str
     figures: Sequence[Figure]
     lead: str = ""
+    sheets: Sequence[Sheets] = ()
 
 
 def without_gaps(figures: Sequence[Figure]) -> tuple[Figure, ...]:

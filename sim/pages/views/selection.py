@@ -8,11 +8,12 @@ from typing import Protocol, TypeVar
 from events.errors import InputError
 from events.scenario import Scenario
 from sim.pages.views import palette
+from sim.pages.views.by_country import ByCountry
 from sim.pages.views.figures import Key, Series, Values
 from sim.pages.views.formats import span
 from sim.pages.views.measures import PRICE, STEEL, Measure
 from sim.results.tables import Tables
-from sim.results.tables.rows import CountryRow, DecisionRow, PlantRow, TechnologyRow
+from sim.results.tables.rows import CountryRow, DecisionRow, EnergyRow, PlantRow, TechnologyRow, TradeRow
 
 WORLD = ""
 MOST_PARTS = 11
@@ -35,8 +36,8 @@ def rows_in(rows: Sequence[R], first: int, last: int | None = None) -> Sequence[
 class Extract:
     """One run's rows for one place."""
 
-    def __init__(self, tables: Tables, place: str, letter: str = "") -> None:
-        self.tables, self.place, self.letter = tables, place, letter
+    def __init__(self, tables: Tables, place: str, letter: str = "", filed: ByCountry | None = None) -> None:
+        self.tables, self.place, self.letter, self.filed = tables, place, letter, filed or ByCountry(tables)
         self.scenario = scenario = tables.state.scenario
         self.name = f"{letter}: {scenario.name}" if letter else scenario.name
         self.summary = {row.year: row for row in tables.summary}
@@ -44,23 +45,31 @@ class Extract:
 
     @cached_property
     def countries(self) -> dict[int, list[CountryRow]]:
-        rows = self.tables.countries
-        return {year: [row for row in rows_in(rows, year) if row.iso3 in self.members] for year in self.summary}
+        rows = self.filed.rows("countries", self.members)
+        return {year: list(rows_in(rows, year)) for year in self.summary}
 
     @cached_property
     def technologies(self) -> list[TechnologyRow]:
-        return [row for row in self.tables.technologies if row.iso3 in self.members]
+        return self.filed.rows("technologies", self.members)
+
+    @cached_property
+    def energy(self) -> list[EnergyRow]:
+        return self.filed.rows("energy", self.members)
+
+    @cached_property
+    def trade(self) -> list[TradeRow]:
+        """What crosses a border to or from one of its countries."""
+        return self.filed.rows("trade", self.members, lambda x: (x.origin, x.destination) * (x.origin != x.destination))
 
     @cached_property
     def plants(self) -> dict[str, PlantRow]:
-        return {row.plant_id: row for row in self.tables.plants if row.iso3 in self.members}
+        return {row.plant_id: row for row in self.filed.rows("plants", self.members)}
 
     @cached_property
     def decisions(self) -> list[DecisionRow]:
         """An owner's refusal to expand has no country, and counts wherever the owner has a plant."""
-        owners = {plant.owner_id for plant in self.plants.values()}
-        rows = self.tables.decisions
-        return [row for row in rows if row.iso3 in self.members or (not row.iso3 and row.owner_id in owners)]
+        owners = {f"owner {plant.owner_id}" for plant in self.plants.values()}
+        return self.filed.rows("decisions", self.members | owners, lambda x: (x.iso3 or f"owner {x.owner_id}",))
 
     def read(self, measure: Measure, year: int) -> float | None:
         if year not in self.summary:
@@ -79,8 +88,13 @@ class Extract:
 class Selection:
     """With two runs, every difference is the second less the first."""
 
-    def __init__(self, tables: Tables, other: Tables | None = None, place: str = WORLD) -> None:
-        self.runs = [Extract(tables, place, "A"), Extract(other, place, "B")] if other else [Extract(tables, place)]
+    def __init__(
+        self, tables: Tables, other: Tables | None = None, place: str = WORLD, filed: Sequence[ByCountry] = ()
+    ) -> None:
+        sides = [(tables, "A"), (other, "B")] if other else [(tables, "")]
+        self.runs = [
+            Extract(one, place, letter, filed[at] if filed else None) for at, (one, letter) in enumerate(sides)
+        ]
         self.first, self.last, self.place = self.runs[0], self.runs[-1], place
         self.compares = other is not None
         scenarios = [run.scenario for run in self.runs]
@@ -90,6 +104,11 @@ class Selection:
         self.colours = palette.technology_colours(*scenarios)
         technologies = {name: t for scenario in reversed(scenarios) for name, t in scenario.technologies.items()}
         self.labels = {name: technologies[name].label or name for name in sorted(technologies)}
+
+    def of_place(self, place: str) -> "Selection":
+        """The same runs in another place."""
+        other = self.last.tables if self.compares else None
+        return Selection(self.first.tables, other, place, [run.filed for run in self.runs])
 
     def over_years(self, run: Extract, read: Callable[[int], float | None]) -> Values:
         return tuple(read(year) if year in run.summary else None for year in self.axis)
@@ -102,7 +121,9 @@ class Selection:
         totals: dict[str, dict[int, float]] = {}
         for name, year, amount in amounts:
             if amount:
-                totals.setdefault(name, dict.fromkeys(run.summary, 0.0))[year] += amount
+                if name not in totals:
+                    totals[name] = dict.fromkeys(run.summary, 0.0)
+                totals[name][year] += amount
         return {name: self.over_years(run, totals[name].get) for name in sorted(totals)}
 
     def by_technology(self, values: Mapping[str, Values]) -> tuple[Series, ...]:

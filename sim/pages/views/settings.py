@@ -51,9 +51,18 @@ def _policies(s: Scenario) -> Iterator[tuple[str, str]]:
         yield f"Limit: {name}", f"{words(cap.commodity)} into {_names(cap.places)}: {limit}"
     for name, subsidy in s.subsidies.items():
         yield f"Subsidy: {name}", _subsidy(subsidy) + _window(s, subsidy)
+    for name, mandate in s.mandates.items():
+        share, which = _during(s, mandate, mandate.share, "%"), _names(mandate.technologies, "any technology")
+        yield f"Mandate: {name}", f"In {_names(mandate.places)}, green steel from {which}: {share}{_window(s, mandate)}"
+    if s.pins:
+        yield (
+            "Pinned decisions",
+            "\n".join(f"{x.plant}: {' '.join(filter(None, (x.action, x.technology)))}, {x.year}" for x in s.pins),
+        )
     for name, ban in s.decisions.growth_bans.items():
         which = _names(ban.technologies, "any technology")
-        yield f"Growth ban: {name}", f"In {_names(ban.places)}, for {which}{_window(s, ban)}"
+        swap = f", unless {exact(ban.swap.ratio)} times as much closes" if ban.swap else ""
+        yield f"Growth ban: {name}", f"In {_names(ban.places)}, for {which}{swap}{_window(s, ban)}"
 
 
 def _subsidy(subsidy: Subsidy) -> str:

@@ -168,6 +168,7 @@ def prices(selection: Selection) -> list[Figure]:
         return selection.by_part(run, m.PRICE)[: PRICED_PARTS // len(selection.runs)]
 
     curve = "The cost of the marginal furnace, plus a premium when capacity is short."
+    curve = "The mean of countries' prices, weighted by output." if selection.last.scenario.offer_curves else curve
     weighted = "The largest makers. A group's price is its countries' mean, weighted by demand."
     paid = "The mean that furnaces paid, with freight and duties."
     return [
@@ -180,12 +181,10 @@ def prices(selection: Selection) -> list[Figure]:
 
 def _raw_materials(selection: Selection, run: Extract) -> list[Series]:
     raw = sorted({n for one in selection.runs for n, x in one.scenario.commodities.items() if not x.product})
-    here = {row.furnace_id for row in run.tables.furnaces if row.iso3 in run.members}
     tonnes, paid = Counter[tuple[str, int]](), Counter[tuple[str, int]]()
-    for row in run.tables.purchases:
-        if row.commodity in raw and row.furnace_id in here:
-            tonnes[row.commodity, row.year] += row.t
-            paid[row.commodity, row.year] += row.paid_usd
+    for iso3 in run.members:
+        tonnes.update(run.filed.raw_materials[iso3][0])
+        paid.update(run.filed.raw_materials[iso3][1])
 
     def values(name: str) -> Values:
         return selection.over_years(run, lambda y: paid[name, y] / tonnes[name, y] if tonnes[name, y] else None)

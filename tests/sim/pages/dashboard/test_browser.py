@@ -1,11 +1,12 @@
 """The dashboard and the report in real Chromium. Every expected figure comes from the run's own tables."""
 
+import csv
 import urllib.error
 import urllib.request
 
 import pytest
 
-from sim.api import run
+from sim.api import fork, run
 from sim.audit.explain import story
 from sim.inputs.scenario import bundled
 from sim.pages.views.atlas import Layers, world_map
@@ -90,7 +91,7 @@ def test_stepping_changing_a_control_and_resetting_give_the_command_lines_logs(s
         assert [row.year for row in first.summary] == [2025, 2026]
         expect(tile(page, "Steel output").locator("b")).to_have_text(number(first.summary[1].steel_mt))
 
-        enter(page, "Carbon price", "150")
+        enter(page, "Carbon price everywhere", "150")
         choose(page, "Border charge", "Into Europe")
         page.get_by_text("Probabilistic agents").click()
         expect(page.locator(".command")).to_contain_text("probabilistic=false")
@@ -204,13 +205,67 @@ def test_the_server_answers_only_to_this_machines_names(saved):
         direct.open(urllib.request.Request(saved, headers={"Host": "heatlog.test"}))
 
 
-def test_the_report_fits_1280_pixels_and_clips_no_label(visit, runs):
-    clipped = """[...document.querySelectorAll("svg text")].filter((text) => {
-        const [own, chart] = [text, text.closest("svg")].map((element) => element.getBoundingClientRect());
-        return own.left < chart.left || own.right > chart.right || own.top < chart.top || own.bottom > chart.bottom;
-    }).map((text) => text.textContent)"""
+def test_a_saved_run_is_forked_with_a_policy_and_set_against_it(serve, visit, tmp_path):
+    base = run("tiny", out=tmp_path / "base", until=2029, report=False)
+    with visit(serve(tmp_path, "base")) as page:
+        drawn(page, 2029)
+        slide(page, 2027)
+        page.get_by_role("button", name="Try a policy").click()
+        choose(page, "Policy", "Carbon price")
+        choose(page, "Where", "Germany")
+        enter(page, "USD per tonne of CO2", "lots")
+        page.get_by_role("button", name="Add the change").click()
+        expect(page.locator(".edits .notice")).to_contain_text("carbon.price_usd_t.DEU=lots")
+        enter(page, "USD per tonne of CO2", "250")
+        page.get_by_role("button", name="Add the change").click()
+        page.get_by_role("button", name="Fork from 2027 and compare").click()
+        expect(page.locator(".compared")).to_contain_text("base-fork")
+        expect(page.get_by_role("heading", name="the difference in steel output")).to_be_visible()
+    same = fork(base, 2027, out=tmp_path / "same", settings=["carbon.price_usd_t.DEU=250"], report=False)
+    assert (tmp_path / "base-fork" / "events.jsonl").read_bytes() == same.log.read_bytes()
+
+
+def test_the_map_and_its_legend_fit_a_laptops_window_and_a_chart_can_be_saved(saved, visit, runs):
+    with visit(saved) as page:
+        page.set_viewport_size({"width": 1440, "height": 900})
+        drawn(page, 2035)
+        legend = page.locator("figure").first.locator(".legend").last.bounding_box()
+        assert legend["y"] + legend["height"] <= 900
+        open_tab(page, "Scrap and energy", 2035)
+        assert (
+            download(page, "Scrap charged", "CSV").decode().splitlines()[1]
+            == f"2025,{runs[0].tables.summary[0].scrap_mt}"
+        )
+        open_tab(page, "Events", 2035)
+        expect(page.locator("tbody")).to_contain_text("The market clears a demand of")
+
+
+def download(page, title, button):
+    with page.expect_download() as started:
+        card(page, title).get_by_role("button", name=button).click()
+    return started.value.path().read_bytes()
+
+
+def test_the_report_follows_the_place_and_the_year_and_saves_its_charts(visit, runs):
+    tables = runs[0].tables
+    germany = next(row for row in tables.countries if (row.year, row.iso3) == (2027, "DEU"))
     with visit((runs[0].folder / "report.html").as_uri()) as page:
-        expect(tile(page, "Steel output").locator("b")).to_have_text(number(runs[0].tables.summary[-1].steel_mt))
+        expect(page.locator("body")).to_have_attribute("data-drawn", " 2035")
         expect(page.locator(".legend").first).to_contain_text(MARKUP)
-        assert page.evaluate("document.documentElement.scrollWidth") <= 1280
-        assert page.evaluate(clipped) == []
+        chart = card(page, "Steel output by technology").locator(".chart")
+        chart.hover(position={"x": 55, "y": 100})
+        expect(chart.locator(".tip")).to_contain_text(f"Total{number(tables.summary[0].steel_mt)}")
+        page.locator("#place").select_option("DEU")
+        page.locator("#year").fill("2027")
+        expect(tile(page, "Steel output").locator("b")).to_have_text(number(germany.steel_mt))
+        rows = list(csv.reader(download(page, "Steel output by technology", "CSV").decode("utf-8-sig").splitlines()))
+        assert rows[3][0] == "2027" and sum(map(float, rows[3][1:])) == pytest.approx(germany.steel_mt)
+        assert download(page, "Steel output by technology", "PNG").startswith(b"\x89PNG")
+        for name in page.locator("nav a").all_inner_texts():
+            page.get_by_role("link", name=name, exact=True).click()
+            assert not page.locator("section:visible .chart:not(:has(canvas))").count()
+            assert page.evaluate("document.documentElement.scrollWidth") <= 1280
+        page.get_by_role("link", name="Cost curves").click()
+        page.locator("#place").select_option("")
+        assert f"\"'{FORMULA}, United States" in download(page, "Steel cost curve, 2027", "CSV").decode()
+        assert not page.locator("main img, main script").count()

@@ -5,9 +5,11 @@ import sys
 
 import pytest
 
+from events import codec
 from sim.api import run
 from sim.pages.dashboard import event_table, saved
 from sim.pages.views.selection import Selection
+from sim.pages.views.sentences import sentence
 
 
 @pytest.fixture(scope="module")
@@ -54,7 +56,7 @@ def test_the_event_table_holds_each_line_of_a_log_once_even_if_zipped(made, tmp_
     second = event_table.page_of(selection.first, selection.years, found, 1)
     first_event = json.loads(found[event_table.PAGE].line)
     assert second.rows[0].cells[:3] == tuple(str(first_event.pop(name)) for name in ("seq", "year", "type"))
-    assert json.loads(f"{{{second.rows[0].cells[4]}}}") == first_event
+    assert second.rows[0].cells[4] == sentence(codec.decode(found[event_table.PAGE].line.encode())[0])
 
 
 def test_events_are_found_by_place_and_by_every_word(made):

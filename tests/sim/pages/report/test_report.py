@@ -1,6 +1,9 @@
+import base64
 import gzip
 import hashlib
+import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -8,6 +11,7 @@ from html.parser import HTMLParser
 
 import pytest
 
+import sim
 from sim.api import run
 from sim.pages.report import Band, FanChart, Section, render_page
 from sim.pages.views.formats import number, signed
@@ -33,6 +37,10 @@ class Parsed(HTMLParser):
         return self.texts[at : at + count]
 
 
+def sheets(html):
+    return json.loads(gzip.decompress(base64.b64decode(re.search(r'octet-stream">(.*?)<', html)[1])))["sheets"]
+
+
 def read(path):
     return Parsed(path.read_text(encoding="utf-8"))
 
@@ -49,9 +57,9 @@ def test_a_report_gives_the_last_year_the_fleets_source_and_the_logs_digest(plai
 def test_a_report_refers_to_nothing_outside_itself(plain):
     html = (plain.folder / "report.html").read_text(encoding="utf-8")
     page = Parsed(html)
-    assert "svg" in page.tags and not page.tags & {"script", "img", "iframe"}
+    assert "default-src 'none'; script-src 'sha256-" in html and not page.tags & {"img", "iframe"}
     assert all(value.startswith(("#", "data:")) for name, value in page.attributes if name in ("href", "src"))
-    assert "url(" not in html and "@import" not in html
+    assert not re.search(r"url\(|@import", html.partition("</style>")[0])
 
 
 def test_the_command_writes_the_runs_own_bytes_without_mesa_solara_or_a_solver(plain, tmp_path):
@@ -76,6 +84,17 @@ def test_a_comparison_is_of_the_last_shared_year_and_leaves_both_reports_alone(p
     assert (taxed.folder / "report.html").read_bytes() == before
 
 
+def test_two_runs_of_one_name_are_told_apart_and_the_finding_comes_first(plain, tmp_path):
+    other = run("tiny", out=tmp_path, settings=["carbon.price_usd_t=150"], report=False)
+    page = read(sim.report_run(plain, tmp_path / "both.html", other))
+    change = sum(
+        b.co2_direct_mt - a.co2_direct_mt for a, b in zip(plain.tables.summary, other.tables.summary, strict=True)
+    )
+    assert "tiny (B) against tiny (A)" in page.texts and "B differs from A in carbon.price_usd_t = 150." in page.texts
+    assert any(f"changes by {signed(change)} Mt" in text for text in page.texts)
+    assert any("a language model estimated" in text and "% from 2019" in text for text in page.texts)
+
+
 def test_users_text_stays_text(tmp_path):
     plant = (
         f"{{plant_id: '{MARKUP}', country: DEU, lat: 51, lon: 7, technology: EAF, capacity_mt: 9, start_year: 2006}}"
@@ -83,9 +102,10 @@ def test_users_text_stays_text(tmp_path):
     settings = [f"{key}={MARKUP}" for key in ("name", "description", "technologies.EAF.label", "countries.DEU.name")]
     made = run("tiny", out=tmp_path, settings=[*settings, f"fleet.furnaces=[{plant}]"], until=2025)
     page = read(made.folder / "report.html")
-    assert not page.tags & {"script", "img"}
+    html = (made.folder / "report.html").read_text(encoding="utf-8")
+    cards = "".join(card["html"] for sheet in sheets(html) for cards in sheet.values() for card in cards)
+    assert "img" not in page.tags and MARKUP not in html and not Parsed(cards).tags & {"script", "img"}
     assert ("data-plant", MARKUP) in page.attributes
-    assert any(text.startswith(f"{MARKUP}, {MARKUP}\n{MARKUP}: ") for text in page.texts)
 
 
 def test_unmet_demand_is_said_at_the_top(tmp_path):
@@ -120,6 +140,7 @@ def test_a_report_never_replaces_a_log(plain, tmp_path, cli):
 def test_a_fan_chart_gives_its_median_and_bands_by_year():
     band = Band("5th to 95th", (1, 2), (3, 9))
     chart = FanChart(title="Spread", years=(2030, 2031), median=(2, 4), bands=(band,))
-    page = Parsed(render_page("Ensemble", "", [Section("Results", [chart])]))
-    assert "2031\nMedian: 4.00\n5th to 95th: 2.00 to 9.00" in page.texts
+    (sheet,) = sheets(render_page("Ensemble", "", [Section("Results", [chart])]))
+    drawn = [(column["name"], column["values"]) for column in sheet[""][0]["option"]["columns"]]
+    assert drawn == [("Median", [2, 4]), ("5th to 95th", [1, 2]), ("5th to 95th", [3, 9])]
     assert chart.axis[0] == 0 and chart.axis[-1] >= 9

@@ -97,7 +97,7 @@ def test_a_run_does_not_differ_from_itself(plain):
 
 
 def test_the_cost_curve_is_every_furnace_cheapest_first_with_demand_and_price(plain):
-    steel, iron = cost_curves(Selection(plain.tables), 2027)
+    steel, iron = cost_curves(Selection(plain.tables), 2027)[::3]
     year = plain.tables.summary[2]
     rows = [row for row in plain.tables.furnaces if row.year == 2027 and row.product == "steel"]
     assert [step.cost_usd_t for step in steel.steps] == sorted(row.curve_usd_t for row in rows)
