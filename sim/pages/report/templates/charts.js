@@ -61,7 +61,7 @@ const heatlogCharts = (() => {
         { ...axis, axisTick: { show: false }, axisLabel: { ...LABEL, interval } },
         { ...axis, show: false, axisPointer: { type: "none" } },
       ],
-      yAxis: { min, max, interval: ticks[1] - ticks[0], axisLabel: LABEL, splitLine: { lineStyle: { color: "#e6e8ec" } } },
+      yAxis: { min, max, interval: Number((ticks[1] - ticks[0]).toPrecision(6)), axisLabel: LABEL, splitLine: { lineStyle: { color: "#e6e8ec" } } },
       series,
       tooltip: {
         trigger: "axis",

@@ -212,6 +212,7 @@ def test_a_saved_run_is_forked_with_a_policy_and_set_against_it(serve, visit, tm
         slide(page, 2027)
         page.get_by_role("button", name="Try a policy").click()
         choose(page, "Policy", "Carbon price")
+        expect(page.get_by_label("USD per tonne of CO2")).to_be_visible()
         choose(page, "Where", "Germany")
         enter(page, "USD per tonne of CO2", "lots")
         page.get_by_role("button", name="Add the change").click()

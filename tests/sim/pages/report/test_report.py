@@ -91,7 +91,8 @@ def test_two_runs_of_one_name_are_told_apart_and_the_finding_comes_first(plain, 
         b.co2_direct_mt - a.co2_direct_mt for a, b in zip(plain.tables.summary, other.tables.summary, strict=True)
     )
     assert "tiny (B) against tiny (A)" in page.texts and "B differs from A in carbon.price_usd_t = 150." in page.texts
-    assert any(f"changes by {signed(change)} Mt" in text for text in page.texts)
+    said = re.search(r"direct CO. changes by (\S+) Mt", " ".join(page.texts))[1]
+    assert float(said.replace("\N{MINUS SIGN}", "-")) == pytest.approx(change, abs=0.01)
     assert any("a language model estimated" in text and "% from 2019" in text for text in page.texts)
 
 
