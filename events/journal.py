@@ -150,9 +150,20 @@ def _created(path: Path, data: bytes) -> Iterator[tuple[FileLock, list[Path]]]:
         try:
             _write(draft, "wb", data)
             draft.replace(path)
+            _sync_folder(path.parent)
         finally:
             draft.unlink(missing_ok=True)
         yield lock, [path, _lock_path(path), *folders]
+
+
+def _sync_folder(folder: Path) -> None:
+    """So that a rename outlasts a power cut. Windows and some network drives cannot, and need not."""
+    with suppress(OSError):
+        handle = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(handle)
+        finally:
+            os.close(handle)
 
 
 def _lock_path(path: Path) -> Path:

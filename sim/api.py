@@ -94,7 +94,7 @@ def begin_hindcast(
     from sim.results.folder import check_free
 
     if out is not None:
-        check_free(Path(out))
+        check_free(Path(out), ("score.csv", "comparison.csv", "hindcast.html"))
     world, files = past_world(), [Path(file) for file in ([fleet] if isinstance(fleet, str | Path) else fleet)]
     past = read_history(
         EXAMPLE if str(history) == "example" and not Path(history).exists() else Path(history), world.countries

@@ -82,10 +82,12 @@ def replay(run: "str | Path | Run", year: int | None = None, *, out: str | Path 
 
 
 def _write_tables(reader: LogReader, year: int | None, folder: Path) -> None:
-    from sim.results.folder import check_own
+    from sim.results.folder import check_ours, check_own
+    from sim.results.tables import FILES
     from sim.results.tables.tables import tables_of
 
     check_own(folder, reader.path)
+    check_ours(folder, FILES)
     if year is not None and folder.resolve() == reader.path.parent.resolve():
         raise InputError(f"{folder}: with --year, this would cut the run's own tables short. Name another folder.")
     tables = tables_of(reader, year)

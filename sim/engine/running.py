@@ -1,5 +1,6 @@
 """Starting a run, and carrying it to its end."""
 
+import re
 from collections.abc import Callable, Iterator, Sequence
 from importlib.metadata import version
 from pathlib import Path
@@ -14,9 +15,9 @@ from events.log import LOG_NAME, LogReader
 from events.scenario import Scenario
 from sim.diagnostics import quiet_unless_configured
 from sim.garbage import collector_paused
-from sim.results.folder import RUNS, check_free, check_own, folder_name, free_folder
+from sim.results.folder import REPORT_NAME, RUNS, check_free, check_ours, check_own, folder_name, free_folder
 from sim.results.run import Run, open_run
-from sim.results.tables import Tables, read_tables
+from sim.results.tables import FILES, Tables, read_tables
 
 LAST_SEED = 2**32 - 1
 _LIBRARIES = ("heatlog", "highspy", "numpy")
@@ -57,8 +58,12 @@ def reopen(run: str | Path | Run) -> Journal:
     log = open_run(run).log
     LogReader(log)  # refuses a file that is no log
     check_own(log.parent, log)
+    check_ours(log.parent, FILES)
     with collector_paused():
         journal = Journal.reopen(log)
+    for draft in log.parent.glob(".*.part"):  # of a killed run; the lock shows that no other is writing here
+        if re.fullmatch(rf"\.(({'|'.join(FILES)})\.csv|{REPORT_NAME})\.[0-9]+\.part", draft.name):
+            draft.unlink()
     if not journal.finished:
         check_versions(journal.header)
     return journal

@@ -8,7 +8,24 @@ _YEAR = r"[12][0-9]{3}"
 _TIME = re.compile(r"[T ,]+[0-9]{1,2}:[0-9]{2}.*")
 _NUMBER = re.compile(r"([12])[,.' \u00a0\u202f]?([0-9]{3})(?:[.,]0+)?")
 _COMPACT = re.compile(rf"({_YEAR})(?:0[1-9]|1[0-2])(?:[0-3][0-9])(?:T[0-9]+Z?)?")
+_ORDINAL = re.compile(r"(?<=[0-9])(st|nd|rd|th|er)\b")
+_DATE_WORDS = frozenset("q h of de del fy cy y yr year \u5e74 \u6708 \u65e5 \ub144 \uc6d4 \uc77c".split())  # noqa: SIM905
+_NAMES = """
+    january february march april may june july august september october november december
+    monday tuesday wednesday thursday friday saturday sunday
+    januar februar m\u00e4rz mrz mai juni juli oktober dezember maart mrt mei augustus
+    janvier f\u00e9vrier mars avril juin juillet ao\u00fbt septembre octobre novembre d\u00e9cembre
+    enero febrero marzo abril mayo junio julio agosto septiembre octubre noviembre diciembre
+    janeiro fevereiro mar\u00e7o maio junho julho setembro outubro novembro dezembro
+    gennaio febbraio aprile maggio giugno luglio settembre ottobre dicembre
+""".split()  # noqa: SIM905
 _SHORT = re.compile(r"(?:\w{1,9}[-/. ]){1,2}[0-9]{2}")
+
+
+def _is_month(word: str) -> bool:
+    """Or a weekday, a quarter, or a word that joins a date's parts."""
+    word = word.casefold()
+    return word in _DATE_WORDS or any(name.startswith(word) and len(word) >= 3 for name in _NAMES)
 
 
 def parse_year(text: str) -> int:
@@ -20,7 +37,10 @@ def parse_year(text: str) -> int:
     numbers = re.findall(r"[0-9]+", date)
     years = [number for number in numbers if re.fullmatch(_YEAR, number)]
     others = [number for number in numbers if number not in years]
-    bounded = re.match(r"[-<>]", date)
+    bounded = bool(re.match(r"[-<>]", date) or re.search(r"[=+*~]", date))
+    if re.fullmatch(rf"{_YEAR} ?[-/\u2013] ?(1[3-9]|[2-9][0-9])", date):
+        raise InputError(f"'{text}' is a span of years. Give one year.")
+    bounded = bounded or not all(map(_is_month, re.findall(r"[^\W\d_]+", _ORDINAL.sub("", date))))
     if len(years) == 1 and len(others) <= 2 and all(len(n) <= 2 and int(n) <= 31 for n in others) and not bounded:
         return int(years[0])
     if not years and _SHORT.fullmatch(date):

@@ -34,6 +34,7 @@ def read_delimited(text: str, path: Path, expected: Collection[str]) -> Table:
         candidates = [candidate for candidate in _DELIMITERS if candidate in start]
         delimiter = max(candidates, key=lambda candidate: _fit(start, candidate, path, expected), default=",")
     table = Table(path.stem, str(path), list(_lines(text, delimiter, path)), expected, delimiter)
+    _check_no_row_is_a_comment(text, table, delimiter)
     for row in table.rows:
         if len(row.cells) > table.width and any(map(cell_text, row.cells[table.width :])):
             raise InputError(
@@ -41,6 +42,16 @@ def read_delimited(text: str, path: Path, expected: Collection[str]) -> Table:
                 f"{table.header_line}. Put quotes round any cell that contains {delimiter!r}."
             )
     return table
+
+
+def _check_no_row_is_a_comment(text: str, table: Table, delimiter: str) -> None:
+    """A name such as `#2 Melt Shop` opens a row, where `# 2` or `#DEU` opens a comment or a row put aside."""
+    for number, line in enumerate(io.StringIO(text), 1) if "#" in text else ():
+        if number > table.header_line and re.match(r"#[0-9]", line) and line.count(delimiter) >= table.width - 1 > 0:
+            raise InputError(
+                f"{table.where(number)}: this begins with #, and so would be a comment. Put an apostrophe before it "
+                "if it is a row, or a space after the # if it is not."
+            )
 
 
 def _fit(text: str, delimiter: str, path: Path, expected: Collection[str]) -> tuple[int, int]:

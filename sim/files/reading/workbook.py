@@ -22,6 +22,7 @@ _ERROR_CELL = re.compile(_CELL + rb"""[^<>]*\bt=["']e["'][^<>]*(?<!/)>(?:<f[^<>]
 _UNCALCULATED_CELL = re.compile(
     _CELL + rb"""(?![^<>]*\bt=["']str)[^<>]*><f[^<>]*>([^<>]*)</f>(?:<v ?/>|<v></v>)?</c>"""
 )
+_MERGED = re.compile(rb"""<(?:\w{1,9}:)?mergeCell\s+ref=["']([A-Z]{1,3})([0-9]{1,7}):([A-Z]{1,3})([0-9]{1,7})["']""")
 _DAMAGE = (
     CalamineError, ElementTree.ParseError, zipfile.BadZipFile, zlib.error,
     EOFError, LookupError, OSError, RuntimeError, ValueError,
@@ -88,12 +89,22 @@ def _check_extent(sheets: dict[str, bytes], path: Path) -> None:
 
 def _grid(book: CalamineWorkbook, name: str, xml: bytes) -> list[list[Any]]:
     grid = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
+    _fill_merged(grid, xml)
     for letters, row, text in _valueless_cells(xml):
         column = _column_number(letters)
         grid.extend([] for _ in range(row - len(grid)))
         grid[row - 1].extend([""] * (column - len(grid[row - 1])))
         grid[row - 1][column - 1] = text
     return grid
+
+
+def _fill_merged(grid: list[list[Any]], xml: bytes) -> None:
+    """A merged cell's value holds in all of it. One that has its row to itself is a title, and is left as it is."""
+    for first, top, last, bottom in _MERGED.findall(xml) if b"mergeCell" in xml else ():
+        left, right, rows = _column_number(first) - 1, _column_number(last), grid[int(top) - 1 : int(bottom)]
+        if rows and left < len(rows[0]) and any(cell != "" for cell in (*rows[0][:left], *rows[0][right:])):
+            for row in rows:
+                row[left:right] = [rows[0][left]] * len(row[left:right])
 
 
 def _valueless_cells(xml: bytes) -> Iterator[tuple[bytes, int, str]]:

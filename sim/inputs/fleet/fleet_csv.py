@@ -1,7 +1,9 @@
 """Our own fleet table: one row a furnace group, with its plant."""
 
 import difflib
-from collections.abc import Sequence
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any, cast
 
@@ -20,6 +22,8 @@ from sim.inputs.scenario.shapes import Choice, Listing, Number, Section, Shape, 
 
 COLUMNS = FurnaceRow.__struct_fields__
 REQUIRED = [field.name for field in msgspec.structs.fields(FurnaceRow) if field.required]
+_NOBODY = re.compile(r"unknown|#?n/?a|nan|none|null|tb[cd]|[-?]+", re.IGNORECASE)
+_NOT_RUNNING = re.compile(r"retired|closed|mothballed|idled|cancel|shelved|announced|proposed", re.IGNORECASE)
 
 
 def is_fleet_table(table: Table) -> bool:
@@ -37,7 +41,33 @@ def read_fleet_table(scenario: Scenario, table: Table) -> list[Listed]:
             raise InputError(f"{table.where(column=name)}: no such column. Did you mean '{close[0]}'?")
     check_count(len(table.rows), table.source)
     shapes = _column_shapes()
+    _check_statuses(table)
     return [Listed(_furnace_row(scenario, row, shapes), row.where()) for row in table.rows]
+
+
+def slips(table: Table, listed: Sequence[Listed]) -> Iterator[str]:
+    """What is taken as it stands, and may not be meant. Notes go into the log, so they name no path."""
+    if ignored := [table.headings[name] for name in table.columns if name not in COLUMNS]:
+        yield f"Columns of the fleet table that are ignored: {', '.join(ignored)}."
+    for row, times in Counter(item.row for item in listed).items():
+        if times > 1:
+            yield f"The {row.technology} of '{row.plant_id}' is listed {times} times alike, and counts each time."
+    spellings = defaultdict[str, set[str]](set)
+    for item in listed:
+        spellings[item.row.plant_id.casefold()].add(item.row.plant_id)
+    for ids in (sorted(ids) for ids in spellings.values() if len(ids) > 1):
+        yield f"The ids {' and '.join(ids)} differ only in case, and are separate plants."
+
+
+def _check_statuses(table: Table) -> None:
+    """Every row runs or is to run, so a column that says otherwise cannot be ignored."""
+    for column in (name for name in table.columns if "status" in name):
+        for row in table.rows:
+            if _NOT_RUNNING.search(text := row.text(column) or "") and (row.text("stage") or "firm") == "firm":
+                raise InputError(
+                    f"{row.where(column)}: '{text}' is not read, so this furnace would run. Remove the row, or give it "
+                    "the stage 'announced'."
+                )
 
 
 def write_fleet_table(
@@ -77,6 +107,9 @@ def _furnace_row(scenario: Scenario, row: Row, shapes: dict[str, Shape]) -> Furn
             cells[name] = _value(shape, Node(text, row, name))
         elif name in REQUIRED:
             raise InputError(f"{row.where(name)}: this cell is empty. Every row needs a value here.")
+    for name in ("owner", "owner_id"):
+        if _NOBODY.fullmatch(cells.get(name, "")):
+            del cells[name]
     cells["country"] = country_code(cells["country"], scenario.countries) or cells["country"]
     alike = [name for name in scenario.technologies if name.casefold() == cells["technology"].casefold()]
     cells["technology"] = alike[0] if len(alike) == 1 else cells["technology"]

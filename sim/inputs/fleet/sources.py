@@ -6,11 +6,13 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Literal
 
+import structlog
 from msgspec.structs import replace
 
 from events.errors import InputError
 from events.fleet import Fleet
 from events.scenario import Scenario
+from sim.diagnostics import quiet_unless_configured
 from sim.files.reading import Table, read_sheets
 from sim.inputs.fleet import fleet_csv, tracker_columns
 from sim.inputs.fleet.inventory import Inventory
@@ -116,7 +118,12 @@ def _read_files(scenario: Scenario, files: Sequence[Path], inventory: Inventory)
         tables = read_sheets(path, (*fleet_csv.COLUMNS, *tracker_columns.HEADINGS))
         if own := [table for table in tables if fleet_csv.is_fleet_table(table)]:
             for table in own:
-                _add_rows(scenario, fleet_csv.read_fleet_table(scenario, table), inventory)
+                listed = fleet_csv.read_fleet_table(scenario, table)
+                _add_rows(scenario, listed, inventory)
+                for slip in sorted(fleet_csv.slips(table, listed)):
+                    inventory.notes.append(slip)
+                    quiet_unless_configured()
+                    structlog.get_logger().warning(f"{table.source}: {slip}")
         elif any(map(is_tracker_sheet, tables)):
             tracker_tables += tables
         else:

@@ -104,8 +104,12 @@ def _lots_by_site(columns: Columns, sites: Sites, inventory: Inventory) -> dict[
         if status not in LIVE:
             inventory.skipped[status] += 1
             continue
-        if (line := seen.setdefault(tuple(row.cells), row.line)) != row.line:
-            raise InputError(f"{row.where()}: this repeats row {line}, and would count twice. Remove one of the two.")
+        stated = columns.stated(row)
+        if (line := seen.setdefault(stated, row.line)) != row.line:
+            raise InputError(
+                f"{row.where()}: this repeats row {line}, and would count twice. Remove one of the two; if they come "
+                "from a join to the production sheet, leave that sheet out."
+            )
         tally = inventory.construction if status is Status.CONSTRUCTION else inventory.operating
         tally.plant_ids.add(base_id(plant_id(columns, row)))
         if not (lots := lots_of(columns, row, status)):

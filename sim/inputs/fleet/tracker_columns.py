@@ -77,6 +77,10 @@ class Columns:
     def where(self, row: Row, meaning: str) -> str:
         return row.where(next(iter(self._names[meaning]), None))
 
+    def stated(self, row: Row) -> tuple[str | None, ...]:
+        """All of a row that is read. Rows alike in this are one, whatever a join has added to them."""
+        return tuple(row.text(name) for names in self._names.values() for name in names)
+
     def text(self, row: Row, meaning: str) -> str:
         return row.text(self._filled(row, meaning)) or ""
 

@@ -15,6 +15,7 @@ from sim.inputs.scenario import settings, tables
 from sim.inputs.scenario.names import Names
 from sim.inputs.scenario.origins import Origins
 from sim.inputs.scenario.scalars import (
+    check_percentage_is_a_rate,
     comma_hint,
     mismatch,
     read_choice,
@@ -110,7 +111,11 @@ class Draft:
         for key, child in self._named(node.value, name_of, merged, path):
             if child.dotted and key not in merged and shape.keys_refer_to is None:
                 settings.check_not_misspelt(key, merged, child, path)
+            elif key not in merged and shape.keys_refer_to in (None, "carrier"):
+                settings.check_not_respelt(key, merged.keys() - node.value.keys(), child, path)
             merged[key] = self._merged(shape.entry, merged.get(key, ABSENT), child, (*path, key))
+            if path == ("subsidies",):
+                check_percentage_is_a_rate(merged[key].get("kind"), child, (*path, key))
         return merged
 
     def _by_place(self, shape: ByPlace, old: Any, node: Node, path: KeyPath) -> Any:
@@ -133,6 +138,8 @@ class Draft:
             merged[place] = self._merged(shape.entry, present, child, (*path, place))
             if node.dotted:
                 settings.check_reaches_a_country(self._places(), place, merged, child, path)
+        if varied:
+            settings.warn_of_shadows(self._places(), [*map(self._names.place, node.value)], merged, node, path)
         if not merged:
             raise refusal(node, path, "no place is left. Give a number, or remove the whole key.")
         return merged

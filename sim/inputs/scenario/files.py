@@ -67,7 +67,8 @@ def _locate(name: str, folder: Path, child: Path | None, context: str) -> Path:
         return bundled()[name]
     if Path(name).name == name and not path.suffix and not os.path.isdir(path):  # noqa: PTH112 (it never raises)
         raise InputError(f"{context}'{name}' is neither a file nor a bundled scenario. {nearest(name, bundled())}")
-    raise InputError(f"{context}{no_such_file(path)}")
+    hint = f" For the bundled scenario, give its name alone: {path.stem}." if path.stem in bundled() else ""
+    raise InputError(f"{context}{no_such_file(path)}{hint}")
 
 
 def _read(path: Path) -> Layer:

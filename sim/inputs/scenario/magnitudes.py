@@ -13,6 +13,7 @@ from events.scenario import Scenario
 from events.technology import Feed, Reductant, Technology
 from events.values import ByYear, in_year
 from sim.diagnostics import quiet_unless_configured
+from sim.inputs.scenario.idle_policies import idle_policies
 from sim.inputs.scenario.market_checks import passed_over
 
 _SHORTAGE = 1.5  # first-year demand over the fleet's steel capacity
@@ -23,8 +24,8 @@ _ENERGY_BILL_USD_T = (1, 20_000)  # for one carrier, in the technology that uses
 
 
 def doubts(scenario: Scenario, fleet: Fleet) -> list[str]:
-    """One sentence for each key that looks a thousand times off, or that the market passes over."""
-    return [*_demand(scenario, fleet), *_energy_prices(scenario), *passed_over(scenario)]
+    """One sentence for each key that looks a thousand times off, that the market passes over, or that cannot act."""
+    return [*_demand(scenario, fleet), *_energy_prices(scenario), *passed_over(scenario), *idle_policies(scenario)]
 
 
 def warn_of_doubts(scenario: Scenario, fleet: Fleet) -> None:

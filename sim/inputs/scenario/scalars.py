@@ -48,7 +48,7 @@ def read_number(shape: Number, node: Node, path: KeyPath) -> float:
         assert number is not None
     else:
         number = _typed_number(text, node, path)
-    if text.endswith("%") and shape.high > _LARGEST_FRACTION:
+    if text.endswith("%") and shape.high > _LARGEST_FRACTION and "a rate" not in shape.about:
         raise refusal(node, path, f"'{text}' is a percentage, but this is no fraction. {shape.about}")
     if not shape.low <= number <= shape.high:
         outside = f"{text} is outside the range {shape.low:,.10g} to {shape.high:,.10g}."
@@ -56,6 +56,15 @@ def read_number(shape: Number, node: Node, path: KeyPath) -> float:
     if shape.whole and number != int(number):
         raise refusal(node, path, f"{text} is not a whole number. {shape.about}")
     return int(number) if shape.whole else number + 0.0  # the sum turns -0.0 into 0.0
+
+
+def check_percentage_is_a_rate(kind: object, subsidy: Node, path: KeyPath) -> None:
+    """A subsidy's amount is a rate for debt, and dollars for the rest."""
+    amount = subsidy.value.get("amount") if isinstance(subsidy.value, dict) else None
+    if amount and kind != "debt" and str(amount.value).endswith("%"):
+        raise refusal(
+            amount, (*path, "amount"), f"'{amount.value}' is a percentage, but this is in USD. Give it as `share`."
+        )
 
 
 def read_year_key(key: str, node: Node, path: KeyPath) -> str:

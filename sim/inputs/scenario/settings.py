@@ -1,11 +1,15 @@
 """`KEY=VALUE` settings: the nodes that they lay over a scenario, and the slips that would pass unseen."""
 
 import difflib
+import re
 from collections.abc import Collection
 from typing import Any
 
+import structlog
+
 from events.errors import InputError
 from events.values import Places
+from sim.diagnostics import quiet_unless_configured
 from sim.files.reading import limits
 from sim.files.reading.table import cell_text
 from sim.files.reading.yaml_tree import Node, parse_yaml
@@ -37,6 +41,42 @@ def check_not_misspelt(name: str, names: Collection[str], node: Node, path: KeyP
     if close := difflib.get_close_matches(name.casefold(), by_folded, n=1, cutoff=0.85):
         whole = f"To add a new one, give it whole: {dotted((*path, name))}={{...}}."
         raise refusal(node, (*path, name), f"there is no such entry. Did you mean '{by_folded[close[0]]}'? {whole}")
+
+
+def check_not_respelt(name: str, inherited: Collection[str], node: Node, path: KeyPath) -> None:
+    """`us_steel` beside a parent's `us-steel` is a second entry. It is kept, as stored scenarios may rely on that."""
+
+    def bare(text: str) -> str:
+        return re.sub(r"[\W_]+", "", text.casefold())
+
+    for other in sorted(inherited):
+        if bare(other) == bare(name):
+            _warn(
+                refusal(
+                    node, (*path, name), f"this adds a new entry, and leaves '{other}' as it is. Did you mean that?"
+                )
+            )
+
+
+def warn_of_shadows(places: Places, laid: Collection[str], value: dict[str, Any], node: Node, path: KeyPath) -> None:
+    """A bloc's or region's new value loses to those that smaller places had before."""
+    groups = places.groups
+    for place in (x for x in laid if x in value and x in groups and x not in places.countries):
+        kept = [x for x in value if x not in laid and x in groups and len(groups[x]) < len(groups[place])]
+        restated = frozenset[str]().union(
+            *(groups.get(x, ()) for x in laid if len(groups.get(x, ())) < len(groups[place]))
+        )
+        own = [x for x in value if x not in laid and x in places.countries]
+        if left := sorted({c for x in (*kept, *own) for c in groups[x] & groups[place]} - restated):
+            fix = f"Set them too, or first replace the whole of {dotted(path)} with a number."
+            _warn(
+                refusal(node, (*path, place), f"does not reach {', '.join(left)}, which keep their own values. {fix}")
+            )
+
+
+def _warn(problem: InputError) -> None:
+    quiet_unless_configured()
+    structlog.get_logger().warning(str(problem))
 
 
 def check_reaches_a_country(places: Places, place: str, value: dict[str, Any], node: Node, path: KeyPath) -> None:

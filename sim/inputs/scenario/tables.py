@@ -8,7 +8,7 @@ import attrs
 
 from events.errors import InputError, nearest
 from events.values import DEFAULT
-from sim.files.reading import Row, Table, column_name, read_table
+from sim.files.reading import Row, Table, column_name, country_code, read_table
 from sim.files.reading.dates import parse_year
 from sim.files.reading.sheets import TABLE_SUFFIXES
 from sim.files.reading.yaml_tree import Node, parse_yaml
@@ -64,8 +64,12 @@ def value_node(reference: Reference, field: str, place_of: Callable[[str], str])
     years = table.texts(year_column) if year_column else []
     if not place_column and not (year_column and len(set(years)) == len(years)):  # else it is one series
         table.require(*PLACE_COLUMNS)
+    if reference.column:
+        _check_no_key_is_missed(table, reference.column, bool(place_column), bool(year_column))
     points: dict[str, dict[int | None, Node]] = {}
     for row in table.rows:
+        if place_column and re.search(r"[\t;|].*[0-9]", row.text(place_column) or ""):
+            raise InputError(f"{row.where()}: this row is split by another mark than the rest. Use one throughout.")
         for column, column_year in columns.items():
             if not (text := row.text(column)):
                 continue
@@ -150,6 +154,16 @@ def _figure_columns(table: Table, chosen: str | None, field: str) -> dict[str, i
             f"'value'; or 'place' and 'value'. Rename or remove this one, or choose it with '#{column}' after the file."
         )
     return years
+
+
+def _check_no_key_is_missed(table: Table, chosen: str, has_place: bool, has_year: bool) -> None:
+    """Other columns are let be, unless one holds the places or the years that the table seems to lack."""
+    for column in (x for x in table.columns if x not in (column_name(chosen), *PLACE_COLUMNS, *_REMARKS, "year")):
+        cells = [text for text in table.texts(column) if text]
+        if cells and not has_place and all(country_code(text) for text in cells):
+            raise InputError(f"{table.where(column=column)}: this holds places, and would be ignored. Head it 'place'.")
+        if cells and not has_year and all(re.fullmatch(r"20[0-9]{2}", text) for text in cells):
+            raise InputError(f"{table.where(column=column)}: this holds years, and would be ignored. Head it 'year'.")
 
 
 def _heading_year(heading: str) -> int | None:

@@ -11,7 +11,7 @@ from sim.diagnostics import quiet_unless_configured
 from sim.files.writing import replacing, write_csv, write_workbook
 from sim.garbage import collector_paused
 from sim.results.export.iamc import write_iamc
-from sim.results.folder import check_own
+from sim.results.folder import check_ours, check_own
 from sim.results.run import Run, open_run
 from sim.results.tables import ROW_TYPES, Tables
 
@@ -26,6 +26,7 @@ def export_run(run: str | Path | Run, format: str = "csv", out: str | Path | Non
     opened = open_run(run)
     folder = opened.folder / "export" if out is None else Path(out)
     check_own(folder, opened.log)
+    check_ours(folder, ROW_TYPES if format == "csv" else ())
     with collector_paused():
         if not opened.tables.summary:
             raise InputError(f"{opened.log}: no year is committed yet, so there is nothing to export. Resume it first.")
