@@ -59,3 +59,10 @@ def test_every_link_leads_to_a_file(page):
 def test_the_readme_lists_every_page():
     readme = PAGES[0].read_text(encoding="utf-8")
     assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
+
+
+def test_the_scores_on_every_page_are_those_of_the_manual():
+    rows = (ROOT / "scenarios" / "history" / "scores.csv").read_text(encoding="utf-8").splitlines()[-2:]
+    manual = (ROOT / "docs" / "validation.md").read_text(encoding="utf-8")
+    for start, error, naive in (row.split(",") for row in rows):
+        assert re.search(rf"\| {start} \| Free \|[^|]*{error}[^|]*\| {naive} \|", manual)

@@ -56,6 +56,7 @@ def write_hindcast_report(path: Path, scenario: Scenario, found: Score, rows: Se
         headlines=list(_headlines(found)),
         kicker=f"Heatlog hindcast \N{MIDDLE DOT} {span(*found.years)}",
         footer=_FOOTER,
+        tabbed=True,
     )
     with replacing(path) as draft:
         draft.write_text(page, encoding="utf-8", newline="\n")
