@@ -17,6 +17,7 @@ _NOISE = (
     "Two single runs include noise: any change shifts some decisions far away by chance. "
     "`heatlog effect` runs several seeds, and says which differences are distinct."
 )
+_DECIDERS = {"strategy": "furnace", "pipeline": "project", "expansion": "expansion", "new_plant": "new plant"}
 _PARTS = {
     "trade": "what is shipped",
     "prices": "prices",
@@ -92,7 +93,7 @@ def _decisions(diff: Diff, top: int | None) -> Table:
         rows.append((None, who, "B", _said(found.b), _npvs(found, found.b)))
     counts = [
         counted(number, noun)
-        for matter, noun in (("strategy", "furnace"), ("expansion", "expansion"), ("new_plant", "new plant"))
+        for matter, noun in _DECIDERS.items()
         if (number := sum(found.matter == matter for found in diff.decisions))
     ]
     return Table(f"Decided differently: {', '.join(counts)}", ("Year", "Who", "Run", "Decision", "NPV M$"), rows)

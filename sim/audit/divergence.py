@@ -27,7 +27,7 @@ class Divergence(msgspec.Struct, frozen=True):
 
     year: int
     matter: str
-    agent_id: str  # a furnace, a company or a new plant
+    agent_id: str  # a furnace, a company, a project or a new plant
     partner_id: str  # the furnace weighed with it
     name: str  # of its plant or company
     places: tuple[str, ...]
@@ -52,14 +52,16 @@ def divergences(a: Tables, b: Tables, years: range) -> list[Divergence]:
         found.append(_divergence(key, left, right, a if left else b))
         if matter != "expansion":
             parted.add((matter, agent))
-    order = ("strategy", "expansion", "new_plant")
+    order = ("pipeline", "strategy", "expansion", "new_plant")
     return sorted(found, key=lambda x: (x.year, order.index(x.matter), -x.capacity_t, x.agent_id))
 
 
 def _by_agent(tables: Tables) -> dict[_Key, list[DecisionRow]]:
     rows: dict[_Key, list[DecisionRow]] = defaultdict(list)
     for row in tables.decisions:
-        agent = {"strategy": row.agent_id, "expansion": row.owner_id, "new_plant": row.plant_id}[row.matter]
+        agent = {"expansion": row.owner_id, "new_plant": row.plant_id}.get(row.matter, row.agent_id)
+        if (row.matter, row.decision) == ("pipeline", "AddFurnaceGroup"):  # its id is its project's, and the year
+            agent = agent.rpartition("+")[0]
         rows[row.year, row.matter, agent].append(row)
     for row in tables.decisions:
         if row.matter == "strategy" and row.partner_id:  # a pair's refusal, or one's renovation, is one event

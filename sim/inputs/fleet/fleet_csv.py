@@ -49,7 +49,7 @@ def slips(table: Table, listed: Sequence[Listed]) -> Iterator[str]:
     """What is taken as it stands, and may not be meant. Notes go into the log, so they name no path."""
     if ignored := [table.headings[name] for name in table.columns if name not in COLUMNS]:
         yield f"Columns of the fleet table that are ignored: {', '.join(ignored)}."
-    for row, times in Counter(item.row for item in listed).items():
+    for row, times in Counter(item.row for item in listed if item.row.stage != "announced").items():
         if times > 1:
             yield f"The {row.technology} of '{row.plant_id}' is listed {times} times alike, and counts each time."
     spellings = defaultdict[str, set[str]](set)

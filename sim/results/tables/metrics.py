@@ -71,7 +71,7 @@ def _switch_decisions(
     """Each decision that had a switch with a positive NPV, a pair's as one, and whether it chose a switch."""
     together: dict[frozenset[str], list[DecisionRow]] = defaultdict(list)
     for row in decisions:
-        if row.matter == "strategy" and row.options_npv_musd:
+        if row.matter == "strategy" and row.options_npv_musd and row.chosen not in ("mothball", "restart"):
             together[frozenset((row.agent_id, row.partner_id))].append(row)
     for rows in together.values():
         row = rows[0]

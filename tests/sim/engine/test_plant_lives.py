@@ -386,3 +386,19 @@ def test_verify_catches_a_forged_breach_of_each_rule(eventful, tmp_path, rule, k
     events = [json.loads(line) for line in eventful.log.read_bytes().splitlines()]
     change(first(events, kind, where or (lambda _: True)))
     assert rule in {fault.check for fault in sim.verify(put(tmp_path, forged(events))).faults}
+
+
+def test_diff_names_a_project_that_goes_ahead_in_one_run_only(eventful, tmp_path):
+    built = next(x for x in eventful.tables.decisions if (x.decision, x.matter) == ("AddFurnaceGroup", "pipeline"))
+    fork = sim.fork(eventful, built.year, out=tmp_path, settings=["pipeline.probability=0.01", "pipeline.npv_scale=10"])
+    parted = {x.agent_id: x for x in sim.diff(eventful, fork).decisions if x.matter == "pipeline"}
+    assert parted[built.agent_id.rpartition("+")[0]].b.gate == "hesitated"
+
+
+def test_mothballing_counts_as_no_chance_to_switch(simulate):
+    simulate(
+        [row("dear", "EAF"), *works("rival", 3)], STILL, GLUT, mothballing={"loss_years": 3}, only=["BF", "BOF", "EAF"]
+    )
+    tables = sim.open_run(simulate.folder).tables
+    assert any(x.decision == "Mothball" for x in tables.decisions)
+    assert not any(x.switches_chosen for x in tables.decision_metrics)
