@@ -51,7 +51,7 @@ class Journal:
     @classmethod
     def reopen(cls, path: Path) -> Self:
         """Carry on after the last commit. What follows it did not happen, and is cut off."""
-        with _locked(path) as lock:
+        with locked(path) as lock:
             return cls._continued(path, lock)
 
     @classmethod
@@ -122,7 +122,7 @@ def check_appendable(reader: LogReader) -> None:
 
 
 @contextmanager
-def _locked(path: Path) -> Iterator[FileLock]:
+def locked(path: Path) -> Iterator[FileLock]:
     """A lock that outlasts the block unless it fails. The system drops it when its process dies."""
     lock = FileLock(_lock_path(path), thread_local=False)
     try:
@@ -144,7 +144,7 @@ def _created(path: Path, data: bytes) -> Iterator[tuple[FileLock, list[Path]]]:
     folders = [folder for folder in path.parents if not folder.exists()]
     path.parent.mkdir(parents=True, exist_ok=True)
     draft = path.with_name(f"{path.name}.new")
-    with _locked(path) as lock:
+    with locked(path) as lock:
         if path.exists():
             raise LogError(f"{path}: a log is never overwritten. Choose another folder, or `resume` this run.")
         try:

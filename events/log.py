@@ -6,6 +6,8 @@ import re
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
+from itertools import islice
 from pathlib import Path
 from typing import BinaryIO, TypeVar
 
@@ -21,6 +23,9 @@ E = TypeVar("E", bound=Event)
 
 LOG_NAME = "events.jsonl"
 LOG_NAMES = (LOG_NAME, f"{LOG_NAME}.gz")
+LINE_BYTES = 256_000_000  # the longest line of a world run has about 3 MB
+YEAR_BYTES = 1_000_000_000
+_LINE_OVERHEAD = 64  # bytes of memory
 _COMMIT = b',"type":"YearCommitted",'
 _FORK = b',"type":"R'  # a year opens with YearOpened or RunForked, so even a torn line tells which
 _OPENING = b',"type":"YearOpened",'
@@ -65,7 +70,7 @@ class LogReader:
         self.zipped = False
         self._year: int | None = None  # the one being read
         with self._open() as file:
-            self.lines = [file.readline()]  # as stored: of the header, then of the year last read
+            self.lines = [next(self._lines_of(file), b"")]  # as stored: of the header, then of the year last read
             self._year = _year_in(file.readline(_TYPE_ENDS_BY)) or _year_in(self.lines[0])
         self.format = self._read_format(self.lines[0])
         self.header = self._read_one(self.lines[0], RunStarted)
@@ -85,12 +90,14 @@ class LogReader:
         """
         self._year = self.header.year
         with self._open() as file:
-            file.readline()
             lines: list[bytes] = []
-            for line in file:
+            size = 0
+            for line in islice(self._lines_of(file), 1, None):
                 if _COMMIT in line[:_TYPE_ENDS_BY] and line.endswith((b"\n", b'"}')):
                     yield self._read_year(lines, self._ended(line), refusals)
-                    self._year, lines = self._year + 1, []
+                    self._year, lines, size = self._year + 1, [], 0
+                elif (size := size + len(line) + _LINE_OVERHEAD) > YEAR_BYTES:
+                    raise self._too_large("a year", YEAR_BYTES)
                 else:
                     lines.append(line)
         if any(map(_ENDED_COMMIT.search, lines)) or sum(_OPENING in line[:_TYPE_ENDS_BY] for line in lines) > 1:
@@ -159,6 +166,18 @@ class LogReader:
                 yield gzip.GzipFile(fileobj=file) if self.zipped else file
             except (EOFError, gzip.BadGzipFile, zlib.error) as error:
                 raise self.damaged(f"the gzip data cannot be unpacked ({error})") from None
+
+    def _lines_of(self, file: BinaryIO | gzip.GzipFile) -> Iterator[bytes]:
+        for line in iter(partial(file.readline, LINE_BYTES), b""):
+            if len(line) == LINE_BYTES:
+                raise self._too_large("a line", LINE_BYTES)
+            yield line
+
+    def _too_large(self, part: str, limit: int) -> LogError:
+        return LogError(
+            f"{self.path}: {part} is longer than the limit of {limit // 10**6:,} MB. Check that it is a Heatlog log.",
+            self._year,
+        )
 
     def _ended(self, line: bytes) -> bytes:
         """A whole line counts even if the file ends just before its newline."""

@@ -42,6 +42,11 @@ def in_year(value: ByYear, year: int) -> float:
     return value_0 + (value_1 - value_0) * (year - year_0) / (year_1 - year_0)
 
 
+def ever(series: ByYear) -> bool:
+    """Whether it is not zero throughout."""
+    return any(series.values()) if isinstance(series, dict) else bool(series)
+
+
 def select(selector: Selector, groups: Mapping[str, frozenset[str]]) -> frozenset[str]:
     """The members of the named groups (all, if none is named) less those of each `not` group."""
     terms = (selector,) if isinstance(selector, str) else selector

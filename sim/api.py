@@ -29,27 +29,38 @@ def run(
     settings: Sequence[str] = (),
     fleet: Sequence[str | Path] = (),
     report: bool = True,
+    replace: bool = False,
 ) -> "Run":
-    """Simulate a scenario: a file, a bundled name or a loaded one. `settings` are `KEY=VALUE`, as for `--set`."""
+    """Simulate a scenario: a file, a bundled name or a loaded one. `settings` are `KEY=VALUE`, as for `--set`.
+
+    With `replace`, an earlier run in `out` gives way, once the new inputs have passed their checks.
+    """
     from sim.engine.running import begin
 
-    return complete(begin(scenario, out=out, seed=seed, until=until, settings=settings, fleet=fleet), report=report)
+    journal = begin(scenario, out=out, seed=seed, until=until, settings=settings, fleet=fleet, replace=replace)
+    return complete(journal, report=report)
 
 
 def resume(run: "str | Path | Run", *, report: bool = True) -> "Run":
     """Carry on after the last committed year, and write the tables anew."""
     from sim.engine.running import reopen
 
-    return complete(reopen(run), report=report)
+    return complete(reopen(run, report), report=report)
 
 
 def fork(
-    run: "str | Path | Run", at: int, *, out: str | Path, settings: Sequence[str] = (), report: bool = True
+    run: "str | Path | Run",
+    at: int,
+    *,
+    out: str | Path,
+    settings: Sequence[str] = (),
+    report: bool = True,
+    replace: bool = False,
 ) -> "Run":
     """Keep the years before `at`, and simulate on under the inputs of that year with `KEY=VALUE` settings."""
     from sim.audit.forking import branch
 
-    return complete(branch(run, at, settings, Path(out)), report=report)
+    return complete(branch(run, at, settings, Path(out), replace), report=report)
 
 
 def complete(journal: "Journal", on_year: "Callable[[Tables], None] | None" = None, report: bool = True) -> "Run":

@@ -23,3 +23,8 @@ def quiet_unless_configured() -> None:
     """Left alone, structlog prints everything to stdout. A program's own settings are kept."""
     if not structlog.is_configured():
         configure()
+
+
+def warn(text: str) -> None:
+    quiet_unless_configured()
+    structlog.get_logger().warning(text)

@@ -1,3 +1,4 @@
+import os
 from pathlib import Path
 
 import pytest
@@ -18,6 +19,16 @@ def shared():
     if not folder.is_dir():
         pytest.skip("needs the reference files in ../shared")
     return folder
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item):
+    """In CI, a test that has the reference files may not skip, as a file that has moved would hide it for good."""
+    report = yield
+    needs_them = "shared" in getattr(item, "fixturenames", ())
+    if report.skipped and needs_them and os.environ.get("CI") and (ROOT.parent / "shared").is_dir():
+        report.outcome, report.longrepr = "failed", f"skipped in CI, though ../shared is there: {report.longrepr}"
+    return report
 
 
 @pytest.fixture

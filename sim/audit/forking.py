@@ -18,17 +18,19 @@ from sim.engine.running import check_versions, resolve
 from sim.garbage import collector_paused
 from sim.inputs.fleet.pins import check_pins
 from sim.inputs.scenario.magnitudes import warn_of_doubts
-from sim.results.folder import check_free
+from sim.results.folder import check_free, clear_earlier_run, earlier_run
 from sim.results.run import Run, open_run
 
 log = structlog.get_logger()
 
 
-def branch(run: str | Path | Run, at: int, settings: Sequence[str], out: Path) -> Journal:
+def branch(run: str | Path | Run, at: int, settings: Sequence[str], out: Path, replacing: bool = False) -> Journal:
     """The fork's log, ready for its first own year."""
     quiet_unless_configured()
-    check_free(out)
+    (earlier_run if replacing else check_free)(out)
     parent = LogReader(open_run(run).log)
+    if replacing and out.resolve() == parent.path.parent.resolve():
+        raise InputError(f"{out}: a fork cannot replace its own parent. Choose another folder.")
     check_appendable(parent)
     with collector_paused():
         history, forks = _history(parent, at)
@@ -46,6 +48,8 @@ def branch(run: str | Path | Run, at: int, settings: Sequence[str], out: Path) -
     check_versions(parent.header)
     warn_of_doubts(scenario, state.fleet)
     event = RunForked(year=at, parent_sha256=parent.chain.sha256, scenario=scenario)
+    if replacing:
+        clear_earlier_run(out)
     return Journal.branch(out / LOG_NAME, b"".join([*history, codec.encode([event], len(history))]))
 
 

@@ -47,6 +47,9 @@ def main(arguments: list[str] | None = None) -> None:
     except InputError as error:
         print(f"error: {error}", file=sys.stderr)
         sys.exit(2)
+    except MemoryError:
+        print("error: memory ran out. Give the process more, or use a smaller input.", file=sys.stderr)
+        sys.exit(2)
     except FileExistsError as error:  # raised by making a folder
         print(f"error: {error.filename}: this is a file, where a folder is needed. Name another.", file=sys.stderr)
         sys.exit(2)
@@ -74,5 +77,5 @@ def _dispatch(words: list[str]) -> None:
 def _check_not_misspelt(word: str) -> None:
     """Any other first word is a scenario, which would make a puzzle of a slip in a command."""
     close = difflib.get_close_matches(word.casefold(), COMMANDS, n=1, cutoff=0.78)
-    if close and word.isalpha() and not Path(word).exists() and not Path(f"{word}.yaml").exists():
+    if close and word.isalpha() and not any(Path(f"{word}{suffix}").exists() for suffix in ("", ".yaml", ".xlsx")):
         raise InputError(f"'{word}' is neither a command nor a scenario. Did you mean '{close[0]}'?")

@@ -24,6 +24,8 @@ def command(
     import msgspec
 
     from events.errors import InputError
+    from sim.cli.terminal.notices import printable
+    from sim.files.ownership import check_replaceable, is_as_stamped, stamp
     from sim.inputs.fleet.fleet_csv import write_fleet_table
     from sim.inputs.fleet.plants import assemble
     from sim.inputs.fleet.projects import dated
@@ -31,12 +33,15 @@ def command(
     from sim.inputs.fleet.summary import as_text, summarise
     from sim.inputs.fleet.tracker_past import EARLIEST
     from sim.inputs.scenario import amend, load_scenario
+    from sim.inputs.scenario.positions import misplaced_plants
 
     files = files or []
     if out and out.resolve() in [path.resolve() for path in files]:
         raise InputError(f"{out}: --out would overwrite a file that is being read. Name another.")
     if out and out.suffix.casefold() in (".xlsx", ".xls"):
         raise InputError(f"{out}: --out writes CSV. Give it a name that ends in .csv.")
+    if out:
+        check_replaceable(out, is_as_stamped)
     rules = load_scenario(scenario)
     if as_of is not None:
         if not EARLIEST <= as_of <= rules.start_year:
@@ -45,7 +50,10 @@ def command(
     inventory = take_inventory(rules, files)
     plants = assemble(rules, inventory.listed)
     summary = summarise(rules, inventory, plants, files)
+    for doubt in misplaced_plants(rules, plants):
+        typer.echo(f"warning: {printable(doubt)}", err=True)
     if out:
         write_fleet_table(out, plants, inventory.listed, dated(rules, inventory.announced))
+        stamp(out)
         typer.echo(f"Wrote {summary.furnace_groups:,} furnace groups to {out}.", err=True)
     typer.echo(msgspec.json.format(msgspec.json.encode(summary)).decode() if as_json else as_text(summary))

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from sim.cli.options import AsJson, LogJson, Report, RunPath, Settings, Verbosity
+from sim.cli.options import AsJson, LogJson, Replace, Report, RunPath, Settings, Verbosity
 
 
 def command(
@@ -14,6 +14,7 @@ def command(
     out: Annotated[Path, typer.Option(metavar="DIR", help="The new run's folder.")],
     settings: Settings = None,
     report: Report = True,
+    replace: Replace = False,
     as_json: AsJson = False,
     verbosity: Verbosity = 0,
     log_json: LogJson = False,
@@ -25,7 +26,7 @@ def command(
 
     with checking_logs_on_failure(run):
         watch(
-            lambda: branch(run, at, settings or (), out),
+            lambda: branch(run, at, settings or (), out, replace),
             report=report,
             as_json=as_json,
             verbosity=verbosity,

@@ -16,9 +16,10 @@ Verbosity: TypeAlias = Annotated[
 ]
 LogJson: TypeAlias = Annotated[bool, typer.Option("--log-json", help="Diagnostics as JSON lines. Implies -v.")]
 ScenarioName: TypeAlias = Annotated[
-    str, typer.Argument(metavar="SCENARIO", help="A scenario file, or the name of a bundled one.")
+    str, typer.Argument(metavar="SCENARIO", help="A scenario in YAML or a workbook, or the name of a bundled one.")
 ]
 FleetFiles: TypeAlias = Annotated[
     list[Path] | None, typer.Option("--fleet", metavar="FILE", help="A tracker workbook or fleet CSV. May be repeated.")
 ]
 Until: TypeAlias = Annotated[int | None, typer.Option("--until", metavar="YEAR", help="End with this year.")]
+Replace: TypeAlias = Annotated[bool, typer.Option("--replace", help="Take the place of an earlier run in --out.")]

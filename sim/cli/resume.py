@@ -12,4 +12,4 @@ def command(
     from sim.engine.running import reopen
 
     with checking_logs_on_failure(run):
-        watch(lambda: reopen(run), report=report, as_json=as_json, verbosity=verbosity, log_json=log_json)
+        watch(lambda: reopen(run, report), report=report, as_json=as_json, verbosity=verbosity, log_json=log_json)

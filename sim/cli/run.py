@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from sim.cli.options import AsJson, FleetFiles, LogJson, Report, ScenarioName, Settings, Until, Verbosity
+from sim.cli.options import AsJson, FleetFiles, LogJson, Replace, Report, ScenarioName, Settings, Until, Verbosity
 
 
 def command(
@@ -16,6 +16,7 @@ def command(
     settings: Settings = None,
     fleet: FleetFiles = None,
     report: Report = True,
+    replace: Replace = False,
     as_json: AsJson = False,
     verbosity: Verbosity = 0,
     log_json: LogJson = False,
@@ -25,7 +26,9 @@ def command(
     from sim.engine.running import begin
 
     watch(
-        lambda: begin(scenario, out=out, seed=seed, until=until, settings=settings or (), fleet=fleet or ()),
+        lambda: begin(
+            scenario, out=out, seed=seed, until=until, settings=settings or (), fleet=fleet or (), replace=replace
+        ),
         report=report,
         as_json=as_json,
         verbosity=verbosity,

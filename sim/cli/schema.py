@@ -14,6 +14,7 @@ def command(
     ] = None,
 ) -> None:
     """Print the JSON Schema of scenario files."""
+    from sim.files.ownership import check_replaceable, opens_with
     from sim.files.reading import read_text
     from sim.files.writing import replacing
     from sim.inputs.scenario.reference import HEADING, key_reference
@@ -23,6 +24,8 @@ def command(
     if out is None:
         print(text, end="")
         return
+    page, schema = rb".*(^|\n)%b\n(?!.*\n## )" % HEADING.encode(), rb'\{\n[^\n]*\n "title": "Heatlog scenario"'
+    check_replaceable(out, opens_with(page if keys else schema))
     above = read_text(out).partition(HEADING)[0] if keys and out.is_file() else ""
     with replacing(out) as draft:
         draft.write_text(above + text, encoding="utf-8", newline="\n")

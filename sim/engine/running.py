@@ -14,8 +14,19 @@ from events.journal import Journal
 from events.log import LOG_NAME, LogReader
 from events.scenario import Scenario
 from sim.diagnostics import quiet_unless_configured
+from sim.files.ownership import check_replaceable, is_page
 from sim.garbage import collector_paused
-from sim.results.folder import REPORT_NAME, RUNS, check_free, check_ours, check_own, folder_name, free_folder
+from sim.results.folder import (
+    REPORT_NAME,
+    RUNS,
+    check_free,
+    check_ours,
+    check_own,
+    clear_earlier_run,
+    earlier_run,
+    folder_name,
+    free_folder,
+)
 from sim.results.run import Run, open_run
 from sim.results.tables import FILES, Tables, read_tables
 
@@ -31,16 +42,23 @@ def begin(
     until: int | None,
     settings: Sequence[str],
     fleet: Sequence[str | Path],
+    replace: bool = False,
 ) -> Journal:
     """Read and check all the inputs, and only then start a log."""
     from sim.inputs.fleet import load_fleet
     from sim.inputs.scenario.magnitudes import warn_of_doubts
 
+    if replace and out is None:
+        raise InputError("--replace: name the folder of the run to replace, with --out.")
     if out is not None:
-        check_free(Path(out))
+        (earlier_run if replace else check_free)(Path(out))
     scenario = resolve(source, seed=seed, until=until, settings=settings)
     plants = load_fleet(scenario, fleet)
     warn_of_doubts(scenario, plants)
+    if replace and out is not None:
+        header = header_of(scenario, plants)
+        clear_earlier_run(Path(out))
+        return Journal.start(Path(out) / LOG_NAME, header)
     return open_log(scenario, plants, out)
 
 
@@ -54,11 +72,13 @@ def open_log(scenario: Scenario, plants: Fleet, out: str | Path | None) -> Journ
     return journal
 
 
-def reopen(run: str | Path | Run) -> Journal:
+def reopen(run: str | Path | Run, report: bool = True) -> Journal:
     log = open_run(run).log
     LogReader(log)  # refuses a file that is no log
     check_own(log.parent, log)
     check_ours(log.parent, FILES)
+    if report:
+        check_replaceable(log.parent / REPORT_NAME, is_page)
     with collector_paused():
         journal = Journal.reopen(log)
     for draft in log.parent.glob(".*.part"):  # of a killed run; the lock shows that no other is writing here

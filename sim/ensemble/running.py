@@ -6,12 +6,11 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import structlog
 from attrs import field, frozen
 
 from events.errors import InputError, nearest
 from events.scenario import Scenario
-from sim.diagnostics import quiet_unless_configured
+from sim.diagnostics import warn
 from sim.ensemble.folder import TABLES, StudyFolder, default_folder
 from sim.ensemble.report import write_report
 from sim.ensemble.spread import Spread, spread_of
@@ -34,8 +33,7 @@ class Watcher:
         pass
 
     def notice(self, text: str) -> None:
-        quiet_unless_configured()
-        structlog.get_logger().warning(text)
+        warn(text)
 
 
 @frozen

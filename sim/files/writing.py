@@ -1,13 +1,13 @@
 """CSV files and workbooks, written whole or not at all, in which text stays text."""
 
-import math
+import io
 import os
 import re
+import zipfile
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import datetime
 from itertools import chain, islice
-from numbers import Real
 from pathlib import Path
 from types import NoneType
 from typing import Any
@@ -15,6 +15,7 @@ from typing import Any
 import msgspec
 
 from events.errors import InputError
+from sim.files import sheet_xml
 from sim.files.reading.delimited import GUARDED
 
 Rows = Iterable[Sequence[object]]
@@ -47,25 +48,42 @@ def write_csv(path: Path, header: Sequence[str], rows: Rows) -> None:
 
 
 def write_workbook(path: Path, sheets: Mapping[str, tuple[Sequence[str], Rows]]) -> None:
-    import xlsxwriter
-
-    with (
-        replacing(path) as draft,
-        draft.open("wb") as file,
-        xlsxwriter.Workbook(file, {"constant_memory": True}) as book,
-    ):
-        book.set_properties({"created": datetime(2000, 1, 1)})  # no clock: the same tables give the same bytes
+    """XlsxWriter makes the workbook with its headers. The rows go in as text, which is ten times as quick."""
+    frame = io.BytesIO()
+    with new_workbook(frame) as book:
         bold = book.add_format({"bold": True})
-        for name, (header, rows) in sheets.items():
+        for name, (header, _) in sheets.items():
             sheet = book.add_worksheet(re.sub(r"[\[\]:*?/\\]", "_", name)[:31].strip("'"))
             sheet.freeze_panes(1, 0)
             for column, heading in enumerate(header):
                 sheet.set_column(column, column, max(12, len(heading) + 2))
                 sheet.write_string(0, column, heading, bold)
-            for number, row in enumerate(rows, 1):
-                if number >= sheet.xls_rowmax:
-                    raise InputError(f"{path}: '{name}' has more rows than a sheet holds. Write CSV or Parquet.")
-                _write_row(sheet, number, row)
+    bodies = {f"xl/worksheets/sheet{number}.xml": name for number, name in enumerate(sheets, 1)}
+    with (
+        replacing(path) as draft,
+        zipfile.ZipFile(frame) as source,
+        zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
+    ):
+        for part in source.namelist():
+            with archive.open(part, "w") as file:
+                if part in bodies:
+                    header, rows = sheets[bodies[part]]
+                    if len(rows := list(rows)) >= sheet_xml.MOST_ROWS:
+                        raise InputError(
+                            f"{path}: '{bodies[part]}' has more rows than a sheet holds. Write CSV or Parquet."
+                        )
+                    sheet_xml.write_sheet(file, source.read(part), len(header), rows)
+                else:
+                    file.write(source.read(part))
+
+
+def new_workbook(file: io.BytesIO) -> Any:
+    """In memory, and with no clock: the same content gives the same bytes."""
+    import xlsxwriter
+
+    book = xlsxwriter.Workbook(file, {"in_memory": True})
+    book.set_properties({"created": datetime(2000, 1, 1)})
+    return book
 
 
 def _batches(rows: Rows) -> Iterator[list[Sequence[object]]]:
@@ -89,25 +107,9 @@ def _csv_column(column: Sequence[object]) -> list[str]:
 
 def _csv_cell(cell: object) -> str:
     if isinstance(cell, float):
-        return repr(_finite(cell) + 0.0)  # adding zero turns -0.0 into 0.0
+        return repr(sheet_xml.finite(cell) + 0.0)  # adding zero turns -0.0 into 0.0
     if not isinstance(cell, str):
         return "" if cell is None else str(cell)
     text = cell.replace("\r\n", "\n").replace("\r", "\n")
     text = f"'{text}" if GUARDED.match(text) else text
     return '"' + text.replace('"', '""') + '"' if '"' in text or "," in text or "\n" in text else text
-
-
-def _write_row(sheet: Any, number: int, row: Sequence[object]) -> None:
-    for column, cell in enumerate(row):
-        if isinstance(cell, bool):
-            sheet.write_boolean(number, column, cell)
-        elif isinstance(cell, Real):
-            sheet.write_number(number, column, _finite(float(cell)))
-        elif cell is not None:
-            sheet.write_string(number, column, str(cell))
-
-
-def _finite(number: float) -> float:
-    if not math.isfinite(number):
-        raise ValueError(f"{number} is no figure to publish; write None for a blank")
-    return float(number)

@@ -11,6 +11,7 @@ from agents.budgeting import InfeasibleError, Problem, Solution
 from agents.budgeting.logos.document import MAX_CHARACTERS
 from agents.budgeting.logos.reader import parse_problem
 from events.errors import InputError
+from sim.files.ownership import check_replaceable, opens_with
 from sim.files.reading import read_text
 
 
@@ -32,6 +33,7 @@ def check_output(output: Path, source: Path) -> None:
         raise InputError(f"{output}: the result would overwrite the input. Name another file with -o.")
     if output.suffix.casefold() in (".xml", ".py", ".xlsx", ".xls"):
         raise InputError(f"{output}: the result is CSV. Give -o a name that ends in .csv.")
+    check_replaceable(output, opens_with(rb"[^\n]*,MaxNPV\n"))
 
 
 def solve_file(path: Path, time_limit_s: float | None, mend: bool) -> tuple[Problem, Solution]:

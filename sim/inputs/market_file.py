@@ -11,6 +11,7 @@ import msgspec
 
 from events.errors import InputError, nearest
 from markets.case import Case
+from sim.files.ownership import check_replaceable, opens_with
 from sim.files.reading import read_text
 from sim.files.writing import replacing
 
@@ -42,6 +43,9 @@ def check_export(path: Path, source: Path) -> None:
         raise InputError(f"{path}: --export writes LP or MPS. Give a name that ends in .lp or .mps.")
     if path.resolve() == source.resolve():
         raise InputError(f"{path}: --export would overwrite the case. Name another file.")
+    check_replaceable(
+        path, opens_with(rb".{0,100}(Source Pyomo model name=market |Pyomo MPS Writer.{0,100}NAME market\s)")
+    )
 
 
 def export_case(case: Case, path: Path) -> None:

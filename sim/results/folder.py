@@ -6,12 +6,15 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from events.errors import InputError
-from events.log import LOG_NAMES
+from events.journal import locked
+from events.log import LOG_NAMES, LogReader
 from events.scenario import Scenario
+from sim.files.ownership import check_replaceable, is_headed, is_page
 from sim.results.tables import FILES, ROW_TYPES
 
 REPORT_NAME = "report.html"
 RUNS = Path("runs")
+_DRAWN_LATER = ("export", "comparison.html", "score.csv")
 
 
 def check_free(folder: Path, others: Iterable[str] = ()) -> None:
@@ -19,7 +22,10 @@ def check_free(folder: Path, others: Iterable[str] = ()) -> None:
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder}: this is a file. Name a folder for the run.")
     if any((folder / name).exists() for name in LOG_NAMES):
-        raise InputError(f"{folder}: holds a log, which is never overwritten. Choose another folder, or `resume` it.")
+        raise InputError(
+            f"{folder}: holds a log, which is never overwritten unasked. Choose another folder, `resume` it, or "
+            "start a run with --replace."
+        )
     if taken := [
         name for name in (*(f"{table}.csv" for table in FILES), REPORT_NAME, *others) if (folder / name).exists()
     ]:
@@ -29,12 +35,33 @@ def check_free(folder: Path, others: Iterable[str] = ()) -> None:
 
 
 def check_ours(folder: Path, tables: Iterable[str]) -> None:
-    """Before tables are written again: a file of the same name must begin as that table does."""
+    """Before tables are written again."""
     for name in tables:
-        if (path := folder / f"{name}.csv").is_file():
-            with path.open("rb") as file:
-                if not file.read(200).startswith(",".join(ROW_TYPES[name]._fields[:4]).encode()):
-                    raise InputError(f"{path}: Heatlog did not write this file. Choose another folder, or move it.")
+        check_replaceable(folder / f"{name}.csv", is_headed(ROW_TYPES[name]._fields))
+
+
+def earlier_run(folder: Path) -> list[Path]:
+    """The files of the run in a folder, if a new run may take their place. The log is last."""
+    logs = [folder / name for name in LOG_NAMES if (folder / name).exists()]
+    if not logs:
+        check_free(folder)
+        return []
+    for log in logs:
+        LogReader(log)  # refuses a file that is no log
+    check_ours(folder, FILES)
+    check_replaceable(folder / REPORT_NAME, is_page)
+    for name in _DRAWN_LATER:
+        if (folder / name).exists():
+            raise InputError(f"{folder / name}: this would go on showing the earlier run. Move it, or remove it.")
+    return [*(folder / f"{name}.csv" for name in FILES), folder / REPORT_NAME, *logs]
+
+
+def clear_earlier_run(folder: Path) -> None:
+    if files := earlier_run(folder):
+        with locked(files[-1]) as lock:
+            for path in files:
+                path.unlink(missing_ok=True)
+        lock.release()
 
 
 def check_own(folder: Path, log: Path) -> None:

@@ -181,3 +181,12 @@ def test_every_line_has_its_seq_year_and_type():
     for seq, line in enumerate(DATA.splitlines()):
         event = json.loads(line)
         assert event["seq"] == seq and FIRST <= event["year"] <= LAST and event["type"]
+
+
+@pytest.mark.parametrize(("limit", "filler"), [("LINE_BYTES", b"x"), ("YEAR_BYTES", b"\n")])
+def test_a_line_or_a_year_past_its_limit_is_refused_before_it_fills_the_memory(tmp_path, monkeypatch, limit, filler):
+    monkeypatch.setattr(log, limit, 2_000_000)
+    (tmp_path / "events.jsonl.gz").write_bytes(gzip.compress(DATA + filler * 3_000_000))
+    with pytest.raises(LogError, match="longer than the limit of 2 MB") as refusal:
+        LogReader(tmp_path).replay()
+    assert not isinstance(refusal.value, DamagedLogError)

@@ -1,17 +1,17 @@
 """External constraints: the user's own Python modules, which add rows and may overwrite nominal values."""
 
-import copy
 import runpy
 import traceback
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from functools import partial
+from functools import cache, partial
 from itertools import product
 from pathlib import Path
 from typing import Any
 
 from attrs import evolve, frozen
 
+from agents.budgeting.logos.components import Figures, Members
 from agents.budgeting.logos.document import Element
 from agents.budgeting.logos.parameters import INDICES, Key, Parameter, Sets
 from agents.budgeting.problem import MAX_MAGNITUDE, Family, Rule
@@ -62,8 +62,13 @@ def run_modules(
                 if tag not in parameters:
                     raise InputError(f"initialize() names no parameter in '{tag}'. {nearest(str(tag), parameters)}")
                 parameters[tag] = _changed(tag, parameters[tag], changes, sets, family)
-        rules.append(Rule(module.name, partial(_rows, module, names["constraint"], _as_logos(sets, nominal, family))))
+        data = partial(_as_logos, sets, nominal, family, cache(partial(_notify_of, module, notify)))
+        rules.append(Rule(module.name, partial(_rows, module, names["constraint"], data)))
     return parameters, rules
+
+
+def _notify_of(module: Module, notify: Callable[[str], None], notice: str) -> None:
+    notify(f"{module.path}: {notice}")
 
 
 @contextmanager
@@ -89,14 +94,17 @@ def _padded_keys(tag: str, parameter: Parameter, sets: Sets, family: Family) -> 
     return parameter.keys(sets, sum(INDICES[family][tag], ()))
 
 
-def _as_logos(sets: Sets, parameters: Mapping[str, Parameter], family: Family) -> tuple[Any, Any]:
-    """The `sets` and `params` that `constraint` is given."""
-    members = {tag: [_plain(key) for key in keys] for tag, keys in sets.items()}
+def _as_logos(
+    sets: Sets, parameters: Mapping[str, Parameter], family: Family, notify: Callable[[str], None]
+) -> tuple[dict[str, Members], dict[str, Figures]]:
+    """The `sets` and `params` that `constraint` is given: new ones at each call, which may change them."""
+    padded: dict[str, Any] = {"time_periods": [("None",)], "resources": [("None",)], **sets}
     values = {
         tag: dict(zip(map(_plain, _padded_keys(tag, parameter, sets, family)), parameter.values, strict=True))
         for tag, parameter in parameters.items()
     }
-    return {"time_periods": ["None"], "resources": ["None"], **members}, values
+    members = {tag: Members(map(_plain, keys), notify) for tag, keys in padded.items()}
+    return members, {tag: Figures(figures) for tag, figures in values.items()}
 
 
 def _changed(tag: str, parameter: Parameter, changes: Mapping[Any, Any], sets: Sets, family: Family) -> Parameter:
@@ -112,10 +120,10 @@ def _changed(tag: str, parameter: Parameter, changes: Mapping[Any, Any], sets: S
     return evolve(parameter, values=tuple(values))
 
 
-def _rows(module: Module, constraint: Callable[..., Any], data: tuple[Any, Any], block: Any) -> list[Any]:
+def _rows(module: Module, constraint: Callable[..., Any], data: Callable[[], tuple[Any, Any]], block: Any) -> list[Any]:
     """One module's relations over one portfolio's variables."""
     with _blamed(module):
-        returned = constraint(block.x, *copy.deepcopy(data))
+        returned = constraint(block.x, *data())
         if not isinstance(returned, tuple | list) or not returned or not callable(returned[0]):
             raise InputError("constraint() must return (rule,) or (rule, set, ...).")
         rule, *axes = returned

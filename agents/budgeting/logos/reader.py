@@ -47,7 +47,7 @@ def parse_problem(text: str, source: str, notify: Notify, modules_from: Path | N
 def _model_data(root: Element, notify: Notify) -> Element:
     """The element that holds the blocks. A block with a slip in its name is an error: it would change the answer."""
     if root.tag == "Simulation" and root.find("Models"):
-        root = root.require("Models").require("ExternalModel").require("ModelData")
+        root = _logos_model(root.require("Models"), notify).require("ModelData")
         notify(root.say("this is a RAVEN file. Its nominal problem is solved once; nothing is sampled."))
     for child in root.children:
         if child.tag not in _BLOCKS:
@@ -55,6 +55,20 @@ def _model_data(root: Element, notify: Notify) -> Element:
                 raise child.error(f"there is no such block. {nearest(child.tag, _BLOCKS)}")
             notify(child.say("unknown block, ignored."))
     return root
+
+
+def _logos_model(models: Element, notify: Notify) -> Element:
+    """A RAVEN file may hold other models beside the one that LOGOS solves."""
+    external = [child for child in models.children if child.tag == "ExternalModel"]
+    marked = [model for model in external if "CapitalInvestmentModel" in model.attributes.get("subType", "")]
+    found = marked or [model for model in external if model.find("ModelData")] or external[:1]
+    if len(found) > 1:
+        raise found[1].error(f"it is a second budgeting model, after the one on line {found[0].line}. Keep one.")
+    chosen = found[0] if found else models.require("ExternalModel")
+    for model in models.children:
+        if model is not chosen:
+            notify(model.say("not the budgeting model, so it is ignored."))
+    return chosen
 
 
 def _read_tables(root: Element, family: Family) -> tuple[Sets, dict[str, Parameter]]:

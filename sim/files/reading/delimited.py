@@ -34,7 +34,7 @@ def read_delimited(text: str, path: Path, expected: Collection[str]) -> Table:
         candidates = [candidate for candidate in _DELIMITERS if candidate in start]
         delimiter = max(candidates, key=lambda candidate: _fit(start, candidate, path, expected), default=",")
     table = Table(path.stem, str(path), list(_lines(text, delimiter, path)), expected, delimiter)
-    _check_no_row_is_a_comment(text, table, delimiter)
+    _check_no_row_is_a_comment(text, table)
     for row in table.rows:
         if len(row.cells) > table.width and any(map(cell_text, row.cells[table.width :])):
             raise InputError(
@@ -44,10 +44,11 @@ def read_delimited(text: str, path: Path, expected: Collection[str]) -> Table:
     return table
 
 
-def _check_no_row_is_a_comment(text: str, table: Table, delimiter: str) -> None:
+def _check_no_row_is_a_comment(text: str, table: Table) -> None:
     """A name such as `#2 Melt Shop` opens a row, where `# 2` or `#DEU` opens a comment or a row put aside."""
     for number, line in enumerate(io.StringIO(text), 1) if "#" in text else ():
-        if number > table.header_line and re.match(r"#[0-9]", line) and line.count(delimiter) >= table.width - 1 > 0:
+        is_full = max(map(line.count, _DELIMITERS)) >= table.width - 1 > 0
+        if number > table.header_line and re.match(r"#[0-9]", line) and is_full:
             raise InputError(
                 f"{table.where(number)}: this begins with #, and so would be a comment. Put an apostrophe before it "
                 "if it is a row, or a space after the # if it is not."

@@ -4,6 +4,7 @@ from collections.abc import Collection
 from pathlib import Path
 
 from events.errors import InputError
+from sim.diagnostics import warn
 from sim.files.reading.delimited import read_delimited
 from sim.files.reading.table import Table
 from sim.files.reading.text import decode, read_bytes
@@ -38,4 +39,6 @@ def read_table(path: Path, expected: Collection[str] = ()) -> Table:
     if len(best) > 1:
         names = ", ".join(f"'{table.name}'" for table in best)
         raise InputError(f"{path}: any of the sheets {names} could be the table. Keep one, or save it as CSV.")
+    if others := [f"'{table.name}'" for table in tables if table is not best[0] and table.expected_found]:
+        warn(f"{path}: the sheet '{best[0].name}' is read as the table. Ignored: {', '.join(others)}.")
     return best[0]

@@ -9,6 +9,7 @@ from functools import lru_cache
 from typing import TypeAlias
 
 from events.errors import InputError, nearest
+from sim.diagnostics import warn
 from sim.files.reading.dates import parse_year
 from sim.files.reading.numbers import decimal_marks, parse_number
 
@@ -18,6 +19,7 @@ Line: TypeAlias = tuple[int, Sequence[Cell]]
 
 HEADER_SEARCH_ROWS = 40
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff")) | {0xA0: " "}
+_FIGURE = re.compile(r"-?[0-9][0-9.,]*%?")
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?])")
 
 
@@ -42,7 +44,8 @@ def is_comment(text: str) -> bool:
 def holds_data(cells: Sequence[Cell]) -> bool:
     for cell in cells:
         if text := cell_text(cell):
-            return not (text[0] == "#" and cell is cells[0] and is_comment(text))
+            named = text[1:2].isdigit() and any(map(cell_text, cells[1:]))  # as `#2 Melt Shop` is
+            return named or not (text[0] == "#" and cell is cells[0] and is_comment(text))
     return False
 
 
@@ -56,6 +59,11 @@ def find_header(lines: Sequence[Line], expected: Collection[str]) -> tuple[int, 
         best = max(range(len(names)), key=lambda index: (hits[index], widths[index] > 1))
         return best, hits[best]
     return next((index for index, width in enumerate(widths) if width > max(widths) / 2), 0), 0
+
+
+def _letters(index: int) -> str:
+    """A column's name in a spreadsheet."""
+    return (_letters(index // 26 - 1) if index >= 26 else "") + chr(ord("A") + index % 26)
 
 
 class Table:
@@ -78,6 +86,7 @@ class Table:
         self._repeated = {name for name in self.columns if names.count(name) > 1}
         self._indices = {name: names.index(name) for name in self.columns if name not in self._repeated}
         self.rows = [Row(self, number, cells) for number, cells in lines[start + 1 :] if cells != header]
+        self.above = [Row(self, number, cells) for number, cells in lines[:start]]  # titles, as a rule
         self._marks: dict[int | None, set[str]] = {}
 
     def find(self, *aliases: str) -> str | None:
@@ -99,17 +108,28 @@ class Table:
 
     def check_headed(self) -> None:
         """Refuse cells under no heading. A first column without one is let be: it numbers the rows."""
-        unheaded = [index for index in range(1, self.width) if not self._names[index]]
+        for row in self.above:
+            filled = [text for text in map(cell_text, row.cells) if text]
+            if len(filled) > 1 and any(map(_FIGURE.fullmatch, filled[1:])):
+                warn(f"{row.where()}: this stands above the header, so it is ignored. Move it below, if it is a row.")
+        unheaded = [index for index in range(1, len(self._names)) if not self._names[index]]
         for row in self.rows if unheaded else ():
             for index in unheaded:
                 if index < len(row.cells) and cell_text(row.cells[index]):
-                    raise InputError(f"{row.where()}: column {index + 1} has no heading. Name it, or empty it.")
+                    message = f"{row.where()}: column {index + 1} has no heading"
+                    if index < self.width:
+                        raise InputError(f"{message}. Name it, or empty it.")
+                    warn(f"{message}, so it is ignored.")
 
     def where(self, line: int | None = None, column: str | None = None) -> str:
         """A place for messages; the header's, if no line is given."""
         line = line or self.header_line
         place = f"{self.source}:{line}" if self._delimiter else f"{self.source}, row {line}"
-        return f"{place}, column '{self.headings.get(column_name(column), column)}'" if column else place
+        if not column:
+            return place
+        index = None if self._delimiter else self._indices.get(column_name(column))
+        cell = "" if index is None else f" (cell {_letters(index)}{line})"
+        return f"{place}, column '{self.headings.get(column_name(column), column)}'{cell}"
 
     def index(self, column: str | None) -> int | None:
         if column is None:

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from events.errors import nearest
 from events.policy import BorderPolicy
 from events.scenario import Scenario
-from events.values import DEFAULT, EVERY, NOT, ByYear
+from events.values import DEFAULT, EVERY, NOT, ever
 from sim.files.reading import limits
 from sim.files.reading.countries import name_key
 from sim.inputs.scenario.market_checks import market_problems
@@ -73,7 +73,7 @@ def _supply(scenario: Scenario) -> Problems:
                 ("supply", name, "commodity"),
                 f"'{supply.commodity}' is hot, so cannot be bought in. Supply '{cold}'.",
             )
-        offering = {country for country, series in places.spread(supply.capacity_mt).items() if _ever(series)}
+        offering = {country for country, series in places.spread(supply.capacity_mt).items() if ever(series)}
         if unpriced := offering - places.spread(supply.price_usd_t).keys():
             message = f"there is capacity but no price in {listed(unpriced)}. Give a price, or add a '{DEFAULT}'."
             yield ("supply", name, "price_usd_t"), message
@@ -90,7 +90,7 @@ def _trade(scenario: Scenario) -> Problems:
                     f"origin and destination are both {ends.pop()}, so no border is crossed. Widen one.",
                 )
     for name, tariff in scenario.tariffs.items():
-        taxed = scenario.select_commodities(tariff.commodity) if _ever(tariff.rate) else ()
+        taxed = scenario.select_commodities(tariff.commodity) if ever(tariff.rate) else ()
         if unpriced := [c for c in taxed if scenario.commodities[c].reference_price_usd_t is None]:
             fix = f"Give commodities.{unpriced[0]}.reference_price_usd_t, or narrow the tariff's commodity."
             yield ("tariffs", name, "rate"), f"a rate needs a price, and there is none for {listed(unpriced)}. {fix}"
@@ -139,7 +139,3 @@ def _fleet(scenario: Scenario) -> Problems:
         if furnace.furnace_id and furnace.furnace_id in seen:
             yield ("fleet", "furnaces", index, "furnace_id"), f"'{furnace.furnace_id}' is repeated. Give each its own."
         seen.add(furnace.furnace_id)
-
-
-def _ever(series: ByYear) -> bool:
-    return any(series.values()) if isinstance(series, dict) else bool(series)

@@ -131,7 +131,8 @@ class Draft:
             if key.isdecimal():
                 hint = comma_hint(key, child) or " Put the years under a place, or under 'default'."
                 raise refusal(child, (*path, key), f"years and places are mixed.{hint}")
-        for place, child in self._named(node.value, self._names.place, merged, path):
+        entries = settings.spelt_out(self._places(), self._names.place, node, path)
+        for place, child in self._named(entries, self._names.place, merged, path):
             present = merged.get(place, ABSENT)
             if child.dotted and present is ABSENT:
                 present = settings.series_to_edit(self._places(), place, merged, child, path)
@@ -139,7 +140,7 @@ class Draft:
             if node.dotted:
                 settings.check_reaches_a_country(self._places(), place, merged, child, path)
         if varied:
-            settings.warn_of_shadows(self._places(), [*map(self._names.place, node.value)], merged, node, path)
+            settings.warn_of_shadows(self._places(), [*map(self._names.place, entries)], merged, node, path)
         if not merged:
             raise refusal(node, path, "no place is left. Give a number, or remove the whole key.")
         return merged

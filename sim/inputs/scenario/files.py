@@ -11,11 +11,13 @@ from sim.files.reading.text import no_such_file
 from sim.files.reading.yaml_tree import Node, parse_yaml
 from sim.inputs.scenario.scalars import read_string
 from sim.inputs.scenario.tables import is_file
+from sim.inputs.scenario.workbook.reading import SUFFIXES, is_scenario_workbook, read_workbook
 
 BUNDLED_FOLDER = Path(__file__).parents[3] / "scenarios"
 _NOT_INHERITED = ("name", "description")
 _OTHER_FILES = {
-    **dict.fromkeys((".csv", ".xlsx"), "To run on a fleet: heatlog world --fleet FILE"),
+    **dict.fromkeys((".ods", ".xls", ".xlsb"), "If it is a scenario, save it as .xlsx."),
+    ".csv": "To run on a fleet: heatlog world --fleet FILE",
     **dict.fromkeys((".jsonl", ".gz"), "To read or continue a log: heatlog replay RUN, or heatlog resume RUN"),
     ".xml": "To solve a budgeting problem: heatlog budget FILE",
 }
@@ -50,19 +52,24 @@ def read_layers(source: str | Path) -> list[Layer]:
 
 
 def named_in(layer: Layer | None, name: str, context: str) -> Path:
-    """The scenario that a file names, or else a setting. A file's own bare name means the bundled scenario."""
-    return _locate(
-        name.replace("\\", "/"), layer.path.parent if layer else Path(), layer.path if layer else None, context
-    )
+    """The scenario that a file names, or else a setting. A file's own bare name means the bundled scenario.
+
+    A bare name never means a workbook, whose edits would then be taken for the base year as it was.
+    """
+    folder, child = (layer.path.parent, layer.path) if layer else (Path(), None)
+    return _locate(name.replace("\\", "/"), folder, child, context, workbooks=False)
 
 
-def _locate(name: str, folder: Path, child: Path | None, context: str) -> Path:
+def _locate(name: str, folder: Path, child: Path | None, context: str, workbooks: bool = True) -> Path:
     """The user's own file comes before a bundled one, so that edits to a copy are never passed over."""
     path, beside = folder / name, folder / f"{name}.yaml"
     if is_file(path):
         return path
     if is_file(beside) and not (child and beside.resolve() == child.resolve()):
         return beside
+    book = folder / f"{name}.xlsx"
+    if workbooks and is_file(book) and not (child and book.resolve() == child.resolve()) and is_scenario_workbook(book):
+        return book
     if name in bundled():
         return bundled()[name]
     if Path(name).name == name and not path.suffix and not os.path.isdir(path):  # noqa: PTH112 (it never raises)
@@ -73,7 +80,9 @@ def _locate(name: str, folder: Path, child: Path | None, context: str) -> Path:
 
 def _read(path: Path) -> Layer:
     if use := _OTHER_FILES.get(path.suffix.casefold()):
-        raise InputError(f"{path}: this is not a scenario, which is a YAML file. {use}")
+        raise InputError(f"{path}: this is not a scenario, which is a YAML file or an .xlsx workbook. {use}")
+    if path.suffix.casefold() in SUFFIXES:
+        return Layer(path, read_workbook(path))
     root = parse_yaml(read_text(path, limits.YAML_BYTES), str(path))
     if not isinstance(root.value, dict):
         problem = "the file is empty" if root.is_blank else "this is not a scenario"

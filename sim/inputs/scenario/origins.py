@@ -24,9 +24,12 @@ class Origins:
         self._items[path] = items
 
     def error(self, path: KeyPath, message: str) -> InputError:
-        return InputError(f"{self._where(path)}: {dotted(path)}: {message}")
+        return InputError(f"{self.where(path)}: {dotted(path)}: {message}")
 
-    def _where(self, path: KeyPath) -> str:
+    def is_stated(self, path: KeyPath) -> bool:
+        return path in self._nodes or path[:-1] in self._items
+
+    def where(self, path: KeyPath) -> str:
         for length, key in enumerate(path):
             if isinstance(key, int) and path[:length] in self._items:
                 return _in_item(self._items[path[:length]][key], dotted(path[length:]).partition(".")[0])

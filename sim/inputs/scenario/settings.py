@@ -2,19 +2,20 @@
 
 import difflib
 import re
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from typing import Any
 
-import structlog
-
-from events.errors import InputError
+from events.errors import InputError, nearest
 from events.values import Places
-from sim.diagnostics import quiet_unless_configured
+from sim.diagnostics import warn
 from sim.files.reading import limits
 from sim.files.reading.table import cell_text
 from sim.files.reading.yaml_tree import Node, parse_yaml
 from sim.inputs.scenario.scalars import refusal
 from sim.inputs.scenario.shapes import ABSENT, KeyPath, dotted
+
+ALL = "all "  # before a bloc or region: each of its countries, whatever it had of its own
+_NEARLY = 0.85
 
 
 def parse_setting(setting: str) -> dict[str, Node]:
@@ -38,7 +39,7 @@ def parse_setting(setting: str) -> dict[str, Node]:
 def check_not_misspelt(name: str, names: Collection[str], node: Node, path: KeyPath) -> None:
     """A slip in a policy's name would add a second policy and leave the first as it was."""
     by_folded = {other.casefold(): other for other in sorted(names)}
-    if close := difflib.get_close_matches(name.casefold(), by_folded, n=1, cutoff=0.85):
+    if close := difflib.get_close_matches(name.casefold(), by_folded, n=1, cutoff=_NEARLY):
         whole = f"To add a new one, give it whole: {dotted((*path, name))}={{...}}."
         raise refusal(node, (*path, name), f"there is no such entry. Did you mean '{by_folded[close[0]]}'? {whole}")
 
@@ -50,12 +51,33 @@ def check_not_respelt(name: str, inherited: Collection[str], node: Node, path: K
         return re.sub(r"[\W_]+", "", text.casefold())
 
     for other in sorted(inherited):
-        if bare(other) == bare(name):
+        if difflib.SequenceMatcher(None, bare(other), bare(name)).ratio() > _NEARLY:
             _warn(
                 refusal(
                     node, (*path, name), f"this adds a new entry, and leaves '{other}' as it is. Did you mean that?"
                 )
             )
+
+
+def spelt_out(places: Places, place_of: Callable[[str], str], node: Node, path: KeyPath) -> dict[str, Node]:
+    """A mapping by place, with `all EU` as an entry for each of the EU's countries. Smaller places beside it win."""
+    assert isinstance(node.value, dict)
+    named = {key: place_of(key) for key in node.value}
+    wholes = {
+        key: place_of(key[len(ALL) :].strip())
+        for key in node.value
+        if key.casefold().startswith(ALL) and named[key] not in places.groups
+    }
+    entries = {key: child for key, child in node.value.items() if key not in wholes}
+    for key, place in wholes.items():
+        if place not in places.groups:
+            raise refusal(node.value[key], (*path, key), f"'{place}' is not defined. {nearest(place, places.groups)}")
+    for key in sorted(wholes, key=lambda key: len(places.groups[wholes[key]])):
+        members = places.groups[wholes[key]]
+        others = (places.groups.get(place_of(other), frozenset()) for other in entries)
+        for country in sorted(members.difference(*(group for group in others if len(group) < len(members)))):
+            entries.setdefault(country, node.value[key])
+    return entries
 
 
 def warn_of_shadows(places: Places, laid: Collection[str], value: dict[str, Any], node: Node, path: KeyPath) -> None:
@@ -68,21 +90,20 @@ def warn_of_shadows(places: Places, laid: Collection[str], value: dict[str, Any]
         )
         own = [x for x in value if x not in laid and x in places.countries]
         if left := sorted({c for x in (*kept, *own) for c in groups[x] & groups[place]} - restated):
-            fix = f"Set them too, or first replace the whole of {dotted(path)} with a number."
+            fix = f"To set them too, write '{ALL}{place}'."
             _warn(
                 refusal(node, (*path, place), f"does not reach {', '.join(left)}, which keep their own values. {fix}")
             )
 
 
 def _warn(problem: InputError) -> None:
-    quiet_unless_configured()
-    structlog.get_logger().warning(str(problem))
+    warn(str(problem))
 
 
 def check_reaches_a_country(places: Places, place: str, value: dict[str, Any], node: Node, path: KeyPath) -> None:
     members = places.groups.get(place, frozenset())
     if place not in places.countries and members and members <= value.keys():
-        fix = f"Set those, or first replace the whole of {dotted(path)} with a number."
+        fix = f"Set those, or write '{ALL}{place}' for all of them."
         raise refusal(node, (*path, place), f"changes nothing, as each of its countries has its own value. {fix}")
 
 

@@ -8,6 +8,7 @@ import attrs
 
 from events.errors import InputError, nearest
 from events.values import DEFAULT
+from sim.diagnostics import warn
 from sim.files.reading import Row, Table, column_name, country_code, read_table
 from sim.files.reading.dates import parse_year
 from sim.files.reading.sheets import TABLE_SUFFIXES
@@ -16,7 +17,7 @@ from sim.inputs.scenario.shapes import ABSENT, Keyed, Listing, Section
 
 REFERENCE = rf"^(.+\.(?:{'|'.join(s[1:] + '|' + s[1:].upper() for s in TABLE_SUFFIXES)}))(?: *# *(.+))?$"
 PLACE_COLUMNS = ("place", "iso3", "country", "region")
-_REMARKS = ("source", "sources", "note", "notes", "remark", "remarks", "comment", "comments")
+REMARKS = ("source", "sources", "note", "notes", "remark", "remarks", "comment", "comments")
 
 
 @attrs.frozen
@@ -73,7 +74,7 @@ def value_node(reference: Reference, field: str, place_of: Callable[[str], str])
         for column, column_year in columns.items():
             if not (text := row.text(column)):
                 continue
-            place = place_of(_filled(row, place_column)) if place_column else DEFAULT
+            place = place_of(filled(row, place_column)) if place_column else DEFAULT
             series, year = points.setdefault(place, {}), column_year or row.year(year_column)
             if series and (year in series or year is None or None in series):
                 first = series.get(year) or next(iter(series.values()))
@@ -98,7 +99,7 @@ def mapping_node(reference: Reference, shape: Keyed) -> Node:
         columns = [_value_column(table, reference)]
     entries: dict[str, Node] = {}
     for row in table.rows:
-        key = _filled(row, key_column)
+        key = filled(row, key_column)
         cells = {column: cell_node(row, column, text) for column in columns if (text := row.text(column))}
         earlier = entries.get(key)
         if isinstance(entry, Listing):
@@ -118,7 +119,7 @@ def record_columns(table: Table, reference: Reference, shape: Section, key_colum
     if reference.column:
         raise InputError(f"{reference.path}: the whole table is needed here. Remove '#{reference.column}'.")
     for column in table.columns:
-        if column not in (*shape.fields, *_REMARKS, key_column):
+        if column not in (*shape.fields, *REMARKS, key_column):
             hint = nearest(column, [*(name for name in shape.fields if name not in table.columns), "source", "note"])
             raise InputError(f"{table.where(column=column)}: unknown column. {hint}")
     for name, field in shape.fields.items():
@@ -129,12 +130,12 @@ def record_columns(table: Table, reference: Reference, shape: Section, key_colum
 
 def _key_column(table: Table, shape: Section) -> str:
     """The first column; if that is a field and one other is not, the columns were reordered and it is that one."""
-    others = [column for column in table.columns if column not in (*shape.fields, *_REMARKS)]
+    others = [column for column in table.columns if column not in (*shape.fields, *REMARKS)]
     return others[0] if len(others) == 1 and others[0] in (*PLACE_COLUMNS, "id", "key", "code") else table.columns[0]
 
 
 def _value_column(table: Table, reference: Reference) -> str:
-    others = [column for column in table.columns[1:] if column not in _REMARKS]
+    others = [column for column in table.columns[1:] if column not in REMARKS]
     return others[0] if len(others) == 1 and not reference.column else table.require(reference.column or "value")
 
 
@@ -142,10 +143,10 @@ def _figure_columns(table: Table, chosen: str | None, field: str) -> dict[str, i
     """The columns that hold figures, each with the year that heads it, if one does."""
     if chosen:
         return {table.require(chosen): None}
-    others = [column for column in table.columns if column not in (*PLACE_COLUMNS, *_REMARKS, "year")]
+    others = [column for column in table.columns if column not in (*PLACE_COLUMNS, *REMARKS, "year")]
     if not others or others in (["value"], [column_name(field)]):
         return {table.require("value", field): None}
-    years = {column: _heading_year(table.headings[column]) for column in others}
+    years = {column: heading_year(table.headings[column]) for column in others}
     strays = [column for column in others if not years[column] and column != "value"]
     if strays or table.find("year", "value"):
         column = (strays or others)[0]
@@ -158,22 +159,24 @@ def _figure_columns(table: Table, chosen: str | None, field: str) -> dict[str, i
 
 def _check_no_key_is_missed(table: Table, chosen: str, has_place: bool, has_year: bool) -> None:
     """Other columns are let be, unless one holds the places or the years that the table seems to lack."""
-    for column in (x for x in table.columns if x not in (column_name(chosen), *PLACE_COLUMNS, *_REMARKS, "year")):
+    for column in (x for x in table.columns if x not in (column_name(chosen), *PLACE_COLUMNS, *REMARKS, "year")):
         cells = [text for text in table.texts(column) if text]
-        if cells and not has_place and all(country_code(text) for text in cells):
+        if cells and not has_place and any(country_code(text) for text in cells):
             raise InputError(f"{table.where(column=column)}: this holds places, and would be ignored. Head it 'place'.")
-        if cells and not has_year and all(re.fullmatch(r"20[0-9]{2}", text) for text in cells):
+        if cells and not has_year and all(1990 <= (heading_year(text) or 0) <= 2100 for text in cells):
             raise InputError(f"{table.where(column=column)}: this holds years, and would be ignored. Head it 'year'.")
+        if not has_place and any(re.search(r"[^\W\d_]{2}", text) for text in cells):
+            warn(f"{table.where(column=column)}: this is ignored, so the figures hold everywhere. Or head it 'place'.")
 
 
-def _heading_year(heading: str) -> int | None:
+def heading_year(heading: str) -> int | None:
     try:
         return parse_year(heading)
     except InputError:
         return None
 
 
-def _filled(row: Row, column: str) -> str:
+def filled(row: Row, column: str) -> str:
     if text := row.text(column):
         return text
     raise InputError(f"{row.where(column)}: this cell is blank. Fill it in, or remove the row.")

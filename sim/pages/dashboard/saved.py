@@ -45,7 +45,9 @@ def is_run(source: str) -> bool:
     path = Path(source)
     if not path.is_dir():
         return path.suffix.casefold() in (".jsonl", ".gz")
-    return _holds_log(path) or not (source in bundled() or Path(f"{source}.yaml").is_file())
+    return _holds_log(path) or not (
+        source in bundled() or any(Path(f"{source}{x}").is_file() for x in (".yaml", ".xlsx"))
+    )
 
 
 def load(run: str | Path) -> Run:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
+from sim.files.ownership import check_replaceable, is_page
 from sim.files.writing import replacing
 from sim.garbage import collector_paused
 from sim.pages.report.page import Choices, render_page
@@ -44,6 +45,7 @@ def write_report(tables: Tables, path: Path, other: Tables | None = None) -> Non
         choices=_choices(selections) if years else None,
         tabbed=True,
     )
+    check_replaceable(path, is_page)
     with replacing(path) as draft:
         draft.write_text(page, encoding="utf-8", newline="\n")
 

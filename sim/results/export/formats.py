@@ -4,19 +4,16 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import get_args, get_type_hints
 
-import structlog
-
 from events.errors import InputError, nearest
-from sim.diagnostics import quiet_unless_configured
+from sim.files.ownership import Sign, check_replaceable, is_headed, is_untouched_workbook, opens_with
 from sim.files.writing import replacing, write_csv, write_workbook
 from sim.garbage import collector_paused
 from sim.results.export.iamc import write_iamc
-from sim.results.folder import check_ours, check_own
+from sim.results.folder import check_own
 from sim.results.run import Run, open_run
 from sim.results.tables import ROW_TYPES, Tables
 
 _ABOUT = ("key", "value")
-_MANY_CELLS = 1_000_000
 
 
 def export_run(run: str | Path | Run, format: str = "csv", out: str | Path | None = None) -> list[Path]:
@@ -26,11 +23,35 @@ def export_run(run: str | Path | Run, format: str = "csv", out: str | Path | Non
     opened = open_run(run)
     folder = opened.folder / "export" if out is None else Path(out)
     check_own(folder, opened.log)
-    check_ours(folder, ROW_TYPES if format == "csv" else ())
+    for name, is_ours in _files(format).items():
+        check_replaceable(folder / name, is_ours)
     with collector_paused():
         if not opened.tables.summary:
             raise InputError(f"{opened.log}: no year is committed yet, so there is nothing to export. Resume it first.")
         return _WRITERS[format](opened.tables, folder)
+
+
+def _files(format: str) -> dict[str, Sign]:
+    """What a format writes, each with how an earlier export's is known."""
+    if format == "csv":
+        tables = {f"{name}.csv": is_headed(row_type._fields) for name, row_type in ROW_TYPES.items()}
+        return tables | {"about.csv": opens_with(rb"key,value\nscenario,.*\ndigest,")}
+    if format == "parquet":
+        return dict.fromkeys((f"{name}.parquet" for name in ROW_TYPES), _is_our_parquet)
+    if format == "xlsx":
+        return {"run.xlsx": is_untouched_workbook}
+    return {"iamc.csv": opens_with(rb"Model,Scenario,Region,Variable,Unit[0-9,]*\nHeatlog")}
+
+
+def _is_our_parquet(path: Path) -> bool:
+    import pyarrow as pa
+    import pyarrow.parquet as pq
+
+    try:
+        keys = pq.read_schema(path).metadata or {}
+    except pa.ArrowException:
+        return False
+    return b"heatlog" in keys and b"pandas" not in keys
 
 
 def _about(tables: Tables) -> list[tuple[str, str]]:
@@ -70,9 +91,6 @@ def _parquet(tables: Tables, folder: Path) -> list[Path]:
 
 def _xlsx(tables: Tables, folder: Path) -> list[Path]:
     sheets = {name: (row_type._fields, getattr(tables, name)) for name, row_type in ROW_TYPES.items()}
-    if (cells := sum(len(header) * len(rows) for header, rows in sheets.values())) > _MANY_CELLS:
-        quiet_unless_configured()
-        structlog.get_logger().warning(f"a workbook of {cells:,} cells is slow to write; parquet and csv are quick")
     write_workbook(folder / "run.xlsx", {"about": (_ABOUT, _about(tables)), **sheets})
     return [folder / "run.xlsx"]
 

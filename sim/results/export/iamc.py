@@ -6,9 +6,10 @@ from pathlib import Path
 
 from sim.files.writing import write_csv
 from sim.results.tables import Tables
-from sim.results.tables.rows import CountryRow, SummaryRow
+from sim.results.tables.rows import MILLION, CountryRow, SummaryRow
 
 WORLD = "World"
+_PRICE_YEAR = 2025  # of the dollars in the bundled scenarios
 _SECTOR = "Industry|Iron and Steel"
 _VARIABLES = {  # by column of the summary or countries table
     "demand_mt": ("Demand|Steel", "Mt/yr"),
@@ -28,12 +29,32 @@ _VARIABLES = {  # by column of the summary or countries table
     "co2_captured_mt": (f"Carbon Capture|{_SECTOR}", "Mt CO2/yr"),
     "capex_musd": (f"Investment|{_SECTOR}", "million USD/yr"),
 }
+# From IAMconsortium/common-definitions, with the factor to each one's unit. Its prices are in the dollars of 2010.
+_COMMON = {
+    "steel_mt": ("Production|Iron and Steel|Steel", "Mt/yr", 1),
+    "iron_mt": ("Production|Iron and Steel|Iron", "Mt/yr", 1),
+    "pig_iron_mt": ("Production|Iron and Steel|Iron|Pig Iron", "Mt/yr", 1),
+    "dri_mt": ("Production|Iron and Steel|Iron|Sponge Iron", "Mt/yr", 1),
+    "steel_price_usd_t": ("Price|Production|Iron and Steel|Steel", f"USD_{_PRICE_YEAR}/Mt", MILLION),
+    "iron_price_usd_t": ("Price|Production|Iron and Steel|Iron", f"USD_{_PRICE_YEAR}/Mt", MILLION),
+    "co2_direct_mt": (f"Emissions|CO2|Energy|Demand|{_SECTOR}", "Mt CO2/yr", 1),
+    "co2_captured_mt": (f"Carbon Capture|Energy|Demand|{_SECTOR}", "Mt CO2/yr", 1),
+}
+_FINAL_ENERGY = {  # by carrier: its fuel, and GJ in a unit (net calorific values of the IPCC's 2006 guidelines)
+    "electricity_mwh": ("Electricity", 3.6),
+    "gas_gj": ("Gases", 1.0),
+    "hydrogen_kg": ("Hydrogen", 0.12),  # its lower heating value
+    "coking_coal_t": ("Solids|Coal", 28.2),
+    "coal_t": ("Solids|Coal", 25.8),
+    "charcoal_t": ("Solids|Biomass", 29.5),
+}
 _UNITS = {"mwh": "MWh", "gj": "GJ", "kwh": "kWh"}
 
 Series = dict[tuple[str, str, str], dict[int, float]]  # by region, variable and unit; then by year
 
 
 def write_iamc(tables: Tables, path: Path) -> None:
+    """Under the common definitions' names where they have one, and under Heatlog's own names too."""
     assert tables.header
     years, series = [row.year for row in tables.summary], _totals(tables) | _parts(tables)
     model, scenario = f"Heatlog {tables.header.versions.get('heatlog', '')}".strip(), tables.state.scenario.name
@@ -53,6 +74,9 @@ def _totals(tables: Tables) -> Series:
         for column, (variable, unit) in _VARIABLES.items():
             if figures.get(column) is not None:
                 series[figures.get("iso3", WORLD), variable, unit][row.year] = figures[column]
+        for column, (variable, unit, factor) in _COMMON.items():
+            if figures.get(column) is not None:
+                series[figures.get("iso3", WORLD), variable, unit][row.year] = round(figures[column] * factor, 6)
     return series
 
 
@@ -62,7 +86,7 @@ def _parts(tables: Tables) -> Series:
     for year, iso3, variable, unit, amount in _amounts(tables):
         for region in (iso3, WORLD):
             values = series[region, variable, unit]
-            values[year] = round(values[year] + amount, 6)
+            values[year] = round(values[year] + amount, 9 if unit == "EJ/yr" else 6)
     kinds, regions = {key[1:] for key in series}, {WORLD, *(row.iso3 for row in tables.countries)}
     return {(region, *kind): series[region, *kind] for region in regions for kind in kinds}
 
@@ -76,6 +100,11 @@ def _amounts(tables: Tables) -> Iterator[tuple[int, str, str, str, float]]:
     for year, iso3, carrier, amount, _ in tables.energy:
         unit = carrier.rpartition("_")[2] if "_" in carrier else "units"
         yield year, iso3, f"Energy Input|{_level(carrier)}", f"{_UNITS.get(unit, unit)}/yr", amount
+    whole = tables.state.scenario.energy.keys() <= _FINAL_ENERGY.keys()  # a total must leave no carrier out
+    for year, iso3, carrier, amount, _ in tables.energy if whole else ():
+        fuel, gj = _FINAL_ENERGY[carrier]
+        for levels in {"", f"|{fuel.partition('|')[0]}", f"|{fuel}"}:
+            yield year, iso3, f"Final Energy|{_SECTOR}{levels}", "EJ/yr", amount * gj / 1e9
 
 
 def _level(name: str) -> str:

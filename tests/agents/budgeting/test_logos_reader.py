@@ -267,3 +267,36 @@ def test_no_module_runs_unless_the_caller_allows_it_and_the_file_is_sound(tmp_pa
         read(with_block(EXTERNAL))
     with pytest.raises(InputError, match=r"sum to 1\.1"):
         read(with_block(EXTERNAL, UNCERTAIN.replace("0.25", "0.35")), tmp_path)
+
+
+@pytest.mark.parametrize(
+    "rule",
+    [
+        "lambda m, i: var[i] <= int(i not in (names.at(2), names.last())), names",
+        "lambda m, i, t: var[i] * params['costs'][i, t].value <= 0, (names - {'a'}) * sets['time_periods']",
+        "lambda m: sum(pyo.value(costs[k]) * var[k[0]] for k in costs.index_set() if k[0] != 'a') <= 0,",
+        "lambda m: var[names[1]] + var[names[-1]] <= 0,",
+    ],
+)
+def test_a_module_may_use_its_sets_and_parameters_as_pyomo_components_or_as_plain_ones(tmp_path, rule):
+    code = f"""
+import pyomo.environ as pyo
+
+def constraint(var, sets, params):
+    names, costs = sets["investments"], params["costs"]
+    return ({rule})
+"""
+    (tmp_path / "extra.py").write_text(code, encoding="utf-8")
+    problem, notices = read(with_block(EXTERNAL), tmp_path)
+    assert solve(problem).objective == 6
+    assert sum("counts from 0" in notice for notice in notices) == ("names[1]" in rule)
+
+
+def test_a_raven_file_may_hold_other_models():
+    helper = '<ExternalModel name="helper" subType=""/>'
+    blocks = with_block("").partition("<Logos>")[2].rpartition("</Logos>")[0]
+    model = f"<ExternalModel><ModelData>{blocks}</ModelData></ExternalModel>"
+    problem, notices = read(f"<Simulation><Models>{helper}{model}</Models></Simulation>")
+    assert problem == read(with_block(""))[0] and "is ignored" in notices[0]
+    with pytest.raises(InputError, match="second budgeting model"):
+        read(f"<Simulation><Models>{model}{model}</Models></Simulation>")

@@ -4,6 +4,8 @@ import json
 
 import pytest
 import xlsxwriter
+from hypothesis import given
+from hypothesis import strategies as st
 
 import sim
 from sim.files.reading.dates import parse_year
@@ -139,3 +141,72 @@ def test_an_unknown_owner_is_no_company(tmp_path):
 def test_a_tracker_joined_to_its_production_sheet_is_refused(shared, cli):
     code, _, err = cli("fleet", shared / "faults" / "01-joined-rows" / "joined.csv", "--scenario", "world")
     assert code == 2 and "would count twice" in err
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("tariffs: {us-stel: {usd_t: 9}}", "leaves 'us-steel' as it is"),
+        ("supply: {scrap: {capacity_mt: {DEU: 2000}}}", "DEU offers 2,000 Mt"),
+        ("supply: {ore: {capacity_mt: {BRA: 9000}}}", "BRA offers 9,000 Mt"),
+        ("quotas: {cap: {destination: USA, limit_mt: 500}}", "can hardly bind"),
+        ("tariffs: {us-steel: {duty_free_mt: 800}}", "duty_free_mt: 800"),
+        ("demand_mt: {DEU: {2025: 4, 2030: 0.004, 2035: 4}}", "4 in 2025 becomes 0.004 in 2030"),
+        ("tariffs: {us-steel: {rate: 3}}", "a duty of 300%"),
+        ("tariffs: {us-steel: {last_year: 2020}}", "ends in 2020"),
+        ("carbon_borders: {us: {places: USA}}", "no country inside it has a carbon price"),
+        ("mandates: {m: {places: DEU, share: 0, buy_out_usd_t: 9}}", "asks for nothing"),
+        ("new_plants: {sites: {corpus-christi: {lon: 97.3}}}", "is a sign wrong"),
+        (
+            "fleet: {furnaces: [{plant_id: a, country: DEU, lat: 7, lon: 51, technology: EAF, capacity_mt: 9}]}",
+            "swapped",
+        ),
+    ],
+)
+def test_what_is_in_range_but_absurd_is_warned_of(check, text, words):
+    code, said = check(text)
+    assert code == 0 and words in said
+
+
+def test_all_of_a_bloc_reaches_countries_with_values_of_their_own(capsys):
+    world = sim.load_scenario("world", ["energy.electricity_mwh.price_usd={all EU: 200, FRA: 50}"])
+    prices = world.places().spread(world.energy["electricity_mwh"].price_usd)
+    assert {iso3 for iso3, price in prices.items() if price == 200} == {*world.blocs["EU"]} - {"FRA"}
+    assert not capsys.readouterr().err
+
+
+@given(
+    rows=st.permutations(["BRA,1,2", "DEU,4,4", "USA,6,7"]),
+    slip=st.sampled_from(["#1{}", "{},9", "{}\t", '"{}', "{};", "Total {}", "{} Mt"]),
+    mark=st.sampled_from(",;\t|"),
+    above=st.booleans(),
+)
+def test_a_row_of_a_table_is_used_reported_or_refused(check, rows, slip, mark, above):
+    odd, header = slip.format(rows[0].replace(",", mark)), "place,2025,2035"
+    lines = [odd, header] if above and mark == "," and "#" not in slip else [header, odd]
+    _, said = check("demand_mt: t.csv", t="\n".join([*lines, *rows[1:]]))
+    assert "11.0 Mt in 2025, 13.0 Mt in 2035" in said or "t.csv" in said
+
+
+@pytest.mark.parametrize(
+    ("words", "said"),
+    [
+        ("check 03-near-miss/tariff.yaml", "Did you mean"),
+        ("check 04-shadowed-place/europe.yaml", "does not reach DEU"),
+        ("check 06-unknown-heading/s.yaml", "this holds places"),
+        ("check 07-not-a-year/s.yaml", "Growth to 2035"),
+        ("fleet 07-not-a-year/fleet.csv --scenario tiny", "is not a year"),
+        ("check 08-dropped-rows/s.yaml", "split by another mark"),
+        ("fleet 08-dropped-rows/fleet.csv --scenario tiny", "would be a comment"),
+        ("fleet 09-fleet-slips/owners.csv --scenario tiny", "owners 4"),
+        ("fleet 05-merged-cells/fleet.xlsx --scenario tiny", "steel 4.0"),
+        ("check 11-refused/debt.yaml", "is valid"),
+        ("budget 11-refused/raven.xml --json", '"objective": 7.0'),
+        ("budget 12-budgeting/external.xml --json", '"objective": 120.0'),
+        ("budget 12-budgeting/ipm.xml --json", '"objective": 180.0'),
+    ],
+)
+def test_the_reference_faults_give_the_right_value_or_the_cause(shared, cli, words, said):
+    command, file, *rest = words.split()
+    _, out, err = cli(command, shared / "faults" / file, *rest)
+    assert said in " ".join((out + err).split())

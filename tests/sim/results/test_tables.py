@@ -151,8 +151,11 @@ def test_an_unknown_format_is_refused_before_anything_is_written(cli, tmp_path):
     assert code == 2 and "Did you mean 'xlsx'" in err and not (tmp_path / "x").exists()
 
 
-def test_a_large_workbook_is_announced_before_it_is_written(cli, tmp_path, monkeypatch):
-    words = ("export", STORED, "--format", "xlsx", "--out", tmp_path)
-    assert cli(*words)[::2] == (0, "")
-    monkeypatch.setattr("sim.results.export.formats._MANY_CELLS", 100)
-    assert "slow to write" in cli(*words)[2]
+def test_the_iamc_file_has_the_common_names_in_their_units(stored, tmp_path):
+    wide = pd.read_csv(sim.export_run(stored, "iamc", tmp_path)[0])
+    world, first = wide[wide.Region == "World"].set_index("Variable"), stored.summary.iloc[0]
+    assert world.loc["Production|Iron and Steel|Steel", "2025"] == first.steel_mt
+    price = world.loc["Price|Production|Iron and Steel|Steel"]
+    assert (price.Unit, price["2025"]) == ("USD_2025/Mt", pytest.approx(first.steel_price_usd_t * 1e6))
+    mwh = world.loc["Energy Input|electricity_mwh", "2025"]
+    assert world.loc["Final Energy|Industry|Iron and Steel|Electricity", "2025"] == pytest.approx(mwh * 3.6e-9)
