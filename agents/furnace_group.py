@@ -1,9 +1,9 @@
-"""A furnace group: it keeps its books, and renovates, switches, idles or closes as its plant decides."""
+"""A furnace group: it renovates, switches, idles or closes as its plant decides."""
 
 from collections.abc import Iterator
 
 from agents.base import Agent
-from agents.economics import books, idling, swaps
+from agents.economics import idling, swaps
 from agents.economics.appraisal import FurnaceValuation, ValuedProject
 from agents.economics.options import Move
 from agents.economics.outlook import Outlook
@@ -24,7 +24,6 @@ from events.decisions import (
     Renovate,
     Restart,
 )
-from events.outcomes import FurnaceOperated
 from events.plant_rules import Mothballing
 from events.state import Furnace
 
@@ -45,9 +44,6 @@ class FurnaceGroup(Agent):
         """In the year last settled."""
         settled = self.state.operations.get(self.id)
         return settled.output_t if settled else 0
-
-    def settle_books(self, made: books.Production, outlook: Outlook) -> FurnaceOperated:
-        return books.settle(self.furnace, made, outlook)
 
     def follow_plan(self, outlook: Outlook) -> Iterator[Event]:
         """A furnace whose future is settled closes on its day, and is kept going until then."""

@@ -24,7 +24,7 @@ def apply(state: State, event: Event) -> State:
     """The state after an event, which depends on these two alone.
 
     Records are frozen, but the state's tables are updated in place: copying them for each event would
-    cost more than the run. Use `copy.deepcopy` to keep a state.
+    cost more than the run. `State.as_it_stands` keeps one.
     """
     if rule := _RULES.get(type(event)):
         rule(state, event)

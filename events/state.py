@@ -4,7 +4,7 @@ import hashlib
 from typing import Literal, NamedTuple
 
 import msgspec
-from attrs import Factory, define, field, frozen
+from attrs import Factory, asdict, define, evolve, field, frozen
 
 from events.decisions import Investment, ListProject, Loan
 from events.fit import Fit
@@ -119,6 +119,11 @@ class State:
     def fitted(self) -> Fit | None:
         """The fit, unless a fork has turned it off."""
         return self.fit if self.scenario.is_fitted else None
+
+    def as_it_stands(self) -> "State":
+        """A copy that later events leave alone. Records are frozen, so it shares them."""
+        tables = {name: x.copy() for name, x in asdict(self, recurse=False).items() if isinstance(x, dict | list)}
+        return evolve(self, **tables)
 
     def owner_id(self, furnace: Furnace) -> str:
         return self.plants[furnace.plant_id].group_id

@@ -1,8 +1,9 @@
-"""Array types, and keys that name a row or column the same way in every year."""
+"""Array types and sums, and keys that name a row or column the same way in every year."""
 
 import zlib
-from collections.abc import Iterable
-from typing import TypeAlias
+from collections.abc import Iterable, Mapping, Sequence
+from operator import attrgetter
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +12,7 @@ Floats: TypeAlias = NDArray[np.float64]
 Ints: TypeAlias = NDArray[np.int64]
 Mask: TypeAlias = NDArray[np.bool_]
 Keys: TypeAlias = NDArray[np.uint64]
+Name = TypeVar("Name")
 
 ODD = np.uint64(0x9E3779B97F4A7C15)  # 2**64 over the golden ratio
 
@@ -32,3 +34,35 @@ def spans(starts: Ints, stops: Ints) -> tuple[Ints, Ints]:
     counts = stops - starts
     owner = np.repeat(np.arange(len(counts)), counts)
     return owner, np.arange(len(owner)) + (stops - np.cumsum(counts))[owner]
+
+
+def sums(places: Ints, amounts: Floats, count: int) -> Floats:
+    """Amounts, or rows of them, added up by place. They are added in order, so the sums are those of a plain loop."""
+    if amounts.ndim == 1:
+        return np.asarray(np.bincount(places, amounts, count), dtype=float)
+    width = amounts.shape[1]
+    cells = (places[:, None] * width + np.arange(width)).ravel()
+    return sums(cells, amounts.ravel(), count * width).reshape(count, width)
+
+
+def running_total(amounts: Floats) -> float:
+    """Their sum, added in order."""
+    return float(amounts.cumsum()[-1]) if len(amounts) else 0.0
+
+
+def field_of(records: Sequence[object], name: str) -> Floats:
+    return np.fromiter(map(attrgetter(name), records), float, len(records))
+
+
+def numbered(names: Iterable[Name], numbers: Mapping[Name, int]) -> Ints:
+    return np.fromiter(map(numbers.__getitem__, names), np.int64)
+
+
+def dense(tables: Sequence[Mapping[str, Any]], columns: Mapping[str, int], *cell: int) -> Floats:
+    """A row for each table. Furnaces that are alike share one table, which is read once."""
+    distinct = dict(zip(map(id, tables), tables, strict=True))
+    rows = np.zeros((len(distinct), len(columns), *cell))
+    for row, table in zip(rows, distinct.values(), strict=True):
+        for name, value in table.items():
+            row[columns[name]] = value
+    return rows[numbered(map(id, tables), {key: row for row, key in enumerate(distinct)})]

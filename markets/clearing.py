@@ -4,6 +4,9 @@ import math
 import os
 from concurrent.futures import ThreadPoolExecutor
 
+import attrs
+from msgspec.structs import replace
+
 from markets.case import Case
 from markets.checks.audit import audit
 from markets.checks.fields import PRICE
@@ -12,13 +15,110 @@ from markets.checks.shortfalls import find_shortfalls
 from markets.errors import CaseError, suggestion
 from markets.hubs.flows import Solved, read_flows, solve_flows
 from markets.hubs.formulation import Formulation
-from markets.hubs.prices import read_prices, solve_once, solve_prices
-from markets.ledger import Ledger, add_up, objective_usd
+from markets.hubs.prices import pricing_solver, read_prices, solve_prices
+from markets.ledger import add_up, objective_usd
+from markets.lp.solver import Chores
 from markets.lp.warm_start import Basis, decode, encode
 from markets.market import Market, open_market
 from markets.result import Audit, Clearing, MarginalPrices, Shortfall
+from markets.sites import offer_curves
 
 ENGINES = ("hubs", "reference", "clustered")
+
+
+class Auction:
+    """A cleared market, with its flows as arrays. What follows from them is worked out when it is asked for."""
+
+    prices: MarginalPrices | None
+
+    def __init__(
+        self, case: Case, engine: str, warm_start: str = "", price_ceiling: float | None = None, chores: Chores = None
+    ) -> None:
+        """`chores` are done while the solver runs."""
+        self.market, self.engine = _opened(case, engine, price_ceiling), engine
+        flow_basis, price_basis = decode(warm_start)
+        if case.one_price:
+            self._model = Formulation(self.market)
+            self._solver = pricing_solver(self._model, case.penalties.unmet_demand, flow_basis, chores)
+            self._clear_at_one_price(self.market)
+        else:
+            self._clear_then_price(flow_basis, price_basis, price_ceiling, chores)
+
+    def reoffer(self, case: Case) -> None:
+        """Clear a `one_price` case again, with other markups on the same steps. The solver carries on as it stands."""
+        by_id = {furnace.id: furnace for furnace in case.furnaces}
+        furnaces = tuple(by_id[furnace.id] for furnace in self.market.case.furnaces)
+        offers, model = offer_curves(furnaces), self._model
+        for fleet in model.fleets:
+            self._solver.reprice(fleet.offer_columns, offers.among(model.numbers[fleet.site]).price)
+        self.market.sites.offers.price[:] = offers.price
+        self._clear_at_one_price(attrs.evolve(self.market, case=replace(self.market.case, furnaces=furnaces)))
+
+    @property
+    def warm_start(self) -> str:
+        return encode(*self._bases)
+
+    def shortfalls(self) -> tuple[Shortfall, ...]:
+        return find_shortfalls(self.market, self.ledger, self._planned)
+
+    def audit(self) -> Audit:
+        return audit(self.market, self.ledger)
+
+    def certificates(self) -> dict[str, dict[str, float]]:
+        sold: dict[str, dict[str, float]] = {mandate.name: {} for mandate in self.market.case.mandates}
+        for (mandate, furnace), t in sorted(self.ledger.certificates.items()):
+            sold[mandate][furnace] = t
+        return sold
+
+    def clearing(self) -> Clearing:
+        ledger, shortfalls = self.ledger, self.shortfalls()
+        return Clearing(
+            engine=self.engine,
+            cost_usd=ledger.cost_usd,
+            unmet_t=math.fsum(shortfall.unmet_t for shortfall in shortfalls),
+            under_use_t=ledger.under_use_t,
+            flows=ledger.flows.records,
+            shortfalls=shortfalls,
+            audit=self.audit(),
+            warnings=self.market.recipe_book.warnings,
+            prices=self.prices,
+            warm_start=self.warm_start,
+            objective_usd=objective_usd(self.market, ledger),
+            forgone_t=ledger.forgone_t,
+            certificates=self.certificates(),
+            bought_out_t=ledger.bought_out_t,
+        )
+
+    def _clear_at_one_price(self, offered: Market) -> None:
+        """The reference engine has no hubs to read prices from, so it takes those of the hub formulation."""
+        model, solution = self._model, self._solver.solve(trickles=self._model.probes)
+        solved = (
+            read_flows(model, solution) if self.engine == "hubs" else _solve_otherwise(self.engine, offered, Basis())
+        )
+        self.prices = read_prices(model, solution, self.market.case.penalties.unmet_demand)
+        self._keep(solved, solution.basis, Basis())
+
+    def _clear_then_price(self, flow_basis: Basis, price_basis: Basis, ceiling: float | None, chores: Chores) -> None:
+        """Warm, the two solves are independent."""
+        market, self.prices = self.market, None
+        model = Formulation(market) if self.engine == "hubs" else None
+        with ThreadPoolExecutor(1) as second_core:
+            pricing = None
+            if model and ceiling and len(price_basis.tags) and may_use_two_cores():
+                pricing = second_core.submit(solve_prices, model, ceiling, price_basis)
+            solved = (
+                solve_flows(model, flow_basis, chores) if model else _solve_otherwise(self.engine, market, flow_basis)
+            )
+        if pricing:
+            self.prices, price_basis = pricing.result()
+        elif ceiling:
+            start = price_basis if len(price_basis.tags) else solved.basis
+            self.prices, price_basis = solve_prices(solved.model or Formulation(market), ceiling, start)
+        self._keep(solved, solved.basis, price_basis)
+
+    def _keep(self, solved: Solved, flow_basis: Basis, price_basis: Basis) -> None:
+        self.ledger = add_up(self.market, solved.flows, solved.certificates)
+        self._planned, self._bases = solved.planned, (flow_basis, price_basis)
 
 
 def clear(case: Case, engine: str = "hubs", *, warm_start: str = "", price_ceiling: float | None = None) -> Clearing:
@@ -26,6 +126,15 @@ def clear(case: Case, engine: str = "hubs", *, warm_start: str = "", price_ceili
 
     A pure function of its arguments. `warm_start` is an earlier, similar clearing's. Raises CaseError or SolveError.
     """
+    return Auction(case, engine, warm_start, price_ceiling).clearing()
+
+
+def may_use_two_cores() -> bool:
+    """Batch systems, and Heatlog's own workers, ask for one thread."""
+    return os.environ.get("OMP_NUM_THREADS") != "1"
+
+
+def _opened(case: Case, engine: str, price_ceiling: float | None) -> Market:
     if engine not in ENGINES:
         raise CaseError(f"engine: unknown engine '{engine}'. {suggestion(engine, ENGINES)}")
     if case.cost_per_km and engine != "reference":
@@ -35,70 +144,7 @@ def clear(case: Case, engine: str = "hubs", *, warm_start: str = "", price_ceili
     market = open_market(case)
     if engine == "clustered" and (levers := levers_in(case)):
         raise CaseError(f"engine: 'clustered' does not support {', '.join(levers)}. Use 'hubs' or 'reference'.")
-    if case.one_price:
-        return _clear_at_one_price(market, engine, decode(warm_start)[0])
-    flow_basis, price_basis = decode(warm_start)
-    model = Formulation(market) if engine == "hubs" else None
-    with ThreadPoolExecutor(1) as second_core:
-        pricing = None
-        if model and price_ceiling and len(price_basis.tags) and _may_use_two_cores():
-            pricing = second_core.submit(solve_prices, model, price_ceiling, price_basis)
-        solved = solve_flows(model, flow_basis) if model else _solve_otherwise(engine, market, flow_basis)
-        ledger = add_up(market, solved.flows, solved.certificates)
-        shortfalls, checked = find_shortfalls(market, ledger, solved.planned), audit(market, ledger)
-    prices = None
-    if pricing:
-        prices, price_basis = pricing.result()
-    elif price_ceiling:
-        start = price_basis if len(price_basis.tags) else solved.basis
-        prices, price_basis = solve_prices(solved.model or Formulation(market), price_ceiling, start)
-    return _clearing(market, engine, ledger, shortfalls, checked, prices, encode(solved.basis, price_basis))
-
-
-def _clear_at_one_price(market: Market, engine: str, start: Basis) -> Clearing:
-    """The reference engine has no hubs to read prices from, so it takes those of the hub formulation."""
-    model = Formulation(market)
-    solution = solve_once(model, start)
-    solved = read_flows(model, solution) if engine == "hubs" else _solve_otherwise(engine, market, start)
-    ledger = add_up(market, solved.flows, solved.certificates)
-    prices = read_prices(model, solution, market.case.penalties.unmet_demand)
-    shortfalls, checked = find_shortfalls(market, ledger, None), audit(market, ledger)
-    return _clearing(market, engine, ledger, shortfalls, checked, prices, encode(solution.basis, Basis()))
-
-
-def _clearing(
-    market: Market,
-    engine: str,
-    ledger: Ledger,
-    shortfalls: tuple[Shortfall, ...],
-    checked: Audit,
-    prices: MarginalPrices | None,
-    warm_start: str,
-) -> Clearing:
-    certificates: dict[str, dict[str, float]] = {mandate.name: {} for mandate in market.case.mandates}
-    for (mandate, furnace), t in sorted(ledger.certificates.items()):
-        certificates[mandate][furnace] = t
-    return Clearing(
-        engine=engine,
-        cost_usd=ledger.cost_usd,
-        unmet_t=math.fsum(shortfall.unmet_t for shortfall in shortfalls),
-        under_use_t=ledger.under_use_t,
-        flows=ledger.flows,
-        shortfalls=shortfalls,
-        audit=checked,
-        warnings=market.recipe_book.warnings,
-        prices=prices,
-        warm_start=warm_start,
-        objective_usd=objective_usd(market, ledger),
-        forgone_t=ledger.forgone_t,
-        certificates=certificates,
-        bought_out_t=ledger.bought_out_t,
-    )
-
-
-def _may_use_two_cores() -> bool:
-    """Warm, the two solves are independent, and HiGHS lets go of the interpreter. Batch systems ask for one thread."""
-    return os.environ.get("OMP_NUM_THREADS") != "1"
+    return market
 
 
 def _solve_otherwise(engine: str, market: Market, start: Basis) -> Solved:

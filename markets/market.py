@@ -1,6 +1,7 @@
 """A checked case with what every engine derives from it, in an order that does not depend on the file's."""
 
 import math
+from functools import cached_property
 from operator import attrgetter
 
 import attrs
@@ -9,18 +10,27 @@ import msgspec
 from markets.case import Case
 from markets.checks.validation import check_case, check_recipes, freight_tables
 from markets.geography import country_distances_km
-from markets.rules.charge_limits import ChargeLimit, read_limits
+from markets.rules.charge_limits import ChargeLimit, LimitWeights, read_limits, weights_of
 from markets.rules.recipes import RecipeBook, read_recipes
 from markets.rules.tariffs import Terms, read_terms
+from markets.sites import Sites, read_sites
 
 
-@attrs.frozen(eq=False)
+@attrs.frozen(eq=False, slots=False)
 class Market:
     case: Case  # furnaces, suppliers and demand are sorted by id
     recipe_book: RecipeBook
     terms: Terms
     unit_t: float  # the solver's unit of mass: about 1 Mt for the world, and a power of two so that it scales exactly
     limits: tuple[ChargeLimit, ...]
+
+    @cached_property
+    def sites(self) -> Sites:
+        return read_sites(self.case, self.recipe_book, self.terms.position)
+
+    @cached_property
+    def limit_weights(self) -> LimitWeights:
+        return weights_of(self.limits, self.sites)
 
     @property
     def noise_t(self) -> float:

@@ -1,8 +1,9 @@
 """A furnace's charge: which feeds make up its output."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import TypeAlias
 
+from agents.economics.finance import Array
 from events.technology import Technology
 
 Charge: TypeAlias = tuple[float, ...]
@@ -33,6 +34,12 @@ def charge_of(technology: Technology, inputs_t: Mapping[str, float]) -> Charge:
     made = [inputs_t.get(name, 0.0) / feed.ratio for name, feed in technology.feeds.items()]
     total = sum(made)
     return tuple([part / total for part in made])
+
+
+def charges_of(technology: Technology, inputs_t: Array) -> Iterator[Charge]:
+    """The same for several furnaces, each with a row of tonnes in the technology's order."""
+    made = inputs_t / [feed.ratio for feed in technology.feeds.values()]
+    return map(tuple, (made / made.cumsum(axis=1)[:, -1:]).tolist())
 
 
 def _cheapest(

@@ -3,6 +3,8 @@
 import math
 from collections.abc import Sequence
 from functools import lru_cache
+from itertools import chain
+from operator import attrgetter
 from typing import TypeAlias, TypeVar
 
 import numpy as np
@@ -31,12 +33,15 @@ def debt_left(loans: Sequence[Loan], year: int) -> float:
 
 def debt_schedules(loans: Sequence[Sequence[Loan]], year: int, horizon: int) -> Array:
     """The debt service of each borrower, from this year on."""
-    rows = [(i, x.principal_usd, x.rate, x.first_year, x.years) for i, owed in enumerate(loans) for x in owed]
-    borrower, principal, rate, first_year, years = np.array(rows, dtype=float).reshape(-1, 5).T[:, :, None]
-    schedules = np.zeros((len(loans), horizon))
+    owed = list(chain.from_iterable(loans))
+    principal, rate, first_year, years = (
+        np.fromiter(map(attrgetter(name), owed), float, len(owed))[:, None]
+        for name in ("principal_usd", "rate", "first_year", "years")
+    )
     service = debt_service(principal, rate, year + np.arange(horizon) - first_year, years)
-    np.add.at(schedules, borrower.ravel().astype(int), service)
-    return schedules
+    borrower = np.repeat(np.arange(len(loans)), list(map(len, loans)))
+    cells = (borrower[:, None] * horizon + np.arange(horizon)).ravel()
+    return np.bincount(cells, service.ravel(), len(loans) * horizon).astype(float).reshape(-1, horizon)
 
 
 def present_value(cash: Array, rate: Array, first: Array | int, last: Array | int) -> Array:

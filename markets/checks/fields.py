@@ -1,9 +1,11 @@
 """The ranges of a case's numbers, and the checks that any of its fields can need."""
 
 from collections import Counter
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from operator import attrgetter
 from typing import Any, TypeAlias
+
+import numpy as np
 
 from markets.errors import CaseError, suggestion
 
@@ -32,9 +34,23 @@ def in_range(place: str, value: float, bounds: Range) -> None:
         raise CaseError(f"{place}: {value:g} is out of range. Give a number from {bounds[0]:g} to {bounds[1]:g}.")
 
 
+def all_within(values: Sequence[Any], bounds: Range) -> bool:
+    """A quick test of them all. The slow search for the place runs only when it fails, as it does for a None."""
+    array = np.array(values, dtype=float)
+    return bool(((array >= bounds[0]) & (array <= bounds[1])).all())
+
+
+def distinct(entries: Sequence[Any], field: str) -> Iterator[tuple[int, Any]]:
+    """The first furnace of each process with each table in this field. Furnaces that are alike share theirs."""
+    keys = list(zip(map(attrgetter("process"), entries), map(id, map(attrgetter(field), entries)), strict=True))
+    first = dict(zip(reversed(keys), reversed(range(len(keys))), strict=True))
+    return ((i, entries[i]) for i in sorted(first.values()))
+
+
 def check_fields(place: str, entries: Sequence[Any], ranges: Mapping[str, Range]) -> None:
     for field, (low, high) in ranges.items():
-        for i, value in enumerate(map(attrgetter(field), entries)):
+        values = list(map(attrgetter(field), entries))
+        for i, value in () if all_within(values, (low, high)) else enumerate(values):
             if value is not None and not low <= value <= high:
                 label = f" ({entries[i].id})" if hasattr(entries[i], "id") else ""
                 in_range(f"{place}[{i}].{field}{label}", value, (low, high))

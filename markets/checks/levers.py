@@ -1,11 +1,24 @@
 """Refuse a malformed curve, habit, limit or mandate by name, and say which of them a case uses."""
 
 from collections.abc import Collection
-from itertools import pairwise
+
+import numpy as np
 
 from markets.case import Case
-from markets.checks.fields import COST, PRICE, SHARE, TONNES, check_fields, check_table, in_range, known, unique
+from markets.checks.fields import (
+    COST,
+    PRICE,
+    SHARE,
+    TONNES,
+    check_fields,
+    check_table,
+    distinct,
+    in_range,
+    known,
+    unique,
+)
 from markets.errors import CaseError
+from markets.sites import Curves
 
 
 def levers_in(case: Case) -> list[str]:
@@ -33,15 +46,15 @@ def check_levers(case: Case, commodities: set[str]) -> None:
 
 
 def _check_offers(case: Case) -> None:
+    curves = Curves.of([furnace.offer for furnace in case.furnaces])
+    lower = np.where(curves.number > 0, np.roll(curves.price, 1), COST[0])
+    rises = (curves.starts() < curves.width) & (lower <= curves.price) & (curves.price <= COST[1])
+    unsound = set(curves.owner[~rises | ((np.roll(curves.number, -1) == 0) & (curves.width != 1))].tolist())
     for i, furnace in enumerate(case.furnaces):
         if furnace.soft_minimum and (furnace.offer or case.one_price):
             fix = "An offer and one_price take the place of a soft minimum. Set it to 0."
             raise CaseError(f"furnaces[{i}].soft_minimum ({furnace.id}): {fix}")
-        if not furnace.offer:
-            continue
-        steps = [(0.0, COST[0]), *furnace.offer]
-        rises = all(a[0] < b[0] and a[1] <= b[1] <= COST[1] for a, b in pairwise(steps))
-        if not rises or steps[-1][0] != 1:
+        if i in unsound:
             fix = "Give pairs of [share of capacity, markup] in which both rise, and end at a share of 1."
             raise CaseError(f"furnaces[{i}].offer ({furnace.id}): this is no rising curve. {fix}")
 
@@ -94,7 +107,7 @@ def _check_limits(case: Case, commodities: set[str]) -> None:
         if supply.elasticity and not supply.price:
             raise CaseError(f"fuel_supplies[{i}].price: an elasticity needs a price. Give one above 0.")
     inputs = {name: {recipe.input for recipe in process.recipes} for name, process in case.processes.items()}
-    for i, furnace in enumerate(case.furnaces):
+    for i, furnace in distinct(case.furnaces, "fuel_use"):
         for carrier, uses in furnace.fuel_use.items():
             for name, units in uses.items():
                 if name not in inputs[furnace.process] or not 0 <= units <= 1e6:

@@ -7,10 +7,10 @@ from collections.abc import Iterator
 from markets.case import Furnace
 from markets.checks.audit import stored_co2
 from markets.geography import neighbours
-from markets.ledger import Ledger, Tonnes, by_node
+from markets.ledger import Ledger, by_node
 from markets.market import Market
 from markets.result import Flow, Shortfall
-from markets.rules.curves import demand_steps, most_supplied
+from markets.rules.curves import most_supplied
 
 FULL = 1 - 1e-6
 FEW = 0.25  # with no more than this share of the makers below capacity, capacity is worth naming
@@ -20,8 +20,8 @@ MOST_REASONS = 5
 
 def find_shortfalls(market: Market, ledger: Ledger, planned: list[Flow] | None) -> tuple[Shortfall, ...]:
     """`planned` holds the flows that an approximate engine meant to deliver."""
-    unmet = _unmet(market, ledger.received)
-    foreseen = unmet if planned is None else _unmet(market, by_node(planned)[0])
+    unmet = _unmet(market, ledger.delivered_t)
+    foreseen = unmet if planned is None else _unmet(market, _delivered_t(market, planned))
     upstream = functools.cache(lambda commodity: list(_supply_limits(market, ledger, commodity)))
     shortfalls = []
     for (country, commodity), tonnes in sorted(unmet.items()):
@@ -39,11 +39,15 @@ def find_shortfalls(market: Market, ledger: Ledger, planned: list[Flow] | None) 
     return tuple(shortfalls)
 
 
-def _unmet(market: Market, received: Tonnes) -> dict[tuple[str, str], float]:
+def _delivered_t(market: Market, flows: list[Flow]) -> list[float]:
+    received = by_node(flows)[0]
+    return [sum(received[demand.id].values()) for demand in market.case.demand]
+
+
+def _unmet(market: Market, delivered_t: list[float]) -> dict[tuple[str, str], float]:
     unmet: dict[tuple[str, str], float] = {}
-    for demand in market.case.demand:
-        firm = demand_steps(demand, market.case.penalties.unmet_demand)[0]
-        if (gap := firm - sum(received[demand.id].values())) > market.noise_t:
+    for demand, (firm, _), t in zip(market.case.demand, market.sites.demand, delivered_t, strict=True):
+        if (gap := firm - t) > market.noise_t:
             unmet[demand.country, demand.commodity] = unmet.get((demand.country, demand.commodity), 0.0) + gap
     return unmet
 
@@ -63,13 +67,11 @@ def _supply_limits(market: Market, ledger: Ledger, commodity: str, seen: tuple[s
     makers = set(recipe_book.makers(commodity))
     suppliers = [supplier for supplier in case.suppliers if supplier.commodity == commodity]
     furnaces = [furnace for furnace in case.furnaces if furnace.process in makers]
-    spare = [f for f in furnaces if sum(ledger.sent[f.id].values()) < f.capacity * FULL - market.noise_t]
+    spare = [f for f in furnaces if ledger.sent_by(f.id) < f.capacity * FULL - market.noise_t]
     if not suppliers and not furnaces:
         if not seen:
             yield f"nobody makes or supplies {commodity}"
-    elif not spare and all(
-        sum(ledger.sent[s.id].values()) >= most_supplied(s) * FULL - market.noise_t for s in suppliers
-    ):
+    elif not spare and all(ledger.sent_by(s.id) >= most_supplied(s) * FULL - market.noise_t for s in suppliers):
         yield f"every {'furnace that makes' if furnaces else 'supplier of'} {commodity} is {AT_CAPACITY}"
     elif 0 < len(spare) <= FEW * len(furnaces):
         full = len(furnaces) - len(spare)
@@ -110,7 +112,7 @@ def _out_of_reach(market: Market, ledger: Ledger, commodity: str, users: list[Fu
     sources = [
         f
         for f in market.case.furnaces
-        if commodity in methods[f.process].outputs and sum(ledger.sent[f.id].values()) < f.capacity * FULL
+        if commodity in methods[f.process].outputs and ledger.sent_by(f.id) < f.capacity * FULL
     ]
     first, second = neighbours([*needy, *sources], market.case.hot_radius_km)
     served = set(first[second >= len(needy)].tolist())

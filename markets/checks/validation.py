@@ -2,9 +2,8 @@
 
 import graphlib
 import math
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from itertools import chain
-from operator import attrgetter
 
 import numpy as np
 
@@ -17,8 +16,10 @@ from markets.checks.fields import (
     SHARE,
     TONNES,
     Range,
+    all_within,
     check_fields,
     check_table,
+    distinct,
     in_range,
     known,
     unique,
@@ -130,11 +131,6 @@ def _routed(place: str, name: str, commodities: Collection[str]) -> None:
         )
 
 
-def _all_within(values: Iterable[float], bounds: Range) -> bool:
-    array = np.fromiter(values, float)
-    return bool(((array >= bounds[0]) & (array <= bounds[1])).all())
-
-
 def _check_numbers(case: Case) -> None:
     for key, ranges in RANGES.items():
         check_fields(key, getattr(case, key), ranges)
@@ -183,10 +179,10 @@ def _check_furnaces(case: Case) -> None:
             known(f"furnaces[{i}].process ({furnace.id})", furnace.process, inputs, "process")
             known(f"furnaces[{i}].country ({furnace.id})", furnace.country, countries, "country")
     for field, bounds in (("energy_cost", COST), ("carbon_cost", COST), ("emissions", CO2)):
-        tables = list(map(attrgetter(field), case.furnaces))
-        values = chain.from_iterable(map(dict.values, tables))
-        numbers_hold = _all_within(chain.from_iterable(values) if field == "emissions" else values, bounds)
-        for i, (furnace, table) in enumerate(zip(case.furnaces, tables, strict=True)):
+        furnaces = list(distinct(case.furnaces, field))
+        numbers_hold = all_within([x for _, furnace in furnaces for x in getattr(furnace, field).values()], bounds)
+        for i, furnace in furnaces:
+            table = getattr(furnace, field)
             if numbers_hold and inputs[furnace.process].issuperset(table):
                 continue
             for name, value in table.items():

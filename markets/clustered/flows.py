@@ -3,6 +3,7 @@
 from markets.clustered.clusters import cluster
 from markets.clustered.disaggregation import Disaggregation
 from markets.clustered.drift import Drift
+from markets.flow_table import FlowTable
 from markets.hubs.flows import Solved, solve_flows
 from markets.hubs.formulation import Formulation
 from markets.lp.warm_start import Basis
@@ -12,5 +13,7 @@ from markets.market import Market
 def solve_clusters(market: Market, start: Basis) -> Solved:
     clusters = cluster(market)
     plan = solve_flows(Formulation(clusters.market, clusters.hot_pairs()), start)
-    shared_out = Disaggregation(clusters, plan.flows).flows()
-    return Solved(Drift(market, shared_out).settled(), plan.basis, plan.model, planned=plan.flows)
+    assert isinstance(plan.flows, FlowTable)
+    planned = list(plan.flows.records)
+    shared_out = Disaggregation(clusters, planned).flows()
+    return Solved(Drift(market, shared_out).settled(), plan.basis, plan.model, planned=planned)

@@ -16,9 +16,9 @@ from markets.hubs import levers
 from markets.hubs.lanes import OPEN, Hubs, add_hubs
 from markets.lp.programme import Blocks, Draft, Lanes, Programme
 from markets.market import Market
-from markets.rules.curves import demand_steps, most_supplied, offer_steps, supply_steps
 from markets.rules.recipes import ProcessRules
 from markets.rules.shares import independent_rules
+from markets.sites import Curves
 
 PROBE = 1e-6
 """What the pricing solve asks of every import hub, in the solver's unit (a tonne in a world market).
@@ -45,6 +45,7 @@ class ProcessFleet:
     capacity: Floats  # in the solver's unit
     capacity_row: Ints
     output_rows: dict[tuple[str, ...], Ints]
+    offer_columns: Ints
 
 
 @attrs.frozen(eq=False)
@@ -68,19 +69,22 @@ class Formulation:
         """`hot_pairs` numbers the furnaces that may pass hot goods; by default, those within the radius."""
         case = market.case
         self.market = market
+        sites = market.sites
+        self.numbers: Ints = np.concatenate(  # of its sites, in the market
+            [np.flatnonzero(sites.capacity > 0), np.arange(len(case.furnaces), len(sites.ids))]
+        )
         self.furnaces = [furnace for furnace in case.furnaces if furnace.capacity > 0]
+        standing = self.numbers[: len(self.furnaces)]
         self.sites: list[Furnace | Supplier | Demand] = [*self.furnaces, *case.suppliers, *case.demand]
-        self.country: Ints = np.array([market.terms.position[site.country] for site in self.sites], dtype=np.int64)
+        self.country: Ints = sites.country[self.numbers]
         self.embedded: Floats = np.zeros(len(self.sites))
-        self.embedded[: len(self.furnaces)] = [furnace.embedded for furnace in self.furnaces]
-        self.commodities = (*market.recipe_book.cold, *sorted(case.hot_commodities))
+        self.embedded[: len(self.furnaces)] = sites.embedded[standing]
+        self.commodities = sites.commodities
+        self._supplied = np.array([sites.column[x.commodity] if x.capacity > 0 else -1 for x in case.suppliers])
         self.feeds: list[Feed] = []
         self.arcs = Blocks(np.int64, np.int64, np.int64, np.int64, float)  # column, source, target, commodity, t a unit
         self._draft = Draft()
-        capacity = [furnace.capacity for furnace in self.furnaces] + [
-            most_supplied(supplier) for supplier in case.suppliers
-        ]
-        self._most: Floats = HEADROOM * np.array(capacity) / market.unit_t
+        self._most: Floats = HEADROOM * np.concatenate([sites.capacity[standing], sites.most_supplied]) / market.unit_t
         self.keys: Keys = keys_of(site.id for site in self.sites)
 
         self.fleets = self._add_fleets()
@@ -122,35 +126,31 @@ class Formulation:
         return np.asarray(passed_on[self.lanes.target] > 0)
 
     def _add_fleets(self) -> list[ProcessFleet]:
-        members: dict[str, list[int]] = {}
-        for site, furnace in enumerate(self.furnaces):
-            members.setdefault(furnace.process, []).append(site)
-        return [self._add_furnaces(process, sites) for process, sites in sorted(members.items())]
+        process = self.market.sites.process[self.numbers[: len(self.furnaces)]]
+        members = ((name, np.flatnonzero(process == n)) for n, name in enumerate(self.market.recipe_book.methods))
+        return [self._add_furnaces(name, site) for name, site in members if len(site)]
 
-    def _add_furnaces(self, process: str, sites: list[int]) -> ProcessFleet:
+    def _add_furnaces(self, process: str, site: Ints) -> ProcessFleet:
         """One ranged row holds both limits: soft minimum <= output + under-use <= capacity.
 
         For a furnace with an offer, that row sets its output equal to the steps that it fills.
         """
-        draft, method, site = self._draft, self.market.recipe_book.methods[process], np.array(sites)
-        furnaces = [self.furnaces[i] for i in sites]
-        keys = self.keys[site]
-        capacity = np.array([furnace.capacity for furnace in furnaces]) / self.market.unit_t
-        least = capacity * np.array([furnace.soft_minimum for furnace in furnaces])
-        plain = np.array([not furnace.offer for furnace in furnaces])
+        draft, method, sites = self._draft, self.market.recipe_book.methods[process], self.market.sites
+        furnaces, keys, numbers = [self.furnaces[i] for i in site.tolist()], self.keys[site], self.numbers[site]
+        capacity, offers = sites.capacity[numbers] / self.market.unit_t, sites.offers.among(numbers)
+        least, plain = capacity * sites.soft_minimum[numbers], np.bincount(offers.owner, minlength=len(site)) == 0
         capacity_row = draft.rows.add(joined(keys, "capacity"), least, capacity * plain)
         penalty = self.market.case.penalties.under_use
         slack = draft.columns.add(joined(keys[plain], "under-use"), penalty, self._most[site[plain]])
         draft.entries.add(slack, capacity_row[plain], 1)
-        steps, owner = levers.add_steps(draft, keys, list(map(offer_steps, furnaces)), self.market.unit_t)
+        steps, owner = levers.add_steps(draft, keys, offers, self.market.unit_t)
         draft.entries.add(steps, capacity_row[owner], -1)
         output_rows = {outputs: draft.rows.add(joined(keys, f"make {outputs}"), 0, 0) for outputs in method.groups}
-        cost = np.array([furnace.cost for furnace in furnaces], dtype=float)
-        return ProcessFleet(process, method, furnaces, site, cost, capacity, capacity_row, output_rows)
+        cost = sites.cost[numbers]
+        return ProcessFleet(process, method, furnaces, site, cost, capacity, capacity_row, output_rows, steps)
 
     def _suppliers_of(self, commodity: str) -> Ints:
-        suppliers = enumerate(self.market.case.suppliers, len(self.furnaces))
-        return np.array([site for site, s in suppliers if s.commodity == commodity and s.capacity > 0], dtype=np.int64)
+        return len(self.furnaces) + np.flatnonzero(self._supplied == self.market.sites.column[commodity])
 
     def _sellers(self, commodity: str) -> dict[str, Ints]:
         selling = {w.process: self.country[w.site] for w in self.fleets if commodity in w.method.outputs}
@@ -181,12 +181,13 @@ class Formulation:
         suppliers = self.market.case.suppliers
         for commodity in self.hubs:
             site = self._suppliers_of(commodity)
-            offers = [suppliers[i] for i in (site - len(self.furnaces)).tolist()]
+            numbers = (site - len(self.furnaces)).tolist()
+            offers = [suppliers[i] for i in numbers]
             capacity = np.array([offer.capacity for offer in offers]) / self.market.unit_t
             fixed = np.array([not offer.elasticity for offer in offers], dtype=bool)
             rows = self._draft.rows.add(joined(self.keys[site], "supply"), -capacity * fixed, 0)
             self._add_sales(commodity, OPEN, site, rows, np.array([offer.cost for offer in offers], float) * fixed)
-            curves = [supply_steps(offer) if offer.elasticity else [] for offer in offers]
+            curves = Curves.of([self.market.sites.supply[i] if suppliers[i].elasticity else [] for i in numbers])
             steps, owner = levers.add_steps(self._draft, self.keys[site], curves, self.market.unit_t)
             self._draft.entries.add(steps, rows[owner], 1)
             self.supply_rows |= zip([offer.id for offer in offers], rows.tolist(), strict=True)
@@ -235,7 +236,9 @@ class Formulation:
     def _add_charge(self, fleet: ProcessFleet, recipe: Recipe, buyer: Ints, keys: Keys) -> Ints:
         """Columns in tonnes of input, with their place in the capacity and the dependents' hubs."""
         name, site = recipe.input, fleet.site[buyer]
-        running = np.array([f.energy_cost.get(name, 0.0) + f.carbon_cost.get(name, 0.0) for f in fleet.furnaces])
+        sites = self.market.sites
+        cell = self.numbers[fleet.site], sites.column[name]
+        running = sites.energy_cost[cell] + sites.carbon_cost[cell]
         column = self._draft.columns.add(
             keys, (running + fleet.cost / recipe.ratio)[buyer], self._most[site] * recipe.ratio
         )
@@ -261,10 +264,10 @@ class Formulation:
         """
         case, unit_t = self.market.case, self.market.unit_t
         site = np.arange(len(self.sites) - len(case.demand), len(self.sites))
-        curves = [demand_steps(demand, case.penalties.unmet_demand) for demand in case.demand]
+        curves = self.market.sites.demand
         quantity = np.array([firm for firm, _ in curves]) / unit_t
         firm = self._draft.columns.add(joined(self.keys[site], "demand"), -case.penalties.unmet_demand, quantity)
-        steps, owner = levers.add_steps(self._draft, self.keys[site], [curve for _, curve in curves], unit_t, -1.0)
+        steps, owner = levers.add_steps(self._draft, self.keys[site], Curves.of([x for _, x in curves]), unit_t, -1.0)
         column, owner = np.concatenate([firm, steps]), np.concatenate([np.arange(len(site)), owner])
         for commodity in sorted({demand.commodity for demand in case.demand}):
             mine = np.array([demand.commodity == commodity for demand in case.demand])[owner]
@@ -297,7 +300,7 @@ class Formulation:
 
     def _add_storage_limits(self) -> None:
         limits, countries = self.market.case.co2_limits, self.market.terms.countries
-        captured = np.array([furnace.captured for furnace in self.furnaces])
+        captured = self.market.sites.captured[self.numbers[: len(self.furnaces)]]
         if limits is None or not captured.any():
             return
         room: Sequence[float] = [limits.get(country, 0.0) / self.market.unit_t for country in countries]

@@ -1,23 +1,21 @@
 """The rows and columns of buying habits, limits on the charge, and mandates. A case without them adds none."""
 
-from collections import defaultdict
-from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from markets.arrays import Ints, Keys, Mask, joined, keys_of, spans
 from markets.lp.programme import Draft
-from markets.rules.curves import HABIT_STEPS, Steps
+from markets.rules.curves import HABIT_STEPS
+from markets.sites import Curves
 
 if TYPE_CHECKING:
     from markets.hubs.formulation import Formulation
 
 
-def add_steps(draft: Draft, keys: Keys, steps: Sequence[Steps], unit_t: float, sign: float = 1.0) -> tuple[Ints, Ints]:
+def add_steps(draft: Draft, keys: Keys, curves: Curves, unit_t: float, sign: float = 1.0) -> tuple[Ints, Ints]:
     """A bounded column for each step of each curve. Gives the columns, and the curve that each belongs to."""
-    owner, number = spans(np.zeros(len(steps), np.int64), np.array([len(curve) for curve in steps], dtype=np.int64))
-    width, price = np.array([step for curve in steps for step in curve], dtype=float).reshape(-1, 2).T
+    owner, number, width, price = curves
     return draft.columns.add(
         joined(joined(keys[owner], "step"), number.astype(np.uint64)), sign * price, width / unit_t
     ), owner
@@ -51,23 +49,16 @@ def add_charge_limits(model: "Formulation", draft: Draft) -> Ints:
     keys, most = keys_of(limit.name for limit in limits), np.array([limit.limit for limit in limits]) / unit_t
     exact = np.array([limit.below is not None for limit in limits], dtype=bool)
     rows = draft.rows.add(joined(keys, "limit"), np.where(exact, most, -np.inf), most)
-    columns, owner = add_steps(draft, keys, [limit.above for limit in limits], unit_t)
+    columns, owner = add_steps(draft, keys, Curves.of([limit.above for limit in limits]), unit_t)
     draft.entries.add(columns, rows[owner], -1)
     short = np.array([limit.below for limit in limits if limit.below is not None], dtype=float)
     draft.entries.add(draft.columns.add(joined(keys[exact], "short"), short, most[exact]), rows[exact], 1)
-    site = {furnace.id: number for number, furnace in enumerate(model.furnaces)}
-    entries = defaultdict[str, list[tuple[int, int, float]]](list)
-    for limit, row in zip(limits, rows.tolist(), strict=True):
-        for furnace, weights in limit.weights.items():
-            for name, weight in weights.items():
-                if weight:
-                    entries[name].append((site[furnace], row, weight))
-    tables = {name: np.array(sorted(found)).T for name, found in entries.items()}
+    furnace, limit, weights = model.market.limit_weights
     for feed in model.feeds:
-        if feed.recipe.input in tables:
-            sites, row_of, weight_of = tables[feed.recipe.input]
-            column, entry = spans(np.searchsorted(sites, feed.site), np.searchsorted(sites, feed.site + 1))
-            draft.entries.add(feed.column[column], row_of[entry].astype(np.int64), weight_of[entry])
+        site, weight = model.numbers[feed.site], weights[:, model.market.sites.column[feed.recipe.input]]
+        column, entry = spans(np.searchsorted(furnace, site), np.searchsorted(furnace, site + 1))
+        counts = weight[entry] != 0
+        draft.entries.add(feed.column[column[counts]], rows[limit[entry[counts]]], weight[entry[counts]])
     return rows
 
 
@@ -81,7 +72,8 @@ def add_mandates(model: "Formulation", draft: Draft) -> tuple[Ints, dict[tuple[s
     rows = draft.rows.add(joined(keys, "mandate"), 0, np.inf)
     buy_outs = np.array([mandate.buy_out for mandate in case.mandates], dtype=float)
     draft.entries.add(draft.columns.add(joined(keys, "buy-out"), buy_outs, np.inf), rows, 1)
-    eligible = np.array([any(f.id in mandate.certificates for mandate in case.mandates) for f in model.furnaces], bool)
+    earning = {furnace for mandate in case.mandates for furnace in mandate.certificates}
+    eligible = np.array([furnace.id in earning for furnace in model.furnaces], bool)
     backing = np.zeros(len(eligible), np.int64)
     backing[eligible] = draft.rows.add(joined(model.keys[np.flatnonzero(eligible)], "certify"), 0, np.inf)
     for feed in model.feeds:

@@ -10,21 +10,20 @@ from markets.arrays import Floats
 from markets.hubs.formulation import PROBE, Formulation, ProcessFleet
 from markets.hubs.lanes import OPEN
 from markets.lp.programme import Programme
-from markets.lp.solver import Solution, solve
+from markets.lp.solver import Chores, Solution, Solver
 from markets.lp.warm_start import Basis
 from markets.result import MarginalPrices, Rents
 from markets.rules.recipes import outputs_of
 
 
 def solve_prices(model: Formulation, ceiling: float, start: Basis) -> tuple[MarginalPrices, Basis]:
-    solution = solve(_pricing_programme(model, ceiling), model.lanes, np.ones_like(model.drawn_on), start)
+    solution = pricing_solver(model, ceiling, start).solve()
     return read_prices(model, solution, ceiling), solution.basis
 
 
-def solve_once(model: Formulation, start: Basis) -> Solution:
-    """With `one_price`: the flows of the market itself, and duals that are its prices."""
-    programme = _pricing_programme(model, model.market.case.penalties.unmet_demand)
-    return solve(programme, model.lanes, np.ones_like(model.drawn_on), start, trickles=model.probes)
+def pricing_solver(model: Formulation, ceiling: float, start: Basis, chores: Chores = None) -> Solver:
+    """With `one_price`, its flows are those of the market itself."""
+    return Solver(_pricing_programme(model, ceiling), model.lanes, np.ones_like(model.drawn_on), start, chores)
 
 
 def read_prices(model: Formulation, solution: Solution, ceiling: float) -> MarginalPrices:
@@ -69,7 +68,9 @@ def _sellers(model: Formulation, duals: Floats) -> dict[str, dict[str, float]]:
     for fleet in model.fleets:
         for outputs, rows in fleet.output_rows.items():
             for furnace, price in zip(fleet.furnaces, (duals[rows].round(2) + 0.0).tolist(), strict=True):
-                prices[furnace.id] |= dict.fromkeys(outputs, price)
+                own = prices[furnace.id]
+                for name in outputs:
+                    own[name] = price
     for supplier in model.market.case.suppliers:
         if (row := model.supply_rows.get(supplier.id)) is not None:
             price = duals.item(row) + (0.0 if supplier.elasticity else supplier.cost)

@@ -1,10 +1,13 @@
 """Solve a programme with HiGHS, loading hub-to-hub lanes only when their reduced cost calls for them."""
 
-from typing import Any
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, Protocol, TypeAlias
 
 import attrs
 import highspy
 import numpy as np
+from numpy.typing import NDArray
 
 from markets.arrays import Floats, Ints, Mask
 from markets.errors import SolveError
@@ -36,6 +39,18 @@ COLUMN_STATUS = np.array([_Status.kLower, _Status.kBasic, _Status.kUpper, _Statu
 ROW_STATUS = np.array([_Status.kBasic, _Status.kLower, _Status.kUpper, _Status.kBasic], dtype=object)
 
 
+class Backlog(Protocol):
+    """Work in small pieces that does not bear on the market."""
+
+    @property
+    def pending(self) -> bool: ...
+
+    def do_until(self, enough: Callable[[], bool]) -> None: ...
+
+
+Chores: TypeAlias = Backlog | None
+
+
 @attrs.frozen(eq=False)
 class Solution:
     values: Floats
@@ -53,52 +68,86 @@ def new_solver() -> Any:
     return solver
 
 
-def solve(programme: Programme, lanes: Lanes, useful: Mask, start: Basis, trickles: Ints | None = None) -> Solution:
-    """The optimum over all columns: the loop ends only when no lane left out could lower the cost.
+class Solver:
+    """The optimum over all columns: a solve ends only when no lane left out could lower the cost.
 
-    `useful` is false for the lanes that cannot carry anything. `trickles` are tiny columns that serve only to make
-    the duals unique: the values are those with them shut, which takes few pivots or none.
+    `useful` is false for the lanes that cannot carry anything.
     """
-    if not len(programme.keys):
-        return Solution(np.empty(0), np.zeros(len(programme.row_keys)), np.empty(0), Basis())
-    programme = attrs.evolve(programme, cost=programme.cost + programme.tie_breaks())
-    states = start.states_of(programme.keys)
-    loaded = _first_columns(programme, lanes, useful, states)
-    solver = _load(programme, loaded)
-    if states.any():
-        _start_from(solver, states[loaded], start.states_of(programme.row_keys))
-    waiting = np.zeros(len(programme.keys), bool)
-    waiting[lanes.column] = useful
-    loaded, result, reduced = _load_until_optimal(solver, programme, lanes, loaded, waiting)
-    duals, gain, values = np.array(result.row_dual), reduced[lanes.column], np.zeros(len(programme.keys))
-    values[loaded] = result.col_value
-    spare = lanes.column[lanes.best(np.flatnonzero((gain < SPARE_USD_T) & useful), gain, SPARE_LANES)]
-    basis = _basis(programme, solver.getBasicVariables()[1], loaded, spare, values, np.array(result.row_value))
-    if trickles is not None:
-        shut = np.flatnonzero(np.isin(loaded, trickles)).astype(np.int32)
-        solver.changeColsBounds(len(shut), shut, np.zeros(len(shut)), np.zeros(len(shut)))
-        loaded, result, _ = _load_until_optimal(solver, programme, lanes, loaded, waiting)
-        values[loaded] = result.col_value
-    return Solution(values, duals, reduced, basis)
+
+    def __init__(self, programme: Programme, lanes: Lanes, useful: Mask, start: Basis, chores: Chores = None) -> None:
+        self._ties, self._lanes, self._useful, self._chores = programme.tie_breaks(), lanes, useful, chores
+        self._programme = programme = attrs.evolve(programme, cost=programme.cost + self._ties)
+        states = start.states_of(programme.keys)
+        self._loaded = _first_columns(programme, lanes, useful, states)
+        self._highs = _load(programme, self._loaded)
+        if states.any():
+            _start_from(self._highs, states[self._loaded], start.states_of(programme.row_keys))
+        self._waiting = np.zeros(len(programme.keys), bool)
+        self._waiting[lanes.column] = useful
+        self._shut = np.empty(0, np.int64)
+
+    def solve(self, trickles: Ints | None = None) -> Solution:
+        """`trickles` are tiny columns that serve only to make the duals unique.
+
+        The values are those with them shut, which takes few pivots or none.
+        """
+        programme, lanes = self._programme, self._lanes
+        if not len(programme.keys):
+            return Solution(np.empty(0), np.zeros(len(programme.row_keys)), np.empty(0), Basis())
+        self._bound(self._shut, programme.upper[self._shut])
+        result, duals, reduced = self._load_until_optimal()
+        gain, values = reduced[lanes.column], self._values(result)
+        spare = lanes.column[lanes.best(np.flatnonzero((gain < SPARE_USD_T) & self._useful), gain, SPARE_LANES)]
+        basic, activity = self._highs.getBasicVariables()[1], _floats(result.row_value)
+        basis = _basis(programme, basic, self._loaded, spare, values, activity)
+        if trickles is not None:
+            self._shut = trickles
+            self._bound(trickles, np.zeros(len(trickles)))
+            values = self._values(self._load_until_optimal()[0])
+        return Solution(values, duals, reduced, basis)
+
+    def reprice(self, columns: Ints, cost: Floats) -> None:
+        """New costs for some columns that are no lanes. The next solve starts where the last one ended."""
+        cost = cost + self._ties[columns]
+        changed = cost != self._programme.cost[columns]
+        self._programme.cost[columns] = cost
+        self._highs.changeColsCost(int(changed.sum()), self._places(columns[changed]), cost[changed])
+
+    def _places(self, columns: Ints) -> NDArray[np.int32]:
+        place = np.empty(len(self._programme.keys), np.int32)
+        place[self._loaded] = np.arange(len(self._loaded))
+        return place[columns]
+
+    def _bound(self, columns: Ints, upper: Floats) -> None:
+        if len(columns):
+            self._highs.changeColsBounds(len(columns), self._places(columns), np.zeros(len(columns)), upper)
+
+    def _values(self, result: Any) -> Floats:
+        values = np.zeros(len(self._programme.keys))
+        values[self._loaded] = _floats(result.col_value)
+        return values
+
+    def _load_until_optimal(self) -> tuple[Any, Floats, Floats]:
+        """Gives the solver's result, the duals, and every column's reduced cost."""
+        programme, lanes = self._programme, self._lanes
+        while True:
+            self._waiting[self._loaded] = False
+            result = _run(self._highs, self._chores)
+            duals = _floats(result.row_dual)
+            reduced = programme.cost - programme.earnings(duals)
+            gain = reduced[lanes.column]
+            wanted = np.flatnonzero((gain < CLOSE_USD_T) & self._waiting[lanes.column])
+            if not (gain[wanted] < WORTH_LOADING_USD_T).any():
+                return result, duals, reduced
+            new = lanes.column[lanes.best(wanted, gain, LANES_A_ROUND)]
+            starts, index, value = programme.matrix_of(new)
+            bounds = np.zeros(len(new)), programme.upper[new]
+            self._highs.addCols(len(new), programme.cost[new], *bounds, len(index), starts[:-1], index, value)
+            self._loaded = np.concatenate([self._loaded, new])
 
 
-def _load_until_optimal(
-    solver: Any, programme: Programme, lanes: Lanes, loaded: Ints, waiting: Mask
-) -> tuple[Ints, Any, Floats]:
-    """Gives the columns then loaded, the solver's result, and every column's reduced cost."""
-    while True:
-        waiting[loaded] = False
-        result = _run(solver)
-        reduced = programme.cost - programme.earnings(np.array(result.row_dual))
-        gain = reduced[lanes.column]
-        wanted = np.flatnonzero((gain < CLOSE_USD_T) & waiting[lanes.column])
-        if not (gain[wanted] < WORTH_LOADING_USD_T).any():
-            return loaded, result, reduced
-        new = lanes.column[lanes.best(wanted, gain, LANES_A_ROUND)]
-        starts, index, value = programme.matrix_of(new)
-        bounds = np.zeros(len(new)), programme.upper[new]
-        solver.addCols(len(new), programme.cost[new], *bounds, len(index), starts[:-1], index, value)
-        loaded = np.concatenate([loaded, new])
+def _floats(numbers: list[float]) -> Floats:
+    return np.fromiter(numbers, float, len(numbers))
 
 
 def solve_by_interior_point(programme: Programme) -> Floats:
@@ -139,8 +188,15 @@ def _start_from(solver: Any, columns: States, rows: States) -> None:
     solver.setBasis(basis)
 
 
-def _run(solver: Any) -> Any:
-    solver.run()
+def _run(solver: Any, chores: Chores = None) -> Any:
+    """HiGHS lets go of the interpreter, so it runs on a second core while this one does chores."""
+    if chores and chores.pending:
+        with ThreadPoolExecutor(1) as second_core:
+            running = second_core.submit(solver.run)
+            chores.do_until(running.done)
+            running.result()
+    else:
+        solver.run()
     if solver.getModelStatus() != highspy.HighsModelStatus.kOptimal:
         solver.clearSolver()  # a poor start can stall the solver, so try once more from nothing
         solver.setOptionValue("solver", "simplex")

@@ -15,6 +15,7 @@ USUAL, SWAPPED, AT_UPPER, SPARE = range(4)
 
 States = NDArray[np.uint8]
 FORMAT = "1:"
+_TAG_BITS = np.uint64(0xFFFFFFFF00000000)
 
 
 @attrs.frozen(eq=False)
@@ -26,20 +27,23 @@ class Basis:
 
     @classmethod
     def of(cls, keys: Keys, states: States) -> "Basis":
-        unusual = states != USUAL
-        tags, first = np.unique(_tags(keys[unusual]), return_index=True)
-        return cls(tags, states[unusual][first])
+        """Of names that share a tag, the first counts."""
+        unusual = np.flatnonzero(states != USUAL).astype(np.uint64)
+        ranked = np.sort(keys[unusual] & _TAG_BITS | unusual)  # several times quicker than a stable sort
+        tags = _tags(ranked)
+        first = np.diff(tags, prepend=-1) != 0
+        return cls(tags[first], states[(ranked & ~_TAG_BITS)[first]])
 
     def states_of(self, keys: Keys) -> States:
         """Two names may share a tag. That costs a few pivots, never the optimum."""
         states = np.zeros(len(keys), np.uint8)
         if len(self.tags):
-            tags = _tags(keys)
-            sieve = np.zeros(1 << 20, bool)  # spares most keys the search
-            sieve[self.tags >> 12] = True
-            likely = np.flatnonzero(sieve[tags >> 12])
-            place = np.searchsorted(self.tags[:-1], tags[likely])
-            states[likely] = np.where(self.tags[place] == tags[likely], self.states[place], USUAL)
+            ranked = np.sort(
+                keys & _TAG_BITS | np.arange(len(keys), dtype=np.uint64)
+            )  # so the search stays in the cache
+            tags = _tags(ranked)
+            place = np.searchsorted(self.tags[:-1], tags)
+            states[ranked & ~_TAG_BITS] = np.where(self.tags[place] == tags, self.states[place], USUAL)
         return states
 
 
@@ -49,11 +53,13 @@ def _tags(keys: Keys) -> NDArray[np.uint32]:
 
 def encode(clearing: Basis, pricing: Basis) -> str:
     """Five byte planes: the gaps between the sorted tags, then both states. Like bytes pack well together."""
-    both = np.sort(np.concatenate([clearing.tags, pricing.tags]))
-    tags = both[np.diff(both, prepend=-1) != 0]  # several times quicker than union1d
-    states = np.zeros(len(tags), np.uint8)
-    states[np.searchsorted(tags, clearing.tags)] = clearing.states
-    states[np.searchsorted(tags, pricing.tags)] |= pricing.states << 2
+    tags, states = clearing.tags, clearing.states
+    if len(pricing.tags):
+        both = np.sort(np.concatenate([clearing.tags, pricing.tags]))
+        tags = both[np.diff(both, prepend=-1) != 0]  # several times quicker than union1d
+        states = np.zeros(len(tags), np.uint8)
+        states[np.searchsorted(tags, clearing.tags)] = clearing.states
+        states[np.searchsorted(tags, pricing.tags)] |= pricing.states << 2
     gaps = np.diff(tags, prepend=0).astype("<u4").view(np.uint8).reshape(-1, 4)
     packer = zlib.compressobj(strategy=zlib.Z_HUFFMAN_ONLY)
     return FORMAT + base64.b64encode(packer.compress(gaps.T.tobytes() + states.tobytes()) + packer.flush()).decode()

@@ -2,13 +2,18 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import chain
+from typing import NamedTuple
 
 import attrs
+import numpy as np
 
+from markets.arrays import Floats, Ints, dense, numbered
 from markets.case import Case, Furnace
 from markets.rules.curves import Steps, area, fuel_steps
 from markets.rules.recipes import RecipeBook
+from markets.sites import Sites
 
 
 @attrs.frozen(eq=False)
@@ -21,15 +26,24 @@ class ChargeLimit:
     above: Steps = attrs.Factory(list)
     below: float | None = None  # the price of a unit short; none where that is free
 
-    def use(self, received: Mapping[str | int, Mapping[str, float]]) -> float:
-        return math.fsum(
-            weights.get(name, 0.0) * t
-            for furnace, weights in self.weights.items()
-            for name, t in received[furnace].items()
-        )
-
     def cost_usd(self, use: float) -> float:
         return area(self.above, use - self.limit) + (self.below or 0.0) * max(self.limit - use, 0.0)
+
+
+class LimitWeights(NamedTuple):
+    """A row for each furnace under each limit, by furnace."""
+
+    furnace: Ints
+    limit: Ints
+    by_commodity: Floats
+
+
+def weights_of(limits: Sequence[ChargeLimit], sites: Sites) -> LimitWeights:
+    furnace = numbered(chain.from_iterable(limit.weights for limit in limits), sites.number)
+    limit = np.repeat(np.arange(len(limits)), [len(limit.weights) for limit in limits])
+    weights = dense([table for limit in limits for table in limit.weights.values()], sites.column)
+    order = np.argsort(furnace, kind="stable")
+    return LimitWeights(furnace[order], limit[order], weights[order])
 
 
 def read_limits(case: Case, recipe_book: RecipeBook) -> tuple[ChargeLimit, ...]:

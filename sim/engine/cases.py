@@ -1,9 +1,7 @@
 """One year's market case, from the scenario and the state."""
 
-from collections.abc import Sequence
-
+import numpy as np
 from attrs import frozen
-from msgspec.structs import replace
 
 from agents.economics.assumptions import Assumptions
 from agents.economics.hot_radius import HotRadius
@@ -11,7 +9,9 @@ from events.outcomes import FurnaceOperated, PricesSet
 from events.state import State
 from events.technology import Technology
 from markets import case
-from markets.result import Clearing, Flow, MarginalPrices
+from markets.arrays import Floats, running_total
+from markets.clearing import Auction
+from markets.flow_table import FlowTable
 from sim.engine.bids import bids
 from sim.engine.freight import FreightRates
 from sim.engine.policies import policies
@@ -57,45 +57,37 @@ def build_case(
     )
 
 
-def as_paid(year_case: case.Case, clearing: Clearing, scarcity_rents: bool) -> case.Case:
-    """The case with each supplier's cost set to the price that it gets."""
-    prices = clearing.prices
+def supplier_prices(auction: Auction, scarcity_rents: bool) -> Floats:
+    """What each supplier gets, in the market's order."""
+    market, prices = auction.market, auction.prices
     assert prices is not None
-    paid = with_rents(year_case, prices, clearing.flows) if scarcity_rents and not year_case.one_price else year_case
+    limits = market.case.regional_limits
+    capped = {(x.commodity, code) for x in limits if _binds(x, auction.ledger.flows) for code in x.countries}
 
-    def repriced(supplier: case.Supplier) -> case.Supplier:
+    def at_home(supplier: case.Supplier) -> float:
+        """The marginal price in its country, less home freight."""
+        home, rates = market.terms.position[supplier.country], market.case.transport.get(supplier.commodity)
+        return prices.delivered[supplier.commodity].get(supplier.country, 0.0) - (rates[home][home] if rates else 0.0)
+
+    def price(supplier: case.Supplier) -> float:
+        """Where a regional limit binds, the marginal price is the rent of the limit, which no supplier earns."""
         own = prices.sellers.get(supplier.id, {}).get(supplier.commodity)
-        if supplier.elasticity and own is None:
-            own = prices.delivered[supplier.commodity][supplier.country] - _home_freight(year_case, supplier)
-        return replace(supplier, cost=own) if own is not None and (scarcity_rents or supplier.elasticity) else supplier
+        if supplier.elasticity:
+            return at_home(supplier) if own is None else own
+        if not scarcity_rents:
+            return supplier.cost
+        if market.case.one_price or (supplier.commodity, supplier.country) in capped:
+            return supplier.cost if own is None else own
+        return max(supplier.cost, at_home(supplier))
 
-    return replace(paid, suppliers=tuple(map(repriced, paid.suppliers)))
-
-
-def _home_freight(year_case: case.Case, supplier: case.Supplier) -> float:
-    home, rates = year_case.countries.index(supplier.country), year_case.transport.get(supplier.commodity)
-    return rates[home][home] if rates else 0.0
-
-
-def with_rents(year_case: case.Case, marginal: MarginalPrices, flows: Sequence[Flow]) -> case.Case:
-    """The case as it is paid for: no supplier sells below the marginal price in its country, less home freight.
-
-    Where a regional limit binds, that price is the rent of the limit, which no supplier earns.
-    """
-    capped = {(x.commodity, code) for x in year_case.regional_limits if _binds(x, flows) for code in x.countries}
-
-    def repriced(supplier: case.Supplier) -> case.Supplier:
-        if (supplier.commodity, supplier.country) in capped:
-            return supplier
-        delivered = marginal.delivered[supplier.commodity].get(supplier.country, 0.0)
-        return replace(supplier, cost=max(supplier.cost, delivered - _home_freight(year_case, supplier)))
-
-    return replace(year_case, suppliers=tuple(map(repriced, year_case.suppliers)))
+    return np.array([price(supplier) for supplier in market.case.suppliers], dtype=float)
 
 
-def _binds(limit: case.RegionalLimit, flows: Sequence[Flow]) -> bool:
-    inside = (x for x in flows if x.commodity == limit.commodity and x.destination in limit.countries)
-    return sum([flow.t for flow in inside if flow.is_delivery]) >= limit.limit * (1 - 1e-6)
+def _binds(limit: case.RegionalLimit, flows: FlowTable) -> bool:
+    inside = np.isin(flows.market.terms.countries, limit.countries)[flows.destination]
+    return running_total(flows.t[inside & flows.carries([limit.commodity]) & flows.is_delivery]) >= limit.limit * (
+        1 - 1e-6
+    )
 
 
 def _process(technology: Technology) -> case.Process:

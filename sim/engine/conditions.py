@@ -6,14 +6,15 @@ import numpy as np
 from msgspec import Struct
 
 from agents.economics.assumptions import Assumptions
-from agents.economics.charge import charge_of
+from agents.economics.charge import Charge, charges_of
 from agents.economics.finance import Array
 from agents.economics.hot_radius import HotRadius
 from agents.economics.margins import MarginForecast, Plan
 from events.state import Furnace, State
 from events.technology import PRODUCTS, Product
-from markets.propagation import Chain
-from markets.result import Clearing
+from markets.arrays import Mask, sums
+from markets.clearing import Auction
+from markets.fleet_chain import FleetChain
 
 
 class OperatingPeriod(Struct, frozen=True):
@@ -30,11 +31,13 @@ class OperatingPeriod(Struct, frozen=True):
 class MarketConditions:
     """Prices are by commodity, with an entry a country; NaN where there is none."""
 
-    def __init__(self, state: State, assumptions: Assumptions, hot_radius: HotRadius, chain: Chain, clearing: Clearing):
+    def __init__(
+        self, state: State, assumptions: Assumptions, hot_radius: HotRadius, chain: FleetChain, auction: Auction
+    ):
         self.state, self.assumptions, self.hot_radius, self.chain = state, assumptions, hot_radius, chain
-        scenario, calendar, marginal = state.scenario, assumptions.calendar, clearing.prices
+        scenario, calendar, marginal = state.scenario, assumptions.calendar, auction.prices
         assert marginal is not None
-        self.marginal, self.certificates = marginal, clearing.certificates
+        self.marginal, self.certificates = marginal, auction.certificates()
         self.has_habits = bool(scenario.buying_habits and state.fitted and state.fitted.habits)
 
         def vector(prices: dict[str, float]) -> Array:
@@ -48,12 +51,16 @@ class MarketConditions:
         at_home = self.delivered.get(scenario.steel, np.full(len(calendar.countries), np.nan))
         if not scenario.offer_curves or scenario.steel not in self.delivered:
             self.ex_works[scenario.steel] = np.nan_to_num(at_home, nan=scenario.market.price_ceiling_usd_t)
-        self.output_t = self._output_t()
+        self.output_t = self.by_cold_output(chain.outputs.t)
         self.products = tuple(product for product in PRODUCTS if self.commodities(product))
         self.buying = self.delivered | {
             name: self.ex_works[c.cold] for name, c in scenario.commodities.items() if c.cold in self.ex_works
         }
         self.costing = MarginForecast(assumptions, state.year, self.level(self.buying), self.level(self.ex_works))
+        ids = chain.sites.ids[chain.sites.furnaces]
+        self.made_by: dict[str, float] = dict(zip(ids, chain.output_t.tolist(), strict=True))  # of those in the market
+        self._unit_costs = dict(zip(ids, chain.unit_cost_usd_t.tolist(), strict=True))
+        self._charges = self._charges_run()
         self.running: dict[str, Plan] = {}
         self.periods: dict[Product, list[OperatingPeriod]] = defaultdict(list)
         for furnace in state.furnaces.values():
@@ -71,12 +78,20 @@ class MarketConditions:
 
     def shipped_t(self, commodity: str) -> Array:
         """From by to, home sales included."""
-        row = self.assumptions.calendar.row
-        flows = np.zeros((len(row), len(row)))
-        for shipment in self.chain.trade:
-            if shipment.commodity == commodity:
-                flows[row[shipment.origin], row[shipment.destination]] = shipment.t
+        countries, trade = len(self.assumptions.calendar.countries), self.chain.trade
+        flows, own = np.zeros((countries, countries)), self.shipments_of(commodity)
+        flows[trade.origin[own], trade.destination[own]] = trade.t[own]
         return flows
+
+    def shipments_of(self, *commodities: str) -> Mask:
+        return np.array([name in commodities for name in self.chain.sites.commodities])[self.chain.trade.commodity]
+
+    def by_cold_output(self, amounts: Array) -> dict[str, Array]:
+        """Figures for each of the chain's outputs, added up by cold commodity and country."""
+        sites, outputs, countries = self.chain.sites, self.chain.outputs, len(self.assumptions.calendar.countries)
+        cold = np.array([sites.column[self.assumptions.cold(name)] for name in sites.commodities])[outputs.commodity]
+        totals = sums(cold * countries + sites.country[outputs.node], amounts, len(sites.column) * countries)
+        return dict(zip(sites.commodities, totals.reshape(-1, countries), strict=True))
 
     def mean_ex_works(self, product: Product) -> float:
         """The production-weighted mean of a product's marginal prices; the plain mean if none is made."""
@@ -104,13 +119,18 @@ class MarketConditions:
         rise: Array = (weights[:, None] * (prices - prices[:, :1])).sum(axis=0) / max(weights.sum(), 1.0)
         return rise
 
-    def _output_t(self) -> dict[str, Array]:
-        row, cold = self.assumptions.calendar.row, self.assumptions.cold
-        output = {name: [0.0] * len(row) for name in self.ex_works}
-        for furnace_id, bill in self.chain.bills.items():
-            for commodity, t in bill.outputs.items():
-                output.setdefault(cold(commodity), [0.0] * len(row))[row[self.state.furnaces[furnace_id].country]] += t
-        return {name: np.array(tonnes) for name, tonnes in output.items()}
+    def _charges_run(self) -> dict[str, Charge]:
+        """Of the furnaces that made anything."""
+        chain, sites, charges = self.chain, self.chain.sites, dict[str, Charge]()
+        charged = chain.flows.by_furnace(chain.inputs)
+        for process, name in enumerate(chain.flows.market.recipe_book.methods):
+            ran, technology = (
+                np.flatnonzero((sites.process == process) & (chain.output_t > 0)),
+                self.state.scenario.technologies[name],
+            )
+            inputs_t = charged[ran[:, None], [sites.column[feed] for feed in technology.feeds]]
+            charges.update(zip(map(sites.ids.__getitem__, ran.tolist()), charges_of(technology, inputs_t), strict=True))
+        return charges
 
     def _add(self, furnace: Furnace) -> None:
         year, horizon = self.state.year, self.assumptions.calendar.horizon
@@ -121,26 +141,18 @@ class MarketConditions:
         self._add_period(furnace, furnace.technology, max(furnace.start_year - year, 0), last)
 
     def _add_period(self, furnace: Furnace, technology: str, first: int, last: int) -> None:
-        route, location, year = (
-            self.assumptions.routes[technology],
-            self.hot_radius.location(furnace.plant_id),
-            self.state.year + first,
-        )
-        bill = self.chain.bills[furnace.id] if first == 0 else None
-        if bill and bill.output_t:
-            charge = charge_of(route.technology, {name: line.input_t for name, line in bill.materials.items()})
-        elif best := self.costing.charge(technology, furnace.country, self.hot_radius.hot(location, year)):
-            charge = best
+        assumptions, year, name = self.assumptions, self.state.year + first, furnace.id
+        route, charge, cost = assumptions.routes[technology], None if first else self._charges.get(name), None
+        if charge:
+            cost = self._unit_costs[name]
         else:
-            return
-        scale = self.assumptions.scale(furnace.capacity_t)
-        if bill:
-            self.running[furnace.id] = Plan(
-                technology, furnace.country, scale, bill.output_t / furnace.capacity_t, charge
-            )
-        capacity_t = furnace.capacity_t * (
-            min(self.hot_radius.cover(location, year, route), 1.0) if route.needs else 1.0
-        )
+            hot = self.hot_radius.hot(self.hot_radius.location(furnace.plant_id), year)
+            if not (charge := self.costing.charge(technology, furnace.country, hot)):
+                return
+        scale, capacity_t = assumptions.scale(furnace.capacity_t), float(furnace.capacity_t)
+        if not first:
+            self.running[name] = Plan(technology, furnace.country, scale, self.made_by[name] / capacity_t, charge)
+        if route.needs:
+            capacity_t *= min(self.hot_radius.cover(self.hot_radius.location(furnace.plant_id), year, route), 1.0)
         plan = Plan(technology, furnace.country, scale, self.state.scenario.market.normal_utilisation, charge)
-        cost = bill.unit_cost_usd_t if bill and bill.output_t else None
         self.periods[furnace.product].append(OperatingPeriod(furnace, plan, first, last, capacity_t, cost))

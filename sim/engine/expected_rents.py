@@ -30,16 +30,18 @@ def _fuel(conditions: MarketConditions) -> dict[str, Array]:
     assumptions, state, calendar = conditions.assumptions, conditions.state, conditions.assumptions.calendar
     assert state.market is not None
     lag, use = state.scenario.finance.construction_years, defaultdict[tuple[str, str], float](float)
-    for period in _periods(conditions) if assumptions.fuel_limits else ():
+    burning: dict[tuple[str, str], list[tuple[int, str, float]]] = {}  # by technology and country: feed, carrier, units
+    limited = {(carrier, country) for carrier, limit in assumptions.fuel_limits.items() for country in limit.countries}
+    for period in _periods(conditions) if limited else ():
         if period.first <= lag <= period.last:
-            plan, balance = period.plan, assumptions.routes[period.plan.technology].energy_balance
-            for share, burnt in zip(
-                plan.charge, balance.uses[balance.reductant[calendar.cell(plan.country, state.year + lag)]], strict=True
-            ):
-                for carrier in assumptions.fuel_limits if share else ():
-                    use[carrier, plan.country] += (
-                        share * burnt.get(carrier, 0.0) * plan.scale * plan.utilisation * period.capacity_t
-                    )
+            plan = period.plan
+            if (key := (plan.technology, plan.country)) not in burning:
+                balance = assumptions.routes[plan.technology].energy_balance
+                uses = enumerate(balance.uses[balance.reductant[calendar.cell(plan.country, state.year + lag)]])
+                burning[key] = [(feed, c, n) for feed, x in uses for c, n in x.items() if (c, plan.country) in limited]
+            for feed, carrier, units in burning[key]:
+                if share := plan.charge[feed]:
+                    use[carrier, plan.country] += share * units * plan.scale * plan.utilisation * period.capacity_t
     rents = {carrier: np.zeros((len(calendar.countries), calendar.horizon)) for carrier in assumptions.fuel_limits}
     for supply in fuel_supplies(assumptions, state.year + lag):
         today = state.market.fuel_rents_usd.get(supply.carrier, {}).get(supply.country, 0.0)
@@ -61,15 +63,13 @@ def _quality(conditions: MarketConditions) -> dict[str, Array]:
 
 def _iron_co2(conditions: MarketConditions) -> dict[str, Array]:
     """A country's own mean, or else the world's. Iron that nobody makes yet is left out, and qualifies for nothing."""
-    assumptions, row = conditions.assumptions, conditions.assumptions.calendar.row
-    totals = defaultdict[str, Array](lambda: np.zeros((2, len(row))))
-    for furnace_id, bill in conditions.chain.bills.items():
-        embedded = sum(bill.embedded[scope - 1] for scope in set(assumptions.boundary))
-        for name, t in bill.outputs.items():
-            totals[assumptions.cold(name)][:, row[conditions.state.furnaces[furnace_id].country]] += t, t * embedded
+    chain = conditions.chain
+    embedded = sum(chain.embedded[chain.outputs.node, scope - 1] for scope in set(conditions.assumptions.boundary))
+    co2_t = conditions.by_cold_output(chain.outputs.t * embedded)
     return {
-        name: np.divide(co2, t, out=np.full(len(row), co2.sum() / t.sum()), where=t > 0)
-        for name, (t, co2) in totals.items()
+        name: np.divide(co2_t[name], t, out=np.full(len(t), co2_t[name].sum() / t.sum()), where=t > 0)
+        for name, t in conditions.output_t.items()
+        if t.any()
     }
 
 

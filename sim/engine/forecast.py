@@ -7,6 +7,7 @@ import numpy as np
 from agents.economics.finance import Array
 from agents.economics.margins import MarginForecast
 from events.technology import Product
+from markets.arrays import running_total
 from markets.curve import CostCurve
 from sim.engine.conditions import MarketConditions, OperatingPeriod
 from sim.engine.expectations import Response, scrap_response, steel_response
@@ -138,11 +139,10 @@ def _iron_demand_t(conditions: MarketConditions) -> Array:
     """Today's output, plus the charge for more steel, less the growth in scrap at today's rate of collection."""
     assumptions, scenario = conditions.assumptions, conditions.state.scenario
     feeds = melted(conditions)
-    used = dict.fromkeys(feeds, 0.0)
-    for period in conditions.periods["steel"]:
-        if period.cost_usd_t is not None:
-            for name, line in conditions.chain.bills[period.furnace.id].materials.items():
-                used[name] = used.get(name, 0.0) + line.input_t
+    chain, sites = conditions.chain, conditions.chain.sites
+    ran = [sites.number[period.furnace.id] for period in conditions.periods["steel"] if period.cost_usd_t is not None]
+    charged = chain.flows.by_furnace(chain.inputs)[ran]
+    used = {name: running_total(charged[:, sites.column[name]]) for name in feeds}
     steel_t, demand_t = conditions.made_t("steel").sum(), _world(conditions, assumptions.demand_t)
     charge_per_t = sum(used[name] for name in feeds) / steel_t if steel_t else 1.0
     iron_t: Array = conditions.made_t("iron").sum() + charge_per_t * (demand_t - demand_t[0])

@@ -8,7 +8,7 @@ from agents import pins
 from agents.budgeting.knapsack import Knapsack, futures_of
 from agents.economics.appraisal import Appraisal
 from agents.economics.assumptions import Assumptions
-from agents.economics.books import energy_bills
+from agents.economics.books import energy_bills, settle
 from agents.economics.growth import GrowthOptions
 from agents.economics.hot_radius import HotRadius
 from agents.economics.lines import ProductionLine
@@ -19,35 +19,37 @@ from agents.industry import Industry
 from agents.opening import open_year
 from events.base import Event
 from events.journal import Journal
-from markets.clearing import clear
+from markets.clearing import Auction
+from markets.fleet_chain import FleetChain
 from markets.geography import distance_km
-from markets.propagation import propagate
-from sim.engine.cases import LastYear, as_paid, build_case
+from sim.engine.cases import LastYear, build_case, supplier_prices
+from sim.engine.chores import Chores
 from sim.engine.conditions import MarketConditions
 from sim.engine.forecast import forecast
 from sim.engine.foresight import expected_scenario
 from sim.engine.freight import FreightRates
 from sim.engine.levers import with_levers
 from sim.engine.market_events import market_events, production
-from sim.engine.offers import Offers
+from sim.engine.offers import KnownOffers, Offers
 from sim.engine.outlooks import outlook, prices_set
 
 LinesByPlant = dict[str, list[ProductionLine]]
-_MOST_SOLVES = 6  # nearly every year takes one
+_MOST_SOLVES = 6  # a year takes one or two
 log = structlog.get_logger()
 
 
 class World(Industry):
     """Carries a journal forward from wherever it stands. `events` holds the year last committed."""
 
-    def __init__(self, journal: Journal) -> None:
+    def __init__(self, journal: Journal, chores: Chores | None = None) -> None:
         super().__init__(journal.state)
-        self.journal = journal
+        self.journal, self._chores = journal, chores
         self.events: list[Event] = []
         self.running = not journal.finished
         self._assumptions = Assumptions(self.state.scenario)
         self._freight = FreightRates(self._assumptions)
         self._hot_radius = HotRadius(self._assumptions, self.state, distance_km)
+        self._known_offers: KnownOffers = {}
 
     def step(self) -> None:
         if self.running:
@@ -101,30 +103,27 @@ class World(Industry):
     def _clear_market(self, last: LastYear) -> MarketConditions:
         state, assumptions, rules = self.state, self._assumptions, self.state.scenario.market
         plain = build_case(state, assumptions, self._hot_radius, self._freight, last)
-        plain, offers = with_levers(plain, state, assumptions, last.operations), Offers(state, assumptions, last)
-        warm_start = last.warm_start
-        for _ in range(_MOST_SOLVES):
-            case = offers.made_in(plain)
-            clearing = clear(
-                case, state.scenario.engine, warm_start=warm_start, price_ceiling=rules.price_ceiling_usd_t
-            )
-            warm_start = clearing.warm_start
-            if not offers.raise_floors(case, clearing):
+        plain = with_levers(plain, state, assumptions, last.operations)
+        offers = Offers(state, assumptions, last, self._known_offers)
+        case = offers.made_in(plain)
+        auction = Auction(case, state.scenario.engine, last.warm_start, rules.price_ceiling_usd_t, self._chores)
+        for _ in range(_MOST_SOLVES - 1):
+            if not offers.raise_floors(auction):
                 break
-        log.debug("market cleared", year=state.year, furnaces=len(case.furnaces), unmet_t=round(clearing.unmet_t))
-        chain = propagate(as_paid(case, clearing, rules.scarcity_rents), clearing)
-        self.journal.record(market_events(state, case, clearing, chain, assumptions.boundary))
+            auction.reoffer(offers.made_in(plain))
+        log.debug("market cleared", year=state.year, furnaces=len(case.furnaces))
+        chain = FleetChain(auction.ledger.flows, supplier_prices(auction, rules.scarcity_rents))
+        self.journal.record(market_events(state, case, auction, chain, assumptions.boundary))
         expected = expected_scenario(state.scenario, state.year)
         assumptions = assumptions if expected is state.scenario else Assumptions(expected)
-        return MarketConditions(state, assumptions, self._hot_radius, chain, clearing)
+        return MarketConditions(state, assumptions, self._hot_radius, chain, auction)
 
     def _settle_books(self, conditions: MarketConditions) -> Outlook:
         curves = forecast(conditions)
         expected = outlook(conditions, curves)
         prices = prices_set(conditions, curves, expected)
         self.journal.record([prices])
-        made = production(conditions, curves, prices)
-        books = [agent.settle_books(made[agent.id], expected) for agent in self.furnace_groups if agent.is_operating]
+        books = settle(production(conditions, curves, prices), expected)
         debts = [paid for group in self.plant_groups for paid in group.service_debts(expected)]
         by_furnace: dict[str, Event] = {event.furnace_id: event for event in [*books, *debts]}
         self.journal.record(by_furnace[name] for name in self.state.furnaces if name in by_furnace)  # oldest first

@@ -4,7 +4,9 @@ from collections import Counter
 from collections.abc import Mapping
 from functools import lru_cache
 from itertools import pairwise
+from typing import TypeAlias
 
+import numpy as np
 from msgspec.structs import replace
 
 from agents.economics.assumptions import Assumptions, Route
@@ -12,11 +14,15 @@ from agents.economics.draws import draw
 from events.market_rules import OfferCurves
 from events.state import State
 from markets import case
-from markets.result import Clearing
+from markets.arrays import sums
+from markets.clearing import Auction
 from sim.engine.bids import overhead_usd_t
 from sim.engine.cases import LastYear
 
 _SPARE_USD_T = 6.0  # added to a premium on scrap, so that a small rise in it needs no second solve
+
+KnownOffers: TypeAlias = dict[str, tuple[tuple[float, float, float], tuple[tuple[float, float], ...]]]
+"""By furnace: its last terms and the offer that they gave, which most years repeat."""
 
 
 def markup_usd_t(rules: OfferCurves, utilisation: float) -> float:
@@ -32,7 +38,10 @@ class Offers:
     market sees. That premium is part of the running cost, so the floor allows for last year's.
     """
 
-    def __init__(self, state: State, assumptions: Assumptions, last: LastYear) -> None:
+    def __init__(
+        self, state: State, assumptions: Assumptions, last: LastYear, known: KnownOffers | None = None
+    ) -> None:
+        self._known = {} if known is None else known
         self._state, self._assumptions, self._scraps = state, assumptions, state.scenario.scraps
         self._premiums = {
             country: usd_t + _SPARE_USD_T for country, usd_t in self._last_premiums(last).items() if usd_t > 0
@@ -47,32 +56,28 @@ class Offers:
         for bid in plain.furnaces:
             if (key := (bid.process, bid.country)) not in terms:
                 terms[key] = self._terms(*key)
-            availability, adder, floor = terms[key]
-            offer = tuple(
-                [(share, max(adder + markup, floor)) for share, markup in _curve(rules, bid.id, availability)]
-            )
-            furnaces.append(replace(bid, offer=offer, soft_minimum=0.0))
+            if (known := self._known.get(bid.id)) is None or known[0] != terms[key]:
+                availability, adder, floor = terms[key]
+                steps = [(share, max(adder + markup, floor)) for share, markup in _curve(rules, bid.id, availability)]
+                known = self._known[bid.id] = terms[key], tuple(steps)
+            furnaces.append(replace(bid, offer=known[1], soft_minimum=0.0))
         penalties = replace(plain.penalties, unmet_demand=scenario.market.price_ceiling_usd_t)
         return replace(plain, furnaces=tuple(furnaces), one_price=True, penalties=penalties)
 
-    def raise_floors(self, offered: case.Case, clearing: Clearing) -> bool:
+    def raise_floors(self, auction: Auction) -> bool:
         """Whether any furnace ran on a step that this year's premium on scrap puts below its running cost."""
+        offered, flows = auction.market.case, auction.ledger.flows
         if not offered.habits or not offered.one_price:
             return False
-        premiums, made = self._premiums_paid(offered, clearing), Counter[object]()
+        premiums = self._premiums_paid(auction)
         dearer = {country for country, usd_t in premiums.items() if usd_t > self._premiums.get(country, 0.0) + 0.01}
-        for flow in clearing.flows if dearer else ():
-            made[flow.source] += round(flow.t)
-        raised = {}
-        for bid in offered.furnaces:
-            if bid.country in dearer and made[bid.id]:
-                route, cell = self._assumptions.routes[bid.process], self._cell(bid.country)
-                asked = next(
-                    (usd_t for share, usd_t in bid.offer if made[bid.id] <= share * bid.capacity + 1), bid.offer[-1][1]
-                )
-                if asked + overhead_usd_t(route, self._assumptions, cell) < premiums[bid.country] * self._most_scrap_t(
-                    route
-                ):
+        raised, made = {}, sums(flows.source, flows.t.round(), flows.nodes)[: len(offered.furnaces)].tolist()
+        for bid, t in zip(offered.furnaces, made, strict=True):
+            if bid.country in dearer and t:
+                route, offer = self._assumptions.routes[bid.process], self._known[bid.id][1]
+                asked = next((usd_t for share, usd_t in offer if t <= share * bid.capacity + 1), offer[-1][1])
+                overhead = overhead_usd_t(route, self._assumptions, self._cell(bid.country))
+                if asked + overhead < premiums[bid.country] * self._most_scrap_t(route):
                     raised[bid.country] = premiums[bid.country] + _SPARE_USD_T
         self._premiums |= raised
         return bool(raised)
@@ -108,21 +113,23 @@ class Offers:
                     used[country] += bought.t
         return {country: round(above[country] / t, 1) for country, t in used.items()}
 
-    def _premiums_paid(self, offered: case.Case, clearing: Clearing) -> Mapping[str, float]:
-        assert clearing.prices is not None
-        sellers, delivered = clearing.prices.sellers, clearing.prices.delivered
-        at_origin = {
-            (x.country, x.commodity): sellers[x.id][x.commodity]
-            for x in offered.suppliers
-            if x.commodity in self._scraps and x.id in sellers
-        }
-        above, used = dict.fromkeys(offered.countries, 0.0), dict.fromkeys(offered.countries, 1.0)
-        for flow in clearing.flows:
-            if flow.commodity in self._scraps and flow.is_delivery:
-                gap = at_origin[flow.origin, flow.commodity] - delivered[flow.commodity][flow.destination]
-                above[flow.destination] += flow.t * gap + flow.freight_usd + flow.tariff_usd + flow.border_charge_usd
-                used[flow.destination] += flow.t
-        return {country: usd / used[country] for country, usd in above.items()}
+    def _premiums_paid(self, auction: Auction) -> Mapping[str, float]:
+        market, flows, prices = auction.market, auction.ledger.flows, auction.prices
+        assert prices is not None
+        countries, column = market.terms.countries, market.sites.column
+        at_origin, delivered = np.zeros((2, len(countries), len(column)))
+        for x in market.case.suppliers:
+            if x.commodity in self._scraps and x.id in prices.sellers:
+                at_origin[market.terms.position[x.country], column[x.commodity]] = prices.sellers[x.id][x.commodity]
+        for name in prices.delivered.keys() & self._scraps:
+            delivered[:, column[name]] = list(prices.delivered[name].values())
+        scrap = np.flatnonzero(flows.carries(self._scraps) & flows.is_delivery)
+        t, goods, buyer = flows.t[scrap], flows.commodity[scrap], flows.destination[scrap]
+        usd = t * (at_origin[flows.origin[scrap], goods] - delivered[buyer, goods])
+        usd = usd + flows.freight_usd[scrap] + flows.tariff_usd[scrap] + flows.border_charge_usd[scrap]
+        used = np.ones(len(countries))
+        np.add.at(used, buyer, t)
+        return dict(zip(countries, (sums(buyer, usd, len(countries)) / used).tolist(), strict=True))
 
 
 @lru_cache(maxsize=1 << 16)

@@ -10,6 +10,7 @@ from agents.economics.margins import MarginForecast, Plan
 from agents.economics.outlook import Outlook, PriceImpact
 from events.outcomes import PricesSet
 from events.technology import Product
+from markets.arrays import Ints, sums
 from sim.engine.conditions import MarketConditions
 from sim.engine.expected_rents import expected_rents
 from sim.engine.forecast import Curves, melted
@@ -140,12 +141,11 @@ def _for_export(
     conditions: MarketConditions, buying: Mapping[str, Array], selling: Mapping[str, Array]
 ) -> tuple[dict[str, Array], dict[str, Array]]:
     """Beyond its home market, a furnace gets no more than exporters get, and pays for scrap what importers pay."""
-    row = conditions.assumptions.calendar.row
-    exports, imports = (defaultdict[str, Array](lambda: np.zeros(len(row))) for _ in range(2))
-    for shipment in conditions.chain.trade:
-        if shipment.origin != shipment.destination:
-            exports[shipment.commodity][row[shipment.origin]] += shipment.t
-            imports[shipment.commodity][row[shipment.destination]] += shipment.t
+    trade, countries = conditions.chain.trade, len(conditions.assumptions.calendar.countries)
+
+    def traded_t(commodity: str, end: Ints) -> Array:
+        abroad = conditions.shipments_of(commodity) & (trade.origin != trade.destination)
+        return sums(end[abroad], trade.t[abroad], countries)
 
     def mean(prices: Array, tonnes: Array) -> Array:
         """Where nothing is traded, the cheapest country would be the exporter."""
@@ -157,8 +157,11 @@ def _for_export(
 
     scrap = [name for name in melted(conditions) if conditions.state.scenario.commodities[name].product is None]
     return (
-        {**buying, **{name: np.maximum(buying[name], mean(buying[name], imports[name])) for name in scrap}},
-        {name: np.minimum(prices, mean(prices, exports[name])) for name, prices in selling.items()},
+        {
+            **buying,
+            **{name: np.maximum(buying[name], mean(buying[name], traded_t(name, trade.destination))) for name in scrap},
+        },
+        {name: np.minimum(prices, mean(prices, traded_t(name, trade.origin))) for name, prices in selling.items()},
     )
 
 
@@ -177,7 +180,7 @@ def _expected_utilisation(
     made, capacity = defaultdict[tuple[str, str], float](float), defaultdict[tuple[str, str], float](float)
     for furnace_id, plan in running.items():
         mean_t = plan.utilisation * state.furnaces[furnace_id].capacity_t
-        today_t = conditions.chain.bills[furnace_id].output_t
+        today_t = conditions.made_by[furnace_id]
         made[plan.country, plan.technology] += mean_t if state.scenario.investor_memory else today_t
         capacity[plan.country, plan.technology] += state.furnaces[furnace_id].capacity_t
     most = assumptions.calendar.by_country(
@@ -207,10 +210,10 @@ def _import_gaps_t(
     gaps: dict[Product, Array] = {"steel": demand_t[:, lag] - conditions.made_t("steel") - added["steel"]}
     if "iron" in added:
         gaps["iron"] = added["steel"] - added["iron"]
-        for shipment in conditions.chain.trade:
-            if state.scenario.commodities[shipment.commodity].product == "iron":
-                gaps["iron"][calendar.row[shipment.destination]] += shipment.t
-                gaps["iron"][calendar.row[shipment.origin]] -= shipment.t
+        trade, iron = conditions.chain.trade, [n for n, x in state.scenario.commodities.items() if x.product == "iron"]
+        own = conditions.shipments_of(*iron)
+        ends = np.column_stack([trade.destination[own], trade.origin[own]])
+        np.add.at(gaps["iron"], ends.ravel(), np.outer(trade.t[own], [1, -1]).ravel())
     return {
         (country, product): float(gap[row]) for product, gap in gaps.items() for country, row in calendar.row.items()
     }

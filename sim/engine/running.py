@@ -1,5 +1,6 @@
 """Starting a run, and carrying it to its end."""
 
+import importlib
 import re
 from collections.abc import Callable, Iterator, Sequence
 from importlib.metadata import version
@@ -13,7 +14,9 @@ from events.fleet import Fleet
 from events.journal import Journal
 from events.log import LOG_NAME, LogReader
 from events.scenario import Scenario
+from events.state import State
 from sim.diagnostics import quiet_unless_configured
+from sim.engine.chores import Chores
 from sim.files.ownership import check_replaceable, is_page
 from sim.garbage import collector_paused
 from sim.results.folder import (
@@ -29,6 +32,7 @@ from sim.results.folder import (
 )
 from sim.results.run import Run, open_run
 from sim.results.tables import FILES, Tables, read_tables
+from sim.results.tables.growing import GrowingFiles
 
 LAST_SEED = 2**32 - 1
 _LIBRARIES = ("heatlog", "highspy", "numpy")
@@ -52,8 +56,9 @@ def begin(
         raise InputError("--replace: name the folder of the run to replace, with --out.")
     if out is not None:
         (earlier_run if replace else check_free)(Path(out))
-    scenario = resolve(source, seed=seed, until=until, settings=settings)
-    plants = load_fleet(scenario, fleet)
+    with collector_paused():
+        scenario = resolve(source, seed=seed, until=until, settings=settings)
+        plants = load_fleet(scenario, fleet)
     warn_of_doubts(scenario, plants)
     if replace and out is not None:
         header = header_of(scenario, plants)
@@ -145,8 +150,11 @@ def header_of(scenario: Scenario, fleet: Fleet) -> RunStarted:
         from markets.errors import CaseError, SolveError
         from sim.engine.fitting.fit import fit_base_year
 
+        chores = Chores()
+        chores.add(_importing_the_model())
         try:
-            fit = fit_base_year(scenario, fleet)
+            with collector_paused():
+                fit = fit_base_year(scenario, fleet, chores)
         except (CaseError, SolveError) as error:
             raise InputError(f"scenario '{scenario.name}', base_year: its market cannot be fitted: {error}") from None
     return RunStarted(
@@ -160,29 +168,44 @@ def header_of(scenario: Scenario, fleet: Fleet) -> RunStarted:
     )
 
 
-def finish(journal: Journal, on_year: Callable[[Tables], None] | None = None) -> Run:
+def finish(journal: Journal, on_year: Callable[[Tables], None] | None = None, files: Sequence[str] = FILES) -> Run:
     """Step to the last year, write the CSV files beside the log, and close the journal.
 
-    `on_year` is given the tables after each commit. A `markets.errors.SolveError` leaves the log intact.
+    `on_year` is given the tables as they gain each year. A `markets.errors.SolveError` leaves the log intact.
     """
     with journal, collector_paused():
-        tables = read_tables(journal.path)
-        for events in _further_years(journal):
-            tables.add_year(journal.state, events)
-            tables.digest = journal.chain.sha256
-            if on_year:
-                on_year(tables)
-        tables.write(journal.path.parent)
+        tables, chores = read_tables(journal.path), Chores()
+        with GrowingFiles(tables, files) as sheets:
+            for events in _further_years(journal, chores):
+                chores.add(_tabulate(sheets, journal.state.as_it_stands(), events, journal.chain.sha256, on_year))
+            chores.finish()
+            tables.state = journal.state
+            sheets.save(journal.path.parent)
     return Run(journal.path, tables)
 
 
-def years_of(journal: Journal) -> Iterator[list[Event]]:
+def _tabulate(
+    sheets: GrowingFiles, state: State, events: list[Event], digest: str, on_year: Callable[[Tables], None] | None
+) -> Iterator[None]:
+    yield from sheets.tables.adding_year(state, events)
+    sheets.tables.digest = digest
+    if on_year:
+        on_year(sheets.tables)
+    yield from sheets.catching_up()
+
+
+def _importing_the_model() -> Iterator[object]:
+    """Mesa takes a second, which the fit's first solve has to spare."""
+    yield importlib.import_module("sim.engine.model")
+
+
+def years_of(journal: Journal, chores: Chores | None = None) -> Iterator[list[Event]]:
     """Simulate on under the inputs now in force, giving each year's events once it is committed."""
     from markets.errors import CaseError
     from sim.engine.model import World
 
     quiet_unless_configured()
-    world = World(journal)
+    world = World(journal, chores)
     while world.running:
         try:
             world.step()
@@ -191,10 +214,10 @@ def years_of(journal: Journal) -> Iterator[list[Event]]:
         yield world.events
 
 
-def _further_years(journal: Journal) -> Iterator[list[Event]]:
+def _further_years(journal: Journal, chores: Chores) -> Iterator[list[Event]]:
     """Some faults of the inputs show only when the first market is built."""
     try:
-        yield from () if journal.finished else years_of(journal)
+        yield from () if journal.finished else years_of(journal, chores)
     except InputError:
         journal.withdraw()
         raise

@@ -6,6 +6,7 @@ from agents.economics.assumptions import MT
 from agents.economics.finance import Array
 from events.policy import CarbonBorder, Tariff
 from events.values import Selector, in_year
+from markets.arrays import Ints, sums
 from sim.engine.conditions import MarketConditions
 
 _MOST_GROWTH = 1.0  # in logs: a lane that is freed grows no further in their minds
@@ -14,9 +15,10 @@ _MOST_GROWTH = 1.0  # in logs: a lane that is freed grows no further in their mi
 def shut_out_t(conditions: MarketConditions, flows: Array, scale_usd_t: float) -> Array:
     """By country and year: the imports that it would lose at today's prices, less the exports."""
     scenario, calendar = conditions.state.scenario, conditions.assumptions.calendar
-    rise = np.zeros((*flows.shape, calendar.horizon))
     if scenario.investor_memory is None:
-        return np.zeros(rise.shape[1:])
+        return np.zeros((len(flows), calendar.horizon))
+    origin, destination = np.nonzero(flows)  # the lanes in use
+    rise = np.zeros((len(origin), calendar.horizon))
 
     def among(places: Selector) -> Array:
         return np.isin(calendar.countries, calendar.places.select(places)).astype(float)
@@ -26,16 +28,15 @@ def shut_out_t(conditions: MarketConditions, flows: Array, scale_usd_t: float) -
         if _is_foreseen(tariff, conditions):
             lanes = np.outer(among(tariff.origin), among(tariff.destination)) * abroad
             duty = _duty_usd_t(name, tariff, float((lanes * flows).sum()), scale_usd_t, conditions)
-            rise[lanes > 0] += duty - duty[0]
+            rise[lanes[origin, destination] > 0] += duty - duty[0]
     charge = np.zeros_like(rise)
     for border in scenario.carbon_borders.values():
         if _is_foreseen(border, conditions):
-            lanes = np.outer(1 - among(border.places), among(border.places))
-            charge = np.maximum(charge, lanes[:, :, None] * _charge_usd_t(border, conditions))
-    rise += charge - charge[:, :, :1]
-    lost = flows[:, :, None] * -np.expm1(np.minimum(-rise / scale_usd_t, _MOST_GROWTH))
-    net: Array = lost.sum(axis=0) - lost.sum(axis=1)
-    return net
+            inward = (1 - among(border.places))[origin] * among(border.places)[destination]
+            charge = np.maximum(charge, inward[:, None] * _charge_usd_t(border, origin, destination, conditions))
+    rise += charge - charge[:, :1]
+    lost = flows[origin, destination, None] * -np.expm1(np.minimum(-rise / scale_usd_t, _MOST_GROWTH))
+    return sums(destination, lost, len(flows)) - sums(origin, lost, len(flows))
 
 
 def _is_foreseen(policy: Tariff | CarbonBorder, conditions: MarketConditions) -> bool:
@@ -61,17 +62,14 @@ def _duty_usd_t(name: str, tariff: Tariff, traded_t: float, scale_usd_t: float, 
     return duty
 
 
-def _charge_usd_t(border: CarbonBorder, conditions: MarketConditions) -> Array:
-    """From by to by year, on each origin's mean emissions today."""
+def _charge_usd_t(border: CarbonBorder, origin: Ints, destination: Ints, conditions: MarketConditions) -> Array:
+    """By lane and year, on each origin's mean emissions today."""
     assumptions, state = conditions.assumptions, conditions.state
-    co2_t = np.zeros(len(assumptions.calendar.countries))
-    for shipment in conditions.chain.trade:
-        if shipment.commodity == state.scenario.steel:
-            co2_t[assumptions.calendar.row[shipment.origin]] += sum(
-                shipment.embedded[x - 1] for x in {*assumptions.boundary}
-            )
+    trade, steel = conditions.chain.trade, conditions.shipments_of(state.scenario.steel)
+    embedded = np.asarray(sum(trade.embedded[steel, scope - 1] for scope in {*assumptions.boundary}))
+    co2_t = sums(trade.origin[steel], embedded, len(assumptions.calendar.countries))
     price = assumptions.carbon_price_usd_t[:, assumptions.calendar.ahead(state.year)]
     phase = np.array([in_year(border.phase_in, year) * border.holds_in(year) for year in _years(conditions)])
     mean_t = co2_t / np.maximum(conditions.made_t("steel"), 1.0)
-    charge: Array = np.maximum(price[None] - price[:, None], 0.0) * phase * mean_t[:, None, None]
+    charge: Array = np.maximum(price[destination] - price[origin], 0.0) * phase * mean_t[origin, None]
     return charge

@@ -41,10 +41,13 @@ def replacing(path: Path) -> Iterator[Path]:
 def write_csv(path: Path, header: Sequence[str], rows: Rows) -> None:
     """None is a blank. Text that a spreadsheet would run gets an apostrophe, which `sim.files.reading` takes off."""
     with replacing(path) as draft, draft.open("w", encoding="utf-8", newline="") as file:
-        for batch in _batches(chain([header], rows)):
-            cells = [_csv_column(column) for column in zip(*batch, strict=True)]
-            lines = map(",".join, zip(*cells, strict=True)) if len(cells) > 1 else (c or '""' for c in cells[0])
-            file.write("\n".join(lines) + "\n")
+        file.writelines(map(csv_text, _batches(chain([header], rows))))
+
+
+def csv_text(rows: Sequence[Sequence[object]]) -> str:
+    cells = [_csv_column(column) for column in zip(*rows, strict=True)]
+    lines = map(",".join, zip(*cells, strict=True)) if len(cells) > 1 else (c or '""' for c in cells[0])
+    return "\n".join(lines) + "\n"
 
 
 def write_workbook(path: Path, sheets: Mapping[str, tuple[Sequence[str], Rows]]) -> None:

@@ -9,7 +9,7 @@ from agents.economics.assumptions import MT, Assumptions
 from agents.economics.finance import Array
 from events.fit import FittedRoute, fitted_route
 from markets import case
-from markets.result import Clearing
+from markets.clearing import Auction
 from sim.engine.bids import overhead_usd_t
 from sim.engine.fitting.figures import Figures
 from sim.engine.offers import markup_usd_t
@@ -69,9 +69,9 @@ class Adders:
             for row, country in enumerate(self._countries)
         }
 
-    def anchor(self, clearing: Clearing) -> None:
+    def anchor(self, auction: Auction) -> None:
         """From a solve with no adders: each country's anchor. Iron takes half of any fall that this asks for."""
-        prices, places = self._prices(clearing), self._assumptions.calendar.places
+        prices, places = self._prices(auction), self._assumptions.calendar.places
         self._anchors = self._regional(prices) + _IDLE_USD_T * (self._figures.steel == 0)
         quotes = [(places.select(x.places), x.usd_t) for x in self._base.prices if x.year == self._base.year]
         for members, usd_t in sorted(quotes, key=lambda quote: -len(quote[0])):
@@ -81,11 +81,11 @@ class Adders:
         fall = np.clip((self._anchors - prices) / 2, -_GIVEN_UP * self._margin["other_iron"], 0)
         self.usd_t["other_iron"] = fall * self._has["other_iron"] * (self._figures.steel > 0)
 
-    def settle(self, clearing: Clearing) -> None:
+    def settle(self, auction: Auction) -> None:
         """From a solve with the adders on iron: the rest."""
-        assert clearing.prices is not None
+        assert auction.prices is not None
         duals = {route: np.zeros(len(self._countries)) for route in self.usd_t}
-        for (route, row), dual in zip(self._held, clearing.prices.rents.targets, strict=True):
+        for (route, row), dual in zip(self._held, auction.prices.rents.targets, strict=True):
             duals[route][row] = dual
         electric, margin, most = duals["electric_steel"], self._margin, self._base.largest_adder_usd_t
         mainly_electric, other = self._electric > self._figures.steel / 2, self._figures.steel - self._electric
@@ -93,7 +93,7 @@ class Adders:
             mainly_electric, -_GIVEN_UP * margin["electric_steel"] - electric, -_GIVEN_UP * margin["other_steel"]
         )
         minor = _KEPT_USD_T - np.where(mainly_electric, margin["other_steel"], margin["electric_steel"] + electric)
-        shift = np.maximum(self._anchors - self._prices(clearing), main)
+        shift = np.maximum(self._anchors - self._prices(auction), main)
         runs = np.where(mainly_electric, other, self._electric) > 0
         shift = np.where(runs, np.clip(minor, shift, shift + _MOST_LIFT_USD_T), shift)
         makes = self._has["electric_steel"] | self._has["other_steel"]
@@ -105,10 +105,10 @@ class Adders:
         self.usd_t["other_steel"] = np.clip(shift + idle_converters, -margin["other_steel"], most)
         self.usd_t["dri"] = np.clip(duals["dri"], -margin["dri"], most)
 
-    def _prices(self, clearing: Clearing) -> Array:
+    def _prices(self, auction: Auction) -> Array:
         """Of the next tonne of steel, at the works; for a country with no furnace, the ceiling."""
-        assert clearing.prices is not None
-        ex_works = clearing.prices.ex_works[self._assumptions.scenario.steel]
+        assert auction.prices is not None
+        ex_works = auction.prices.ex_works[self._assumptions.scenario.steel]
         return np.minimum([ex_works[x] for x in self._countries], self._assumptions.scenario.market.price_ceiling_usd_t)
 
     def _regional(self, values: Array) -> Array:

@@ -23,12 +23,12 @@ from events.market_rules import Traded
 from events.scenario import Scenario
 from events.state import State
 from markets import case
-from markets.clearing import clear
+from markets.arrays import sums
+from markets.clearing import Auction
 from markets.geography import distance_km
-from markets.market import open_market
-from markets.result import Clearing
 from markets.rules.tariffs import Cap, Terms, mean_embedded
 from sim.engine.cases import LastYear, build_case
+from sim.engine.chores import Chores
 from sim.engine.fitting.adders import Adders
 from sim.engine.fitting.figures import Figures, figures_of
 from sim.engine.freight import FreightRates
@@ -45,7 +45,7 @@ _MOST_REPRICED = 1.25
 _OFF = 0.02, 0.1  # a share and Mt: a figure further off than both is reported
 
 
-def fit_base_year(scenario: Scenario, fleet: Fleet) -> Fit | None:
+def fit_base_year(scenario: Scenario, fleet: Fleet, chores: Chores | None = None) -> Fit | None:
     """None for a scenario that fits no year."""
     if not scenario.is_fitted or (base := scenario.base_year) is None:
         return None
@@ -75,7 +75,7 @@ def fit_base_year(scenario: Scenario, fleet: Fleet) -> Fit | None:
             )
         figures.notes.append(f"base_year: {text} That much is taken as imported.")
     plain = build_case(state, assumptions, hot_radius, freight, LastYear({}, None, ""))
-    return _Fitting(state, assumptions, plain, figures).fit(available, scenario)
+    return _Fitting(state, assumptions, plain, figures, chores).fit(available, scenario)
 
 
 def _world_of(scenario: Scenario, year: int) -> Scenario:
@@ -125,8 +125,10 @@ def _available_mt(state: State, assumptions: Assumptions, hot_radius: HotRadius)
 
 
 class _Fitting:
-    def __init__(self, state: State, assumptions: Assumptions, plain: case.Case, figures: Figures) -> None:
-        self.state, self.assumptions, self.figures = state, assumptions, figures
+    def __init__(
+        self, state: State, assumptions: Assumptions, plain: case.Case, figures: Figures, chores: Chores | None
+    ) -> None:
+        self.state, self.assumptions, self.figures, self.chores = state, assumptions, figures, chores
         self.countries, scenario = assumptions.calendar.countries, state.scenario
         self.names: dict[Traded, str] = {"steel": scenario.steel, "scrap": next(iter(scenario.scraps), "")}
         use = dict(zip(self.countries, (figures.use * MT).tolist(), strict=True))
@@ -140,9 +142,9 @@ class _Fitting:
         adders.anchor(self._solve(adders, adders.targets)[1])
         self._rescale_scrap(*self._solve(adders, adders.targets))
         adders.settle(self._solve(adders, adders.targets)[1])
-        held, clearing = self._solve(adders, ())
-        made, scrap, charge = self._tonnes(clearing)
-        asked, delivered = self._prices(held, clearing, made)
+        held, auction = self._solve(adders, ())
+        made, scrap, charge = self._tonnes(auction)
+        asked, delivered = self._prices(held, auction, made)
         used: dict[Traded, Array] = {"steel": self.figures.use * MT, "scrap": scrap}
         habits = {
             self.names[goods]: tuple(self._habits(flows * MT, used[goods], delivered[goods] - asked[goods]))
@@ -157,7 +159,7 @@ class _Fitting:
             notes=(*self.figures.notes, *self._misses(made, own)),
         )
 
-    def _solve(self, adders: Adders, targets: tuple[case.OutputTarget, ...]) -> tuple[case.Case, Clearing]:
+    def _solve(self, adders: Adders, targets: tuple[case.OutputTarget, ...]) -> tuple[case.Case, Auction]:
         self.state.fit = self.terms = replace(self.terms, adders_usd_t=adders.table())
         lanes = tuple(
             case.Habit(
@@ -174,41 +176,42 @@ class _Fitting:
             output_targets=targets,
             penalties=case.Penalties(unmet_demand=_ANY_PRICE),
         )
-        clearing = clear(held, warm_start=self.terms.warm_start)
-        self.terms = replace(self.terms, warm_start=clearing.warm_start)
-        return held, clearing
+        auction = Auction(held, "hubs", self.terms.warm_start, chores=self.chores)
+        self.terms = replace(self.terms, warm_start=auction.warm_start)
+        return held, auction
 
-    def _rescale_scrap(self, held: case.Case, clearing: Clearing) -> None:
+    def _rescale_scrap(self, held: case.Case, auction: Auction) -> None:
         """So that what was collected comes forward at the price that the market pays, and not at the listed one."""
-        assert clearing.prices is not None
+        assert auction.prices is not None
         factors = dict(self.terms.scrap_factor)
         for supplier in held.suppliers:
             if supplier.elasticity and supplier.commodity == self.names["scrap"]:
-                paid = clearing.prices.sellers[supplier.id][supplier.commodity] / supplier.cost
+                paid = auction.prices.sellers[supplier.id][supplier.commodity] / supplier.cost
                 rise = min(max(paid, 1 / _MOST_REPRICED), _MOST_REPRICED) ** supplier.elasticity
                 factors[supplier.country] = round(self.terms.scrap_factor[supplier.country] / rise, 4)
         self.terms = replace(self.terms, scrap_factor=factors)
 
-    def _tonnes(self, clearing: Clearing) -> Array:
+    def _tonnes(self, auction: Auction) -> Array:
         """By country: steel made, scrap charged, and the whole charge of steel furnaces."""
-        scenario, totals = self.state.scenario, np.zeros((3, len(self.countries)))
-        for flow in clearing.flows:
-            if (seller := self.state.furnaces.get(str(flow.source))) and seller.product == "steel":
-                totals[0, self.assumptions.calendar.row[seller.country]] += flow.t
-            buyer = self.state.furnaces.get(str(flow.target))
-            if buyer and buyer.product == "steel" and flow.commodity in scenario.technologies[buyer.technology].feeds:
-                totals[1:, self.assumptions.calendar.row[buyer.country]] += (
-                    flow.t * (flow.commodity in scenario.scraps),
-                    flow.t,
-                )
-        return totals
+        scenario, flows, sites = self.state.scenario, auction.ledger.flows, auction.market.sites
+        is_steelworks, is_feed = np.zeros(flows.nodes, bool), np.zeros((flows.nodes, len(sites.column)), bool)
+        for number, furnace in enumerate(auction.market.case.furnaces):
+            if (technology := scenario.technologies[furnace.process]).product == "steel":
+                is_steelworks[number] = is_feed[number, [sites.column[name] for name in technology.feeds]] = True
+        sold, charged = is_steelworks[flows.source], is_feed[flows.target, flows.commodity]
+        parts = (
+            (sold, flows.origin),
+            (charged & flows.carries(scenario.scraps), flows.destination),
+            (charged, flows.destination),
+        )
+        return np.array([sums(place[counted], flows.t[counted], len(self.countries)) for counted, place in parts])
 
     def _prices(
-        self, held: case.Case, clearing: Clearing, made: Array
+        self, held: case.Case, auction: Auction, made: Array
     ) -> tuple[dict[Traded, Array], dict[Traded, Array]]:
         """What a tonne costs at the end of each lane, and each country's price: its lanes' mean, if it makes none."""
-        assert clearing.prices is not None
-        terms, prices, asked, delivered = open_market(held).terms, clearing.prices, {}, {}
+        assert auction.prices is not None
+        terms, prices, asked, delivered = auction.market.terms, auction.prices, {}, {}
         for goods, flows in self.figures.trade.items():
             name = self.names[goods]
             here = np.array([prices.delivered.get(name, {}).get(country, _ANY_PRICE) for country in self.countries])

@@ -1,6 +1,6 @@
 """All the tables of a run, filled a year at a time. The live run and the replay fill them alike."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -76,9 +76,18 @@ class Tables:
 
     def add_year(self, state: State, events: Sequence[Event]) -> None:
         """`state` is the one after all of the year's `events`."""
-        operated, decided = list(furnaces.furnace_rows(state)), list(self._decisions.of(state, events))
+        for _ in self.adding_year(state, events):
+            pass
+
+    def adding_year(self, state: State, events: Sequence[Event]) -> Iterator[None]:
+        """The same, in pieces."""
+        operated = list(furnaces.furnace_rows(state))
+        yield
+        decided = list(self._decisions.of(state, events))
+        yield
         serviced = [event for event in events if type(event) is DebtServiced]
         totals = Totals(state, operated, serviced, decided)
+        yield
         accounts = [event for event in events if type(event) is AccountsClosed]
         bills = {event.country: event.usd for event in events if type(event) is EnergyBilled}
         owners = list(furnaces.owner_rows(state, operated, serviced, decided, accounts))
@@ -91,11 +100,13 @@ class Tables:
         self.technologies += totals.technologies
         self.plants += furnaces.plant_rows(state, events)
         self.owners += owners
+        yield
         self.purchases += furnaces.purchase_rows(state)
         self.hot_flows += furnaces.hot_flow_rows(state)
         self.energy += [row._replace(cost_usd=bills.get(row.iso3, {}).get(row.carrier)) for row in totals.energy]
         self.sites += site_rows(state, events)
         self.prices += market.price_rows(totals.prices)
+        yield
         self.decision_metrics.append(metrics.metrics_row(state.year, decided, operated, owners))
         self.refusals += metrics.refusal_rows(state.year, decided)
         self.adoption += metrics.adoption_rows(state.year, decided)

@@ -128,13 +128,18 @@ class Totals:
             self._sums[iso3]["forgone"] += self.market.forgone_t.get(iso3, 0)
         for short in self.market.shortfalls:
             self._sums[short.country]["unmet"] += short.unmet_t
+        commodities = self._state.scenario.commodities
+        kinds = {name: "scrap" if name in self._scrap else x.product for name, x in commodities.items()}
+        columns = {name: (f"traded_{x}", f"{x}_imports", f"{x}_exports") for name, x in kinds.items() if x}
         for goods in self._state.shipments:
             if goods.origin != goods.destination:
-                product, sums = self._state.scenario.commodities[goods.commodity].product, self._sums[goods.destination]
-                sums.update(tariffs=goods.tariff_usd, border_charges=goods.border_charge_usd)
-                if kind := "scrap" if goods.commodity in self._scrap else product:
-                    sums.update({f"traded_{kind}": goods.t, f"{kind}_imports": goods.t})
-                    self._sums[goods.origin][f"{kind}_exports"] += goods.t
+                sums = self._sums[goods.destination]
+                sums["tariffs"] += goods.tariff_usd
+                sums["border_charges"] += goods.border_charge_usd
+                if names := columns.get(goods.commodity):
+                    sums[names[0]] += goods.t
+                    sums[names[1]] += goods.t
+                    self._sums[goods.origin][names[2]] += goods.t
 
 
 def build_limit_rows(state: State) -> Iterator[BuildLimitRow]:

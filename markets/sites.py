@@ -1,0 +1,108 @@
+"""A case's furnaces, suppliers and demand as arrays, each in the case's order."""
+
+from collections.abc import Mapping, Sequence
+from itertools import chain
+from operator import attrgetter
+from typing import NamedTuple
+
+import attrs
+import numpy as np
+
+from markets.arrays import Floats, Ints, dense, field_of, numbered, spans
+from markets.case import Case, Furnace
+from markets.rules.curves import Steps, demand_steps, supply_steps
+from markets.rules.recipes import RecipeBook
+
+
+class Curves(NamedTuple):
+    """The steps of several curves, one after the other."""
+
+    owner: Ints
+    number: Ints  # within its curve
+    width: Floats
+    price: Floats
+
+    @classmethod
+    def of(cls, curves: Sequence[Sequence[tuple[float, float]]]) -> "Curves":
+        counts = np.fromiter(map(len, curves), np.int64, len(curves))
+        pairs = np.fromiter(chain.from_iterable(chain.from_iterable(curves)), float, 2 * int(counts.sum()))
+        return cls(*spans(np.zeros_like(counts), counts), pairs[0::2], pairs[1::2])
+
+    def among(self, owners: Ints) -> "Curves":
+        """Those of some owners, which are numbered anew."""
+        owner, step = spans(np.searchsorted(self.owner, owners), np.searchsorted(self.owner, owners + 1))
+        return Curves(owner, self.number[step], self.width[step], self.price[step])
+
+    def starts(self) -> Floats:
+        """Where each step begins, for curves whose widths are where they end."""
+        return np.where(self.number > 0, np.roll(self.width, 1), 0.0)
+
+
+def offer_curves(furnaces: Sequence[Furnace]) -> Curves:
+    """Tonnes of output, and what each asks above the furnace's bid."""
+    shares = Curves.of([furnace.offer for furnace in furnaces])
+    return shares._replace(width=(shares.width - shares.starts()) * field_of(furnaces, "capacity")[shares.owner])
+
+
+@attrs.frozen(eq=False)
+class Sites:
+    """They are numbered furnaces first, then suppliers, then demand. Tables have a column for each commodity."""
+
+    ids: list[str]
+    number: dict[str, int]
+    commodities: tuple[str, ...]  # the cold ones, then the hot
+    column: dict[str, int]
+    country: Ints
+    # Of furnaces alone.
+    process: Ints  # its place in the recipe book
+    capacity: Floats
+    cost: Floats
+    soft_minimum: Floats
+    captured: Floats
+    embedded: Floats
+    energy_cost: Floats
+    carbon_cost: Floats
+    offers: Curves
+    # Of suppliers, and of demand.
+    supply: list[Steps]
+    demand: list[tuple[float, Steps]]
+
+    @property
+    def furnaces(self) -> slice:
+        return slice(len(self.capacity))
+
+    @property
+    def suppliers(self) -> slice:
+        return slice(len(self.capacity), len(self.capacity) + len(self.supply))
+
+    @property
+    def buyers(self) -> slice:
+        return slice(len(self.ids) - len(self.demand), len(self.ids))
+
+    @property
+    def most_supplied(self) -> list[float]:
+        return [sum([width for width, _ in steps]) for steps in self.supply]
+
+
+def read_sites(case: Case, recipe_book: RecipeBook, position: Mapping[str, int]) -> Sites:
+    sites, furnaces, commodities = case.sites(), case.furnaces, (*recipe_book.cold, *sorted(case.hot_commodities))
+    ids, column = [site.id for site in sites], {name: number for number, name in enumerate(commodities)}
+    processes = {name: number for number, name in enumerate(recipe_book.methods)}
+    return Sites(
+        ids=ids,
+        number=dict(zip(ids, range(len(ids)), strict=True)),
+        commodities=commodities,
+        column=column,
+        country=numbered(map(attrgetter("country"), sites), position),
+        process=numbered(map(attrgetter("process"), furnaces), processes),
+        capacity=field_of(furnaces, "capacity"),
+        cost=field_of(furnaces, "cost"),
+        soft_minimum=field_of(furnaces, "soft_minimum"),
+        captured=field_of(furnaces, "captured"),
+        embedded=field_of(furnaces, "embedded"),
+        energy_cost=dense([furnace.energy_cost for furnace in furnaces], column),
+        carbon_cost=dense([furnace.carbon_cost for furnace in furnaces], column),
+        offers=offer_curves(furnaces),
+        supply=list(map(supply_steps, case.suppliers)),
+        demand=[demand_steps(demand, case.penalties.unmet_demand) for demand in case.demand],
+    )
