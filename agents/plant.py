@@ -3,7 +3,6 @@
 from collections.abc import Collection, Iterator
 from typing import TYPE_CHECKING
 
-from attrs import evolve
 from msgspec.structs import replace
 
 from agents.base import Agent
@@ -53,13 +52,15 @@ class Plant(Agent):
     ) -> list[ProductionLine]:
         """Its furnaces whose future is still open. Pins decide for those `held`; projects replace those `awaiting`."""
         return [
-            evolve(line, awaits_project=True) if any(f.id in awaiting for f in line.furnaces) else line
+            replace(line, awaits_project=True) if any(f.id in awaiting for f in line.furnaces) else line
             for line in lines_of(self.state.plants[self.id], outlook, held)
         ]
 
     def weigh_idling(self, rules: Mothballing, valuer: Valuer, held: Collection[str]) -> Iterator[Event]:
         """After years of losses, a line is mothballed if that loses less. One that is to retire is no exception."""
         running = [f for f in self.furnaces if f.status == "operating"]
+        if not any(idling.has_lost(furnace, valuer) for furnace in running):
+            return
         for line in paired(running, lambda f: f.switch is None and f.id not in held, valuer.outlook, today=True):
             years = 0 if line.anchor else idling.loss_years(line, valuer)
             if years >= rules.loss_years and not idling.is_spared(line, rules, valuer.outlook):
@@ -101,7 +102,7 @@ class Plant(Agent):
             agent, own = self._agent(furnace), self._beside(furnace, line, evidence)
             yield agent.restart(own, valuer.outlook)
             if project := renovations.get(furnace.id):
-                renovation = agent.renovate(valuer.investment(project, valuer.npvs([project])[0]), own)
+                renovation = agent.renovate(valuer.investment(project, valuer.npv(project)), own)
                 yield from self._owner.pay_for([renovation])
 
     def decide(self, line: ProductionLine, appraisal: Appraisal) -> Iterator[Event]:

@@ -51,6 +51,7 @@ def _put_furnace(state: State, furnace: Furnace) -> None:
         _add(state.credits_t, (furnace.country, furnace.product), furnace.capacity_t * (1 if furnace.last_year else -1))
     _add(state.firm_capture_t, furnace.country, furnace.firm_capture_t - (before.firm_capture_t if before else 0))
     state.furnaces[furnace.id] = furnace
+    state.changed.append(furnace.plant_id)
 
 
 def _put_plant(state: State, event: outcomes.PlantRegistered | decisions.ConsiderPlant | decisions.ListProject) -> None:
@@ -98,7 +99,7 @@ def _run_forked(state: State, event: base.RunForked) -> None:
 
 @_rule
 def _year_opened(state: State, event: base.YearOpened) -> None:
-    state.year, state.profits_usd, state.idled_t = event.year, {}, {}
+    state.year, state.profits_usd, state.idled_t, state.changed = event.year, {}, {}, []
     if state.prices and state.scenario.investor_memory:
         state.past_prices = (*state.past_prices, state.prices)[-_REMEMBERED_YEARS:]
     state.site_orders_t, state.plant_orders_t, state.additions, state.orders = {}, {}, [], []

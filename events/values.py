@@ -50,7 +50,9 @@ def ever(series: ByYear) -> bool:
 def select(selector: Selector, groups: Mapping[str, frozenset[str]]) -> frozenset[str]:
     """The members of the named groups (all, if none is named) less those of each `not` group."""
     terms = (selector,) if isinstance(selector, str) else selector
-    everyone = frozenset().union(*groups.values())
+    everyone = frozenset[str]()
+    if EVERY in terms or any(term.startswith(NOT) for term in terms):
+        everyone = everyone.union(*groups.values())
 
     def members(name: str) -> frozenset[str]:
         if name != EVERY and name not in groups:
@@ -73,15 +75,21 @@ class Places:
     """Countries, and the regions and blocs that group them."""
 
     def __init__(self, region_of: Mapping[str, str], blocs: Mapping[str, Iterable[str]]) -> None:
+        self._selected: dict[Selector, tuple[str, ...]] = {}
         self.countries = tuple(sorted(region_of))
         self.groups: dict[str, frozenset[str]] = {
-            **{region: frozenset(c for c in region_of if region_of[c] == region) for region in region_of.values()},
+            **{
+                region: frozenset(c for c in region_of if region_of[c] == region)
+                for region in dict.fromkeys(region_of.values())
+            },
             **{bloc: frozenset(members) for bloc, members in blocs.items()},
             **{country: frozenset([country]) for country in region_of},
         }
 
     def select(self, selector: Selector) -> tuple[str, ...]:
-        return tuple(sorted(select(selector, self.groups)))
+        if selector not in self._selected:
+            self._selected[selector] = tuple(sorted(select(selector, self.groups)))
+        return self._selected[selector]
 
     def spread(self, value: Value) -> dict[str, ByYear]:
         """Each country's own series. The smallest place that holds a country wins; one in no place is left out."""

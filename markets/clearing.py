@@ -2,6 +2,7 @@
 
 import math
 import os
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 
 import attrs
@@ -56,7 +57,7 @@ class Auction:
 
     @property
     def warm_start(self) -> str:
-        return encode(*self._bases)
+        return encode(*self._bases())
 
     def shortfalls(self) -> tuple[Shortfall, ...]:
         return find_shortfalls(self.market, self.ledger, self._planned)
@@ -96,7 +97,7 @@ class Auction:
             read_flows(model, solution) if self.engine == "hubs" else _solve_otherwise(self.engine, offered, Basis())
         )
         self.prices = read_prices(model, solution, self.market.case.penalties.unmet_demand)
-        self._keep(solved, solution.basis, Basis())
+        self._keep(solved, lambda: (solution.basis(), Basis()))
 
     def _clear_then_price(self, flow_basis: Basis, price_basis: Basis, ceiling: float | None, chores: Chores) -> None:
         """Warm, the two solves are independent."""
@@ -114,11 +115,11 @@ class Auction:
         elif ceiling:
             start = price_basis if len(price_basis.tags) else solved.basis
             self.prices, price_basis = solve_prices(solved.model or Formulation(market), ceiling, start)
-        self._keep(solved, solved.basis, price_basis)
+        self._keep(solved, lambda: (solved.basis, price_basis))
 
-    def _keep(self, solved: Solved, flow_basis: Basis, price_basis: Basis) -> None:
+    def _keep(self, solved: Solved, bases: Callable[[], tuple[Basis, Basis]]) -> None:
         self.ledger = add_up(self.market, solved.flows, solved.certificates)
-        self._planned, self._bases = solved.planned, (flow_basis, price_basis)
+        self._planned, self._bases = solved.planned, bases
 
 
 def clear(case: Case, engine: str = "hubs", *, warm_start: str = "", price_ceiling: float | None = None) -> Clearing:

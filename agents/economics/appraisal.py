@@ -84,7 +84,7 @@ class Appraisal:
             if routes[name].technology.product == "iron" and not routes[name].hot_outputs & needed
         ]
         unit_t = outlook.scenario.decisions.unit_size_mt * MT
-        exporting = self.valuer.npvs([valued.project for valued in merchants], outlook.export_forecast)
+        (exporting,) = self.valuer.npvs_under([valued.project for valued in merchants], outlook.export_forecast)
         for valued, export_usd_t in zip(merchants, exporting, strict=True):
             at_home = min(max(outlook.import_gap_t[valued.project.plan.country, "iron"] / unit_t, 0.0), 1.0)
             valued.captive_usd_t = (1 - at_home) * max(valued.npv_usd_t - export_usd_t, 0.0)

@@ -148,7 +148,7 @@ class _Books:
             self.spent[at, column] = figure
 
     def _burn(self, route: Route, at: Numbers, reductant: Numbers, scale: Array, charged_t: Array) -> dict[str, Array]:
-        """Enters what each furnace uses of each carrier, in the order in which its feeds name them, and gives it too."""
+        """Enters each furnace's use of each carrier, in the order in which its feeds name them. Gives it too."""
         uses, feeds = route.energy_balance.uses, route.technology.feeds.values()
         carriers = sorted({carrier for by_feed in uses for use in by_feed for carrier in use})
         units = np.array([[[use.get(carrier, 0.0) for carrier in carriers] for use in by_feed] for by_feed in uses])

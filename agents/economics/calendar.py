@@ -1,6 +1,9 @@
 """A scenario's values as arrays, with a row a country and a column a year."""
 
+from typing import Any
+
 import numpy as np
+from numpy.typing import NDArray
 
 from agents.economics.finance import Array
 from events.errors import InputError
@@ -32,14 +35,18 @@ class Calendar:
 
     def window(self, policy: Policy, places: Selector) -> Array:
         """One where and when a policy holds, else zero."""
-        where = np.isin(self.countries, self.places.select(places))
+        where = self.members(places)
         when = (self.years >= policy.first_year) & (self.years <= policy.last_year)
         return np.outer(where, when).astype(float)
+
+    def members(self, places: Selector) -> NDArray[np.bool_]:
+        chosen = set(self.places.select(places))
+        return np.array([country in chosen for country in self.countries])
 
     def cell(self, country: str, year: int) -> tuple[int, int]:
         return self.row[country], year - self.first_year
 
-    def by_country(self, grid: Array, year: int) -> dict[str, float]:
+    def by_country(self, grid: NDArray[Any], year: int) -> dict[str, Any]:
         return dict(zip(self.countries, grid[:, year - self.first_year].tolist(), strict=True))
 
     def ahead(self, year: int) -> slice:

@@ -28,7 +28,11 @@ def debt_due(loans: Sequence[Loan], year: int) -> float:
 
 def debt_left(loans: Sequence[Loan], year: int) -> float:
     """The principal still owed at the end of a year."""
-    return sum([loan.principal_usd * min(max(1 - (year + 1 - loan.first_year) / loan.years, 0), 1) for loan in loans])
+    left = 0.0
+    for loan in loans:
+        if (share := 1 - (year + 1 - loan.first_year) / loan.years) > 0:
+            left += loan.principal_usd * (share if share < 1 else 1)
+    return left
 
 
 def debt_schedules(loans: Sequence[Sequence[Loan]], year: int, horizon: int) -> Array:
@@ -46,12 +50,18 @@ def debt_schedules(loans: Sequence[Sequence[Loan]], year: int, horizon: int) -> 
 
 def present_value(cash: Array, rate: Array, first: Array | int, last: Array | int) -> Array:
     """Today's worth of the cash from `first` to `last` years ahead, both included."""
-    ahead = np.arange(cash.shape[1])
-    counted = (ahead >= np.reshape(first, (-1, 1))) & (ahead <= np.reshape(last, (-1, 1)))
-    discount = np.ones_like(cash)
+    ahead = np.arange(cash.shape[-1])
+    counted = (ahead >= np.asarray(first)[..., None]) & (ahead <= np.asarray(last)[..., None])
+    discount = np.ones((len(rate), len(ahead)))
     discount[:, 1:] = 1 / (1 + rate[:, None])
-    value: Array = (cash * discount.cumprod(axis=1) * counted).sum(axis=1)
+    value: Array = (cash * discount.cumprod(axis=1) * counted).sum(axis=-1)
     return value
+
+
+@lru_cache(maxsize=4096)
+def discounts(rate: float, horizon: int, first: int, last: int) -> Array:
+    """What `present_value` makes of a dollar in each year ahead."""
+    return present_value(np.eye(horizon), np.full(horizon, rate), first, last)
 
 
 @lru_cache(maxsize=4096)
@@ -71,7 +81,7 @@ def npv(
     years: Array,
 ) -> Array:
     """The owner's view: equity now, nothing for `lag` years, then each year's margin less its debt service."""
-    age = np.arange(margins.shape[1]) - lag[:, None]
+    age = np.arange(margins.shape[-1]) - lag[:, None]
     service = debt_service((capex * (1 - equity_share))[:, None], cost_of_debt[:, None], age, years[:, None])
     return present_value(margins - service, cost_of_equity, lag, lag + years - 1) - capex * equity_share
 

@@ -1,6 +1,6 @@
 """The gates that more than one decision passes through. Each gives its reason, or None to pass."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
@@ -17,13 +17,13 @@ from events.values import in_year
 
 
 def allowed(outlook: Outlook, technology: str, country: str) -> Gate | None:
-    return None if outlook.assumptions.routes[technology].may_order[outlook.cell(country)] else "not_allowed"
+    return None if outlook.may_order[technology][country] else "not_allowed"
 
 
 def may_grow(outlook: Outlook, technology: str, country: str) -> Gate | None:
     if gate := allowed(outlook, technology, country):
         return gate
-    return None if outlook.assumptions.routes[technology].may_grow[outlook.cell(country)] else "growth_ban"
+    return None if outlook.may_grow[technology][country] else "growth_ban"
 
 
 def hot_metal(
@@ -43,8 +43,7 @@ def unfed(outlook: Outlook, technology: str) -> Gate:
 
 def storage_headroom_t(outlook: Outlook, country: str) -> float:
     """The country's limit when a new furnace would start, less firm need and what announced plants reserve."""
-    assumptions, state = outlook.assumptions, outlook.state
-    limit = float(assumptions.storage_limit_t[assumptions.calendar.cell(country, outlook.ready_year)])
+    state, limit = outlook.state, outlook.storage_limit_t[country]
     reserved = outlook.scenario.co2_storage.reserved_share * state.announced_capture_t.get(country, 0)
     return limit - state.firm_capture_t.get(country, 0) - reserved
 
@@ -157,10 +156,10 @@ def accepted(
 
 def by_gate(dropped: Mapping[str, Gate]) -> dict[Gate, tuple[str, ...]]:
     """Dropped technologies as evidence holds them."""
-    names: dict[Gate, tuple[str, ...]] = defaultdict(tuple)
+    names: dict[Gate, tuple[str, ...]] = {}
     for technology, gate in dropped.items():
-        names[gate] += (technology,)
-    return dict(names)
+        names[gate] = (*names[gate], technology) if gate in names else (technology,)
+    return names
 
 
 def musd(usd: float) -> float:

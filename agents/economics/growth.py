@@ -169,7 +169,7 @@ class GrowthOptions:
             else:
                 projects[key] = project
         batch = list(projects.values())
-        home, export = self.valuer.npvs(batch), self.valuer.npvs(batch, self.outlook.export_forecast)
+        home, export = self.valuer.npvs_under(batch, self.outlook.forecast, self.outlook.export_forecast)
         for (key, project), *npvs in zip(projects.items(), home, export, strict=True):
             capture_t = self.outlook.capture_t(key[0], project.capacity_t, key[1])
             self._valued[key] = _Valued(project, self._routes[key[0]].technology.product, capture_t, *npvs)

@@ -1,7 +1,7 @@
 """What it is worth to run on, to stand idle or to restart, and what each step costs."""
 
 from collections.abc import Sequence
-from itertools import takewhile
+from itertools import count
 
 import numpy as np
 
@@ -31,15 +31,26 @@ def upkeep_usd(furnace: Furnace, outlook: Outlook) -> int:
     return round(share * renovation_usd_t * furnace.capacity_t)
 
 
+def has_lost(furnace: Furnace, valuer: Valuer) -> bool:
+    """This year. Its route's bonus is never below zero, so it is left out."""
+    past = valuer.outlook.state.worked.get(furnace.id)
+    return past is not None and past[-1].cash_usd < 0
+
+
 def loss_years(line: ProductionLine, valuer: Valuer) -> int:
     """The latest years running in which it lost money before debt service, even counting its route's bonus."""
-    worked = [reversed(valuer.outlook.state.worked.get(furnace.id, ())) for furnace in line.furnaces]
-    bonuses = [valuer.bonus_usd_t(f.country, f.technology, f.technology) for f in line.furnaces]
-    results = (
-        sum([x.cash_usd + bonus * x.output_t for x, bonus in zip(year, bonuses, strict=True)])
-        for year in zip(*worked, strict=False)
-    )
-    return len(list(takewhile(lambda usd: usd < 0, results)))
+    worked = valuer.outlook.state.worked
+    books = [(worked.get(f.id, ()), valuer.bonus_usd_t(f.country, f.technology, f.technology)) for f in line.furnaces]
+    for years in count():
+        usd = 0.0
+        for past, bonus in books:
+            if len(past) <= years:
+                return years
+            output_t, cash_usd = past[-1 - years]
+            usd += cash_usd + bonus * output_t
+        if usd >= 0:
+            break
+    return years
 
 
 def is_new(line: ProductionLine, rules: Mothballing, outlook: Outlook) -> bool:
@@ -54,13 +65,11 @@ def is_spared(line: ProductionLine, rules: Mothballing, outlook: Outlook) -> boo
 
 def is_needed(line: ProductionLine, outlook: Outlook) -> bool:
     """Whether the world could not meet next year's demand without its steel."""
-    assumptions, year, own = outlook.assumptions, outlook.year + 1, {furnace.id for furnace in line.furnaces}
-    if all(furnace.product != "steel" for furnace in line.furnaces):
+    if not (own := [furnace for furnace in line.furnaces if furnace.product == "steel"]):
         return False
-    available = assumptions.calendar.by_country(assumptions.availability, year)
-    others = [f for f in outlook.state.furnaces.values() if f.product == "steel" and f.id not in own]
-    others_t = sum([f.capacity_t * available[f.country] for f in others if f.technology_in(year)])
-    return others_t < sum(assumptions.calendar.by_country(assumptions.demand_t, year).values())
+    available, year = outlook.availability_next_year, outlook.year + 1
+    own_t = sum([furnace.capacity_t * available[furnace.country] for furnace in own if furnace.technology_in(year)])
+    return outlook.spare_steel_t - outlook.idled_steel_t() < own_t
 
 
 def _rivals_have_stopped(line: ProductionLine, rules: Mothballing, outlook: Outlook) -> bool:
@@ -68,9 +77,7 @@ def _rivals_have_stopped(line: ProductionLine, rules: Mothballing, outlook: Outl
     state, own = outlook.state, line.furnaces[-1]
     if (idled_t := state.idled_t.get((own.country, own.technology), 0)) <= 0:
         return False
-    running = map(state.furnaces.__getitem__, state.operations)
-    alike_t = sum([f.capacity_t for f in running if f.country == own.country and f.technology == own.technology])
-    return idled_t >= rules.yearly_share * alike_t
+    return idled_t >= rules.yearly_share * outlook.operated_t[own.country, own.technology]
 
 
 def running_usd(line: ProductionLine, rules: Mothballing, valuer: Valuer) -> float:
@@ -122,7 +129,7 @@ def restart_usd(line: ProductionLine, plans: Sequence[Plan], rules: Mothballing,
     capital = 0.0
     for project in due:
         own = ProductionLine(tuple(f for f in line.furnaces if f.technology == project.plan.technology))
-        capital += _margins_usd(own, [project.plan], years, valuer) - valuer.npvs([project])[0]
+        capital += _margins_usd(own, [project.plan], years, valuer) - valuer.npv(project)
     return margins - capital - sum([cost_usd(f, rules.restart_usd_t, outlook) for f in line.furnaces])
 
 
@@ -130,8 +137,8 @@ def _margins_usd(line: ProductionLine, plans: Sequence[Plan], years: int, valuer
     outlook = valuer.outlook
     bonus = [[valuer.bonus_usd_t(x.country, x.technology, x.technology) * x.utilisation] for x in plans]
     margins = np.array([f.capacity_t for f in line.furnaces]) @ (outlook.forecast.margins(plans) + np.array(bonus))
-    rate = np.array([outlook.assumptions.cost_of_equity[outlook.cell(line.country)]])
-    return round(float(finance.present_value(margins[None], rate, 1, years)[0]))
+    rate = float(outlook.assumptions.cost_of_equity[outlook.cell(line.country)])
+    return round(float((margins * finance.discounts(rate, len(margins), 1, years)).sum()))
 
 
 def _relief_usd(
@@ -146,10 +153,9 @@ def _relief_usd(
     made_t = sum([t for name, t in idled_t.items() if scenario.technologies[name].product == last.product])
     route = outlook.assumptions.routes[last.technology]
     scrap_t = sum([route.charged_t(name, plans[-1].charge) for name in scenario.scraps])
-    cheaper = np.clip(
-        impact.scrap * scrap_t * idled_t[last.technology], *np.array([-1, 1]) * impact.dearest_scrap_usd_t
-    )
-    usd_t = (impact.steel * made_t + scrap_t * float(cheaper)) * scenario.market.normal_utilisation
+    most = impact.dearest_scrap_usd_t
+    cheaper = min(max(impact.scrap * scrap_t * idled_t[last.technology], -most), most)
+    usd_t = (impact.steel * made_t + scrap_t * cheaper) * scenario.market.normal_utilisation
     return usd_t * last.capacity_t * plans[-1].utilisation * _annuity(line, years, outlook)
 
 

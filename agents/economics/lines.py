@@ -2,14 +2,13 @@
 
 from collections.abc import Callable, Collection, Sequence
 
-from attrs import frozen
+from msgspec import Struct
 
 from agents.economics.outlook import Outlook
 from events.state import Furnace, Plant
 
 
-@frozen
-class ProductionLine:
+class ProductionLine(Struct, frozen=True):
     """What one decision covers: a furnace alone, or a maker of hot metal and the furnace that needs it."""
 
     furnaces: tuple[Furnace, ...]  # the iron furnace first

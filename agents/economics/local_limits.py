@@ -37,8 +37,7 @@ def room(outlook: Outlook, projects: Sequence[Project]) -> Gate | None:
     region = scenario.countries[country].region
     for technology, wanted_t in (+young).items():
         near = {name for name, x in scenario.countries.items() if x.region == region}
-        furnaces = map(outlook.state.furnaces.__getitem__, outlook.state.operations)
-        running_t = sum([f.capacity_t for f in furnaces if f.technology == technology and f.country in near])
+        running_t = sum([outlook.operated_t[name, technology] for name in near])
         demand_t = sum([float(outlook.assumptions.demand_t[outlook.cell(name)]) for name in sorted(near)])
         ordered_t = sum([x.capacity_t for at, x in orders if at in near and x.technology == technology])
         if not _fits(ordered_t, wanted_t, max(rules.young_growth * running_t, rules.young_start * demand_t)):
@@ -51,11 +50,13 @@ def can_host(outlook: Outlook, plant: Plant, added_t: int) -> bool:
     rules = outlook.scenario.local_limits
     if rules is None:
         return True
-    furnaces = [f for f in map(outlook.state.furnaces.__getitem__, plant.furnace_ids) if f.last_year is None]
-    standing = [sum([f.capacity_t for f in furnaces if f.product == product]) for product in ("iron", "steel")]
-    since = outlook.year - outlook.scenario.finance.construction_years
-    busy = any(f.start_year > since or f.switch or f.status == "mothballed" for f in furnaces)
-    return not (plant.untracked or busy) and max(standing) + added_t <= rules.site_mt * MT
+    standing, since = {"iron": added_t, "steel": added_t}, outlook.year - outlook.scenario.finance.construction_years
+    for furnace in map(outlook.state.furnaces.__getitem__, plant.furnace_ids):
+        if furnace.last_year is None:
+            if furnace.start_year > since or furnace.switch or furnace.status == "mothballed":
+                return False
+            standing[furnace.product] += furnace.capacity_t
+    return not plant.untracked and max(standing.values()) <= rules.site_mt * MT
 
 
 def full_sites(outlook: Outlook, product: Product, added_t: int) -> set[str]:

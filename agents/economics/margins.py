@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import chain
 
 import numpy as np
 from msgspec import Struct
@@ -16,7 +17,7 @@ from agents.economics.rents import Certificates, ExpectedRents
 _UNKNOWN_CO2_T = 100.0  # above any threshold
 
 
-class Plan(Struct, frozen=True):
+class Plan(Struct, frozen=True, gc=False, cache_hash=True):
     """A way to run a furnace. A struct, like all that a year makes by the thousand: they are the quickest to build."""
 
     technology: str
@@ -24,6 +25,23 @@ class Plan(Struct, frozen=True):
     scale: float
     utilisation: float
     charge: Charge
+
+
+class _Charges:
+    """Those of several plans of one technology. Most take one feed or a few, so only those are read."""
+
+    def __init__(self, shares: Array, rows: NDArray[np.intp]) -> None:
+        self.shares, plans, taken = shares, np.arange(len(shares)), shares != 0
+        feeds = np.argsort(~taken, axis=1, kind="stable").T[: max(taken.sum(axis=1).max(), 1)]
+        self._rows, self._parts = rows, [(feed, shares[plans, feed][:, None]) for feed in feeds]
+
+    def mixed(self, by_feed: Array) -> Array:
+        """Each plan's charge-weighted mean of a [feed, country, year] table."""
+        (feed, share), *others = self._parts
+        total: Array = share * by_feed[feed, self._rows]
+        for feed, share in others:
+            total += share * by_feed[feed, self._rows]
+        return total
 
 
 class MarginForecast:
@@ -48,6 +66,9 @@ class MarginForecast:
         self._carbon_usd_t[:, 1:] *= carbon_factor
         self.forbidden = set(assumptions.forbidden(year))
         self._materials: dict[str, Array] = {}
+        self._places: dict[Plan, int] = {}
+        self._margins, self._filled = np.zeros((1, assumptions.calendar.horizon)), 0
+        self._tables: dict[str, tuple[Array, Array]] = {}
         self._net_costs: dict[str, list[list[float]]] = {}
         self._charges: dict[tuple[str, str, frozenset[str]], Charge | None] = {}
 
@@ -74,10 +95,23 @@ class MarginForecast:
         return unit
 
     def margins(self, plans: Sequence[Plan]) -> Array:
-        """Revenue less opex after subsidies, and carbon: USD a year per tonne of capacity."""
+        """Revenue less opex after subsidies, and carbon: USD a year per tonne of capacity.
+
+        They are kept, so asking for many at once spares the work of asking for each later.
+        """
+        places = [self._places.setdefault(plan, len(self._places)) for plan in plans]
+        if (known := self._filled) < len(self._places):
+            self._filled = len(self._places)
+            if self._filled > len(self._margins):
+                self._margins = np.resize(self._margins, (2 * self._filled, self._margins.shape[1]))
+            new = dict(zip(places, plans, strict=True))
+            self._margins[known : self._filled] = self._work_out([new[place] for place in range(known, self._filled)])
+        return self._margins[places]
+
+    def _work_out(self, plans: Sequence[Plan]) -> Array:
         margins = np.empty((len(plans), self.assumptions.calendar.horizon))
         for route, at, rows, scale, utilisation, charge in self._batches(plans):
-            revenue = utilisation * _mixed(charge, self._prices(route), rows)
+            revenue = utilisation * charge.mixed(self._by_feed(route)[0])
             margins[at] = revenue - self._costs(route, rows, scale, utilisation, charge)
         if self.rents.premiums and plans:
             best = np.max([self.certificates(x.certificates, plans) * x.usd_t for x in self.rents.premiums], axis=0)
@@ -89,24 +123,22 @@ class MarginForecast:
         earned = np.zeros((len(plans), self.assumptions.calendar.horizon))
         able = [place for place, plan in enumerate(plans) if under.covers(plan.technology, plan.country)]
         for route, at, rows, scale, _, charge in self._batches([plans[place] for place in able]):
-            co2_t = costs.counted_emissions_t(route, self.assumptions, scale, self._mixing(charge, rows))
-            for share, (name, feed) in zip(charge.T, route.technology.feeds.items(), strict=True):
+            co2_t = costs.counted_emissions_t(route, self.assumptions, scale, self._mixing(charge))
+            for share, (name, feed) in zip(charge.shares.T, route.technology.feeds.items(), strict=True):
                 if self.assumptions.scenario.commodities[name].product:
                     known = self.rents.iron_co2.get(self.assumptions.cold(name))
                     co2_t += (share * feed.ratio * (_UNKNOWN_CO2_T if known is None else known[rows]))[:, None]
             earned[[able[place] for place in at]] = under.earned_by_year(route.name, co2_t, self.year)
         return earned
 
-    def _mixing(self, charge: Array, rows: NDArray[np.intp]) -> costs.ByFeed:
-        return lambda table: _mixed(charge, table[..., self._ahead], rows)
+    def _mixing(self, charge: _Charges) -> costs.ByFeed:
+        return lambda table: charge.mixed(table[..., self._ahead])
 
-    def _costs(self, route: Route, rows: NDArray[np.intp], scale: Array, utilisation: Array, charge: Array) -> Array:
+    def _costs(self, route: Route, rows: NDArray[np.intp], scale: Array, utilisation: Array, charge: _Charges) -> Array:
         """Per tonne of capacity, after subsidies."""
         ahead, assumptions = self._ahead, self.assumptions
-        energy, carbon = costs.charge_costs(
-            route, assumptions, scale, self._mixing(charge, rows), self._carbon_usd_t[rows]
-        )
-        materials = _mixed(charge, np.nan_to_num(self._material(route)), rows)
+        energy, carbon = costs.charge_costs(route, assumptions, scale, self._mixing(charge), self._carbon_usd_t[rows])
+        materials = charge.mixed(self._by_feed(route)[1])
         spent = costs.operating_costs(
             route, assumptions, (rows, ahead), scale, output_t=utilisation, capacity_t=1.0,
             materials_usd=utilisation * materials, energy_usd=utilisation * energy, carbon_usd=utilisation * carbon,
@@ -116,7 +148,7 @@ class MarginForecast:
 
     def _batches(
         self, plans: Sequence[Plan]
-    ) -> Iterator[tuple[Route, list[int], NDArray[np.intp], Array, Array, Array]]:
+    ) -> Iterator[tuple[Route, list[int], NDArray[np.intp], Array, Array, _Charges]]:
         places = defaultdict(list)
         for place, plan in enumerate(plans):
             places[plan.technology].append(place)
@@ -125,9 +157,15 @@ class MarginForecast:
             alike = [plans[place] for place in at]
             rows = np.array([row[plan.country] for plan in alike])
             scale, utilisation = [plan.scale for plan in alike], [plan.utilisation for plan in alike]
-            charge = [plan.charge for plan in alike]
+            shares = np.fromiter(chain.from_iterable([plan.charge for plan in alike]), float).reshape(len(at), -1)
             route = self.assumptions.routes[technology]
-            yield route, at, rows, np.array(scale)[:, None], np.array(utilisation)[:, None], np.array(charge)
+            yield route, at, rows, np.array(scale)[:, None], np.array(utilisation)[:, None], _Charges(shares, rows)
+
+    def _by_feed(self, route: Route) -> tuple[Array, Array]:
+        """What a tonne of output sells for, and what its materials cost where they are on offer."""
+        if route.name not in self._tables:
+            self._tables[route.name] = self._prices(route), _zeroed(self._material(route))
+        return self._tables[route.name]
 
     def _material(self, route: Route) -> Array:
         """USD per tonne of output, by feed. A dependent that nobody supplies is skipped, as in the market."""
@@ -135,7 +173,7 @@ class MarginForecast:
             absent = np.full_like(self._carbon_usd_t, np.nan)
             by_feed = []
             for name, feed in route.technology.feeds.items():
-                extras = sum(t * np.nan_to_num(self.buying.get(other, absent)) for other, t in feed.dependents.items())
+                extras = sum(t * _zeroed(self.buying.get(other, absent)) for other, t in feed.dependents.items())
                 by_feed.append(feed.ratio * (self.buying.get(name, absent) + extras))
             self._materials[route.name] = np.array(by_feed) + self.rents.surcharge_usd_t(route, self._ahead)
         return self._materials[route.name]
@@ -160,9 +198,5 @@ class MarginForecast:
         return not makers or any((maker, buyer.name) not in self.forbidden for maker in makers)
 
 
-def _mixed(charge: Array, by_feed: Array, rows: NDArray[np.intp]) -> Array:
-    """Each plan's charge-weighted mean of a [feed, country, year] table."""
-    total = np.zeros((len(rows), by_feed.shape[2]))
-    for feed in np.flatnonzero(charge.any(axis=0)):
-        total += charge[:, feed, None] * by_feed[feed, rows]
-    return total
+def _zeroed(prices: Array) -> Array:
+    return np.where(prices == prices, prices, 0.0)

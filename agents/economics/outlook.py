@@ -1,6 +1,8 @@
 """What agents know of this year's market, and expect of the years ahead."""
 
+from collections import Counter
 from collections.abc import Mapping
+from functools import cached_property
 from typing import NamedTuple
 
 from attrs import Factory, frozen
@@ -23,8 +25,10 @@ class PriceImpact(NamedTuple):
     dearest_scrap_usd_t: float  # beyond this rise, bought iron takes scrap's place
 
 
-@frozen
+@frozen(slots=False)
 class Outlook:
+    """It holds for one year."""
+
     state: State  # live: it shows each decision as soon as it is made
     assumptions: Assumptions
     hot_radius: HotRadius
@@ -36,15 +40,15 @@ class Outlook:
     price_impact: Mapping[str, PriceImpact] = Factory(dict)  # by country, with offer curves; it replaces steel's gap
     foreseen_usd_t: Mapping[str, Array] = Factory(dict)  # with memory: each price's expected change by next year
 
-    @property
+    @cached_property
     def scenario(self) -> Scenario:
         return self.assumptions.scenario
 
-    @property
+    @cached_property
     def year(self) -> int:
         return self.state.year
 
-    @property
+    @cached_property
     def ready_year(self) -> int:
         """The first year of operation of anything ordered now."""
         return self.state.year + self.assumptions.scenario.finance.construction_years
@@ -54,7 +58,55 @@ class Outlook:
         return self.assumptions.capture_t(technology, capacity_t, country, self.ready_year)
 
     def cell(self, country: str) -> tuple[int, int]:
-        return self.assumptions.calendar.cell(country, self.state.year)
+        return self._cells[country]
+
+    @cached_property
+    def _cells(self) -> dict[str, tuple[int, int]]:
+        return {
+            country: self.assumptions.calendar.cell(country, self.year) for country in self.assumptions.calendar.row
+        }
+
+    @cached_property
+    def may_order(self) -> dict[str, dict[str, bool]]:
+        """By technology and country."""
+        calendar, routes = self.assumptions.calendar, self.assumptions.routes
+        return {name: calendar.by_country(route.may_order, self.year) for name, route in routes.items()}
+
+    @cached_property
+    def may_grow(self) -> dict[str, dict[str, bool]]:
+        calendar, routes = self.assumptions.calendar, self.assumptions.routes
+        return {name: calendar.by_country(route.may_grow, self.year) for name, route in routes.items()}
+
+    @cached_property
+    def storage_limit_t(self) -> dict[str, float]:
+        """By country, when a furnace ordered now would start."""
+        return self.assumptions.calendar.by_country(self.assumptions.storage_limit_t, self.ready_year)
+
+    @cached_property
+    def operated_t(self) -> Counter[tuple[str, str]]:
+        """The capacity that stood ready this year, by country and technology. Ask once the books are settled."""
+        operated = Counter[tuple[str, str]]()
+        for furnace in map(self.state.furnaces.__getitem__, self.state.operations):
+            operated[furnace.country, furnace.technology] += furnace.capacity_t
+        return operated
+
+    @cached_property
+    def availability_next_year(self) -> dict[str, float]:
+        return self.assumptions.calendar.by_country(self.assumptions.availability, self.year + 1)
+
+    @cached_property
+    def spare_steel_t(self) -> float:
+        """What next year's furnaces can make beyond the world's demand, were none mothballed this year."""
+        year, available = self.year + 1, self.availability_next_year
+        running = [f for f in self.state.furnaces.values() if f.product == "steel" and f.technology_in(year)]
+        demand_t = sum(self.assumptions.calendar.by_country(self.assumptions.demand_t, year).values())
+        return float(sum([f.capacity_t * available[f.country] for f in running]) + self.idled_steel_t() - demand_t)
+
+    def idled_steel_t(self) -> float:
+        """What this year's mothballing has taken from next year's steel, so far."""
+        technologies, available = self.scenario.technologies, self.availability_next_year
+        idled = self.state.idled_t.items()
+        return sum([t * available[country] for (country, name), t in idled if technologies[name].product == "steel"])
 
     def draw(self, agent_id: str, purpose: str) -> float:
         return draw(self.assumptions.scenario.seed, self.state.year, agent_id, purpose)

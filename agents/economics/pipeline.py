@@ -29,22 +29,28 @@ def replaced(listed: ListProject, outlook: Outlook) -> list[Furnace]:
     return [furnace for furnace in furnaces if furnace.last_year is None and furnace.switch is None]
 
 
-def offers(listed: ListProject, growth: GrowthOptions) -> list[Offer]:
-    """Each furnace, iron first, at its NPV after what the project does to prices."""
-    outlook, valuer = growth.outlook, growth.valuer
+def projects(listed: ListProject, valuer: Valuer) -> list[Project]:
+    """Each of its furnaces, iron first."""
+    outlook = valuer.outlook
     routes, lag = outlook.assumptions.routes, min(_QUICKEST_YEARS, outlook.scenario.finance.construction_years)
     start_year = min(max(listed.start_year, outlook.year + lag), outlook.ready_year)
     hot = outlook.hot_radius.hot(outlook.hot_radius.location(listed.plant_id), outlook.ready_year)
     hot = hot.union(*(routes[name].hot_outputs for name in listed.capacities_t))
-    freed = Counter[str]()
+    return [
+        replace(forced(name, listed.country, capacity_t, hot, 1.0, valuer), start_year=start_year)
+        for name, capacity_t in sorted(listed.capacities_t.items(), key=lambda x: routes[x[0]].technology.product)
+    ]
+
+
+def offers(listed: ListProject, growth: GrowthOptions) -> list[Offer]:
+    """Each furnace at its NPV, after what the project does to prices."""
+    outlook, freed, found = growth.outlook, Counter[str](), []
     for furnace in replaced(listed, outlook):
         freed[furnace.product] += furnace.capacity_t
-    found = []
-    for name, capacity_t in sorted(listed.capacities_t.items(), key=lambda unit: routes[unit[0]].technology.product):
-        project = replace(forced(name, listed.country, capacity_t, hot, 1.0, valuer), start_year=start_year)
-        product = routes[name].technology.product
-        found.append(Offer(project, valuer.npvs([project])[0] - growth.discount_usd(project, freed[product])))
-        freed[product] = max(freed[product] - capacity_t, 0)
+    for project in projects(listed, growth.valuer):
+        product = outlook.scenario.technologies[project.plan.technology].product
+        found.append(Offer(project, growth.valuer.npv(project) - growth.discount_usd(project, freed[product])))
+        freed[product] = max(freed[product] - project.capacity_t, 0)
     return found
 
 

@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import cache, partial
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -26,7 +27,7 @@ class Terms(NamedTuple):
     cost_of_equity: float
 
 
-class Project(Struct, frozen=True):
+class Project(Struct, frozen=True, gc=False):
     plan: Plan
     terms: Terms
     capacity_t: int
@@ -49,21 +50,27 @@ class Valuer:
         self._learning = _learning(outlook)
         self.bonus_usd_t = cache(partial(_bonus_usd_t, outlook))
         self._terms: dict[tuple[str, str, float, float], Terms] = {}
+        self._foreseen: dict[Project, float] = {}
+        today = partial(outlook.assumptions.calendar.by_country, year=outlook.year)
+        self._capex_usd_t = {name: today(route.capex_usd_t) for name, route in outlook.assumptions.routes.items()}
+        self._debt, self._equity = today(outlook.assumptions.cost_of_debt), today(outlook.assumptions.cost_of_equity)
+        self._rounded = cache(partial(round, ndigits=8))
 
     def terms(self, technology: str, country: str, capex_share: float, life_share: float = 1.0) -> Terms:
         """For a project that costs a share of greenfield, and buys a share of a full life."""
         key = technology, country, capex_share, life_share
         if key not in self._terms:
-            assumptions, cell = self.outlook.assumptions, self.outlook.cell(country)
-            route = assumptions.routes[technology]
-            capex = float(route.capex_usd_t[cell]) * self._learning[technology] * capex_share
-            debt = float(assumptions.cost_of_debt[cell])
+            route, cell = self.outlook.assumptions.routes[technology], self.outlook.cell(country)
+            capex, debt = (
+                self._capex_usd_t[technology][country] * self._learning[technology] * capex_share,
+                self._debt[country],
+            )
             self._terms[key] = Terms(
                 route.capex_subsidies.at(cell, capex) * life_share,
                 capex * life_share,
-                round(route.debt_subsidies.at(cell, debt, floor=self._finance.risk_free_rate), 8),
-                round(debt, 8),
-                float(assumptions.cost_of_equity[cell]),
+                self._rounded(route.debt_subsidies.at(cell, debt, self._finance.risk_free_rate)),
+                self._rounded(debt),
+                self._equity[country],
             )
         return self._terms[key]
 
@@ -87,15 +94,30 @@ class Valuer:
         bonus = self.bonus_usd_t(plan.country, plan.technology, plan.technology)
         return Project(plan, terms, capacity_t, start_year, years, bonus)
 
-    def npvs(self, projects: Sequence[Project], forecast: MarginForecast | None = None) -> list[float]:
+    def foresee(self, projects: Sequence[Project]) -> None:
+        """Value at once what will be asked for one by one, which is far quicker."""
+        self._foreseen.update(zip(projects, self.npvs(projects), strict=True))
+
+    def npv(self, project: Project) -> float:
+        if project not in self._foreseen:
+            self.foresee([project])
+        return self._foreseen[project]
+
+    def npvs(self, projects: Sequence[Project]) -> list[float]:
+        return self.npvs_under(projects, self.outlook.forecast)[0]
+
+    def npvs_under(self, projects: Sequence[Project], *forecasts: MarginForecast) -> list[list[float]]:
+        """A list for each set of prices."""
         if not projects:
-            return []
-        plans, terms = [project.plan for project in projects], [project.terms for project in projects]
-        capacity, start_year, years = np.array([(p.capacity_t, p.start_year, p.years) for p in projects], float).T
-        capex, _, cost_of_debt, _, cost_of_equity = (np.array(column) for column in zip(*terms, strict=True))
-        bonus = np.array([[project.bonus_usd_t * project.plan.utilisation] for project in projects])
+            return [[] for _ in forecasts]
+        plans = [project.plan for project in projects]
+        figures = [
+            (*x.terms, x.capacity_t, x.start_year, x.years, x.bonus_usd_t * x.plan.utilisation) for x in projects
+        ]
+        columns = np.fromiter(chain.from_iterable(figures), float, 9 * len(figures)).reshape(-1, 9).T
+        capex, _, cost_of_debt, _, cost_of_equity, capacity, start_year, years, bonus = columns
         per_tonne = finance.npv(
-            (forecast or self.outlook.forecast).margins(plans) + bonus,
+            np.array([forecast.margins(plans) for forecast in forecasts]) + bonus[:, None],
             capex=capex,
             equity_share=self._finance.equity_share,
             cost_of_debt=cost_of_debt,
@@ -103,7 +125,7 @@ class Valuer:
             lag=start_year - self.outlook.year,
             years=years,
         )
-        values: list[float] = (per_tonne * capacity).tolist()
+        values: list[list[float]] = (per_tonne * capacity).tolist()
         return values
 
     def equity_usd(self, project: Project) -> int:

@@ -27,7 +27,8 @@ class Solved:
 
 def solve_flows(model: Formulation, start: Basis, chores: Chores = None) -> Solved:
     """The least-cost flows, before the duties of tariff-rate quotas are shared out."""
-    return read_flows(model, Solver(model.programme, model.lanes, model.drawn_on, start, chores).solve())
+    solution = Solver(model.programme, model.lanes, model.drawn_on, start, chores).solve()
+    return attrs.evolve(read_flows(model, solution), basis=solution.basis())
 
 
 def read_flows(model: Formulation, solution: Solution) -> Solved:
@@ -46,7 +47,7 @@ def read_flows(model: Formulation, solution: Solution) -> Solved:
         parts.append(_lane_flows(model, name, hubs.lanes, tonnes, embedded))
     flows = FlowTable(model.market, *map(np.concatenate, zip(*parts, strict=True)))
     certificates = {key: float(tonnes[column]) for key, column in model.certificates.items() if tonnes[column]}
-    return Solved(flows, solution.basis, model, certificates=certificates)
+    return Solved(flows, model=model, certificates=certificates)
 
 
 def _site_arcs(model: Formulation, tonnes: Floats) -> tuple[Ints, Ints, Ints, Floats]:

@@ -18,7 +18,7 @@ from markets.rules.recipes import outputs_of
 
 def solve_prices(model: Formulation, ceiling: float, start: Basis) -> tuple[MarginalPrices, Basis]:
     solution = pricing_solver(model, ceiling, start).solve()
-    return read_prices(model, solution, ceiling), solution.basis
+    return read_prices(model, solution, ceiling), solution.basis()
 
 
 def pricing_solver(model: Formulation, ceiling: float, start: Basis, chores: Chores = None) -> Solver:

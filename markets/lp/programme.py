@@ -64,7 +64,9 @@ class Lanes:
         ranked = among[np.argsort(score[among])]
         chosen = np.zeros(len(ranked), bool)
         for hub in (self.source[ranked], self.target[ranked]):
-            order = np.argsort(hub, kind="stable")
+            order = np.argsort(
+                hub.astype(np.min_scalar_type(hub.max(initial=0))), kind="stable"
+            )  # a radix sort, if narrow
             grouped = hub[order]
             chosen[order[:count]] = True
             chosen[order[count:]] |= grouped[count:] != grouped[: max(0, len(order) - count)]

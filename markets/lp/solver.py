@@ -56,7 +56,7 @@ class Solution:
     values: Floats
     duals: Floats
     reduced_costs: Floats
-    basis: Basis
+    basis: Callable[[], Basis]
 
 
 def new_solver() -> Any:
@@ -93,17 +93,23 @@ class Solver:
         """
         programme, lanes = self._programme, self._lanes
         if not len(programme.keys):
-            return Solution(np.empty(0), np.zeros(len(programme.row_keys)), np.empty(0), Basis())
+            return Solution(np.empty(0), np.zeros(len(programme.row_keys)), np.empty(0), Basis)
         self._bound(self._shut, programme.upper[self._shut])
         result, duals, reduced = self._load_until_optimal()
-        gain, values = reduced[lanes.column], self._values(result)
-        spare = lanes.column[lanes.best(np.flatnonzero((gain < SPARE_USD_T) & self._useful), gain, SPARE_LANES)]
-        basic, activity = self._highs.getBasicVariables()[1], _floats(result.row_value)
-        basis = _basis(programme, basic, self._loaded, spare, values, activity)
-        if trickles is not None:
-            self._shut = trickles
+        basic, activity, loaded = self._highs.getBasicVariables()[1], _floats(result.row_value), self._loaded
+        if trickles is None:
+            values = self._values(result)
+            used = values > 0
+        else:
+            self._shut, used = trickles, (reduced < 0) & ~self._waiting
             self._bound(trickles, np.zeros(len(trickles)))
             values = self._values(self._load_until_optimal()[0])
+
+        def basis() -> Basis:
+            gain = reduced[lanes.column]
+            spare = lanes.best(np.flatnonzero((gain < SPARE_USD_T) & self._useful), gain, SPARE_LANES)
+            return _basis(programme, basic, loaded, lanes.column[spare], used, activity)
+
         return Solution(values, duals, reduced, basis)
 
     def reprice(self, columns: Ints, cost: Floats) -> None:
@@ -213,9 +219,9 @@ def _run(solver: Any, chores: Chores = None) -> Any:
     return solver.getSolution()
 
 
-def _basis(programme: Programme, basic: Ints, loaded: Ints, spare: Ints, values: Floats, activity: Floats) -> Basis:
+def _basis(programme: Programme, basic: Ints, loaded: Ints, spare: Ints, used: Mask, activity: Floats) -> Basis:
     """`basic` lists columns by their place in the solver, and row r as -1 - r."""
-    columns = np.where(values > 0, AT_UPPER, USUAL).astype(np.uint8)
+    columns = np.where(used, AT_UPPER, USUAL).astype(np.uint8)
     columns[spare] = SPARE
     columns[loaded[basic[basic >= 0]]] = SWAPPED
     nearer_upper = programme.row_upper - activity < activity - programme.row_lower

@@ -38,12 +38,12 @@ class Basis:
         """Two names may share a tag. That costs a few pivots, never the optimum."""
         states = np.zeros(len(keys), np.uint8)
         if len(self.tags):
-            ranked = np.sort(
-                keys & _TAG_BITS | np.arange(len(keys), dtype=np.uint64)
-            )  # so the search stays in the cache
-            tags = _tags(ranked)
-            place = np.searchsorted(self.tags[:-1], tags)
-            states[ranked & ~_TAG_BITS] = np.where(self.tags[place] == tags, self.states[place], USUAL)
+            tags, slots = _tags(keys), np.full(1 << 19, -1, np.int32)  # the slots spare most keys a search
+            slots[self.tags >> 13] = np.arange(len(self.tags))
+            place = slots[tags >> 13]
+            shared = np.flatnonzero((place >= 0) & (self.tags[place] != tags))
+            place[shared] = np.searchsorted(self.tags[:-1], tags[shared])
+            states = self.states[place] * (self.tags[place] == tags)
         return states
 
 

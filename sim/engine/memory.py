@@ -1,10 +1,9 @@
 """What investors remember: the last years' prices and utilisation, so that no one year sways them."""
 
 from collections.abc import Mapping
-from statistics import fmean
+from math import fsum
 
 import numpy as np
-from msgspec.structs import replace
 
 from agents.economics.finance import Array
 from agents.economics.margins import Plan
@@ -20,9 +19,13 @@ def remembered_plans(conditions: MarketConditions) -> dict[str, Plan]:
         return conditions.running
     plans = {}
     for name, plan in conditions.running.items():
-        past = state.worked.get(name, ())[: -1 if name in state.operations else None]
-        earlier = [year.output_t / state.furnaces[name].capacity_t for year in past[::-1][: memory.years - 1]]
-        plans[name] = replace(plan, utilisation=fmean([plan.utilisation, *earlier]))
+        past, capacity_t = state.worked.get(name, ()), state.furnaces[name].capacity_t
+        end = len(past) - (name in state.operations)
+        shares = [
+            plan.utilisation,
+            *[output_t / capacity_t for output_t, _ in past[max(end + 1 - memory.years, 0) : end]],
+        ]
+        plans[name] = Plan(plan.technology, plan.country, plan.scale, fsum(shares) / len(shares), plan.charge)
     return plans
 
 

@@ -6,6 +6,7 @@ import structlog
 
 from agents import pins
 from agents.budgeting.knapsack import Knapsack, futures_of
+from agents.economics import idling, pipeline
 from agents.economics.appraisal import Appraisal
 from agents.economics.assumptions import Assumptions
 from agents.economics.books import energy_bills, settle
@@ -14,7 +15,7 @@ from agents.economics.hot_radius import HotRadius
 from agents.economics.lines import ProductionLine
 from agents.economics.outlook import Outlook
 from agents.economics.portfolio import Planner, Valuations
-from agents.economics.projects import Valuer
+from agents.economics.projects import Project, Valuer
 from agents.industry import Industry
 from agents.opening import open_year
 from events.base import Event
@@ -83,6 +84,7 @@ class World(Industry):
 
     def _invest(self, valuer: Valuer, conditions: MarketConditions) -> None:
         state, held = self.state, pins.held(self.state)
+        self._value_ahead(valuer)
         if rules := state.scenario.mothballing:
             for plant in self.plants.sort(lambda plant: plant.soonest_due, ascending=True):
                 self.journal.record(plant.weigh_idling(rules, valuer, held))
@@ -134,10 +136,25 @@ class World(Industry):
     def _advance_projects(self, growth: GrowthOptions, held: Collection[str]) -> None:
         """The earliest announced first."""
         if rules := self.state.scenario.pipeline:
-            for listed in sorted(self.state.projects.values(), key=lambda x: (x.start_year, x.project_id)):
+            due = [
+                x for x in self.state.projects.values() if pipeline.first_chance(x, growth.outlook) <= self.state.year
+            ]
+            growth.valuer.foresee([project for listed in due for project in pipeline.projects(listed, growth.valuer)])
+            for listed in sorted(due, key=lambda x: (x.start_year, x.project_id)):
                 if listed.project_id not in held:
                     owner = self.plant_group(self.state.plants[listed.plant_id].group_id)
                     self.journal.record(owner.advance_project(listed, rules, growth))
+
+    def _value_ahead(self, valuer: Valuer) -> None:
+        """Most of what plants will ask, one by one, as they weigh idling and restarts."""
+        outlook, plans, renovations = valuer.outlook, list(valuer.outlook.running.values()), list[Project]()
+        for plant_id in {f.plant_id: None for f in self.state.furnaces.values() if f.status == "mothballed"}:
+            line = ProductionLine(tuple(f for f in self.plant(plant_id).furnaces if f.status == "mothballed"))
+            if restarted := idling.restart_plans(line, outlook):
+                plans += restarted
+                renovations += idling.renovations(line, restarted, valuer).values()
+        outlook.forecast.margins(plans)
+        valuer.foresee(renovations)
 
     def _weigh_restarts(self, valuer: Valuer, held: Collection[str]) -> None:
         idle = {furnace.plant_id for furnace in self.state.furnaces.values() if furnace.status == "mothballed"}

@@ -21,7 +21,7 @@ def shut_out_t(conditions: MarketConditions, flows: Array, scale_usd_t: float) -
     rise = np.zeros((len(origin), calendar.horizon))
 
     def among(places: Selector) -> Array:
-        return np.isin(calendar.countries, calendar.places.select(places)).astype(float)
+        return calendar.members(places).astype(float)
 
     abroad = 1 - np.eye(len(flows))
     for name, tariff in scenario.tariffs.items():

@@ -20,7 +20,7 @@ class GrowingFiles(ExitStack):
         self.tables, self._done = tables, dict.fromkeys(names, 0)
 
     def __enter__(self) -> Self:
-        self._files = {name: self.enter_context(tempfile.SpooledTemporaryFile(_IN_MEMORY)) for name in self._done}
+        self._files = {name: self.enter_context(tempfile.SpooledTemporaryFile(_IN_MEMORY)) for name in self._done}  # noqa: SIM115
         for name, file in self._files.items():
             file.write(csv_text([ROW_TYPES[name]._fields]).encode())
         return self
