@@ -1,7 +1,7 @@
 """The state of a run: all that agents may know. `events.fold.apply` alone changes it."""
 
 import hashlib
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import msgspec
 from attrs import Factory, asdict, define, evolve, field, frozen
@@ -123,7 +123,9 @@ class State:
 
     def as_it_stands(self) -> "State":
         """A copy that later events leave alone. Records are frozen, so it shares them."""
-        tables = {name: x.copy() for name, x in asdict(self, recurse=False).items() if isinstance(x, dict | list)}
+        tables: dict[str, Any] = {
+            name: x.copy() for name, x in asdict(self, recurse=False).items() if isinstance(x, dict | list)
+        }
         return evolve(self, **tables)
 
     def owner_id(self, furnace: Furnace) -> str:

@@ -27,7 +27,7 @@ class Lines(NamedTuple):
 
 @attrs.frozen(eq=False, slots=False)
 class FlowTable:
-    """The fields of `Flow`. Sites are nodes by their numbers, and a hub is node `len(sites.ids) + hub`."""
+    """The fields of `Flow`. Sites are nodes by their numbers, and a hub is node `len(sites.ids) + hub - first_hub`."""
 
     market: Market
     source: Ints
@@ -39,13 +39,16 @@ class FlowTable:
     freight_usd: Floats
     tariff_usd: Floats
     border_charge_usd: Floats
+    first_hub: int = 0  # those that `clustered` adds count down from -1
 
     @classmethod
     def of(cls, market: Market, flows: Sequence[Flow]) -> "FlowTable":
         sites, position = market.sites, market.terms.position
+        first_hub = min([0, *(end for flow in flows for end in (flow.source, flow.target) if isinstance(end, int))])
+        offset = len(sites.ids) - first_hub
 
         def nodes(ends: list[Node]) -> Ints:
-            return np.array([sites.number[x] if isinstance(x, str) else len(sites.ids) + x for x in ends], np.int64)
+            return np.array([sites.number[x] if isinstance(x, str) else offset + x for x in ends], np.int64)
 
         return cls(
             market,
@@ -55,13 +58,16 @@ class FlowTable:
             field_of(flows, "t"),
             numbered((flow.origin for flow in flows), position),
             numbered((flow.destination for flow in flows), position),
-            *(field_of(flows, name) for name in ("freight_usd", "tariff_usd", "border_charge_usd")),
+            field_of(flows, "freight_usd"),
+            field_of(flows, "tariff_usd"),
+            field_of(flows, "border_charge_usd"),
+            first_hub=first_hub,
         )
 
     @cached_property
     def records(self) -> tuple[Flow, ...]:
         sites, countries = self.market.sites, self.market.terms.countries
-        nodes: list[Node] = [*sites.ids, *range(self.nodes - len(sites.ids))]
+        nodes: list[Node] = [*sites.ids, *range(self.first_hub, self.first_hub + self.nodes - len(sites.ids))]
         ends = (map(nodes.__getitem__, end.tolist()) for end in (self.source, self.target))
         places = (map(countries.__getitem__, end.tolist()) for end in (self.origin, self.destination))
         paid = (usd.tolist() for usd in (self.freight_usd, self.tariff_usd, self.border_charge_usd))

@@ -74,7 +74,7 @@ def _links(market: Market, ledger: Ledger) -> Iterator[Breach]:
     """Hot goods stay within the radius, and direct arcs respect the connectors."""
     case, flows, furnaces = market.case, ledger.flows, market.case.furnaces
     direct, hot = np.maximum(flows.source, flows.target) < len(furnaces), flows.carries(case.hot_commodities)
-    for flow in map(flows.record, np.flatnonzero(flows.t < 0)):
+    for flow in map(flows.record, np.flatnonzero(flows.t < 0).tolist()):
         yield f"{flow.source}: a flow of {flow.commodity} is negative", -flow.t, -flow.t
     ends = (end[direct].tolist() for end in (flows.source, flows.target))
     for i, source, target in zip(np.flatnonzero(direct).tolist(), *ends, strict=True):
@@ -84,7 +84,7 @@ def _links(market: Market, ledger: Ledger) -> Iterator[Breach]:
             yield f"{a.id}: {flow.commodity} to {b.id} has no connector", flow.t, flow.t
         if a.country == b.country and distance_km(a.lat, a.lon, b.lat, b.lon) <= case.hot_radius_km + 1e-6:
             hot[i] = False
-    for flow in map(flows.record, np.flatnonzero(hot)):
+    for flow in map(flows.record, np.flatnonzero(hot).tolist()):
         yield f"{flow.source}: {flow.commodity} to {flow.target} leaves the hot radius", flow.t, flow.t
 
 
@@ -102,7 +102,7 @@ def _ends(market: Market, ledger: Ledger) -> Iterator[Breach]:
     received = ledger.received_t[len(sites.ids) :]
     gap = abs(received - ledger.sent_t[len(sites.ids) :])
     for hub in np.flatnonzero(gap > noise).tolist():
-        yield f"hub {hub} is out of balance", float(gap[hub]), float(received[hub])
+        yield f"hub {hub + ledger.flows.first_hub} is out of balance", float(gap[hub]), float(received[hub])
 
 
 def _limits(market: Market, ledger: Ledger) -> Iterator[Breach]:

@@ -45,7 +45,8 @@ def read_flows(model: Formulation, solution: Solution) -> Solved:
     embedded = carbon / np.maximum(np.bincount(hub, t[sold], rows), 1e-300)
     for name, hubs in model.hubs.items():
         parts.append(_lane_flows(model, name, hubs.lanes, tonnes, embedded))
-    flows = FlowTable(model.market, *map(np.concatenate, zip(*parts, strict=True)))
+    columns: list[Any] = [np.concatenate(column) for column in zip(*parts, strict=True)]
+    flows = FlowTable(model.market, *columns)
     certificates = {key: float(tonnes[column]) for key, column in model.certificates.items() if tonnes[column]}
     return Solved(flows, model=model, certificates=certificates)
 

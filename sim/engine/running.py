@@ -10,6 +10,7 @@ import structlog
 
 from events.base import FORMAT, REVISION, Event, RunStarted
 from events.errors import InputError
+from events.fit import Fit
 from events.fleet import Fleet
 from events.journal import Journal
 from events.log import LOG_NAME, LogReader
@@ -134,19 +135,18 @@ def check_versions(header: RunStarted) -> None:
         structlog.get_logger().warning("other versions wrote this log, so later years may differ", versions=changed)
 
 
-def start(scenario: Scenario, fleet: Fleet, folder: Path) -> Journal:
+def start(scenario: Scenario, fleet: Fleet, folder: Path, fit: Fit | None = None) -> Journal:
     """Open a new log in a folder, which is made if need be."""
     check_free(folder)
-    return Journal.start(folder / LOG_NAME, header_of(scenario, fleet))
+    return Journal.start(folder / LOG_NAME, header_of(scenario, fleet, fit))
 
 
-def header_of(scenario: Scenario, fleet: Fleet) -> RunStarted:
-    """A log's first line, with the base year fitted if the scenario has one."""
+def header_of(scenario: Scenario, fleet: Fleet, fit: Fit | None = None) -> RunStarted:
+    """A log's first line, with the base year fitted if the scenario has one and no `fit` of it is at hand."""
     from sim.inputs.fleet.pins import check_pins
 
     check_pins(scenario, fleet)
-    fit = None
-    if scenario.is_fitted:
+    if scenario.is_fitted and fit is None:
         from markets.errors import CaseError, SolveError
         from sim.engine.fitting.fit import fit_base_year
 

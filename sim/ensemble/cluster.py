@@ -1,34 +1,28 @@
-"""The Dask side: a local cluster or somebody's own, and members handed to it a few at a time."""
+"""A Dask cluster to run on: a local one, or somebody's own."""
 
 import asyncio
 import logging
-import queue
 import tempfile
-import time
-from collections import deque
-from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import CancelledError, ThreadPoolExecutor
-from contextlib import contextmanager, suppress
-from importlib.metadata import version
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from typing import Any
 
 import dask
 from dask.system import CPU_COUNT
-from distributed import Client, KilledWorker, LocalCluster, Security, rpc
+from distributed import Client, LocalCluster, Security, rpc
 from distributed.system import MEMORY_LIMIT
 
 from events.errors import InputError
 from sim.engine.running import versions
 from sim.ensemble.errors import ClusterError
 from sim.ensemble.pool import single_threaded_children
-from sim.ensemble.study import Member
-from sim.ensemble.worker import Failure, Parcel, check_versions, simulate
+from sim.ensemble.roster import ask_version, statuses
+from sim.ensemble.worker import check_versions
 
 CONNECT_TIMEOUT_S = 5
-PATIENCE_S = 120  # for a finished member's files, and for a local worker to be replaced
 _LOOPBACK = "127.0.0.1"
 _BYTES_A_WORKER = 10**9  # a world run, with room to spare
-_POLL_S = 2.0
 _LEAVE_CTRL_C_TO_THE_CLIENT = "import signal; signal.signal(signal.SIGINT, signal.SIG_IGN)"
 _LOCAL_CONFIG: dict[str, Any] = {
     "distributed.scheduler.http.routes": [],
@@ -102,87 +96,11 @@ async def _fault_of(address: str) -> str:
     return f"it is a {kind}" if kind in ("Worker", "Nanny") else ""
 
 
-def dispatch(
-    client: Client, members: Iterable[Member], compact: bool, notify: Callable[[str], None], ledger: bool = False
-) -> Iterator[tuple[Member, Parcel | Failure]]:
-    """Each member as it ends. Dask itself hands a lost worker's member to another.
-
-    One member a worker is in flight: Dask would blame a worker's death on those queued behind it too.
-    """
-    waiting, wanted, roster = deque(members), versions(), _Roster(client, notify)
-    flying: dict[Any, Member] = {}
-    ended: queue.SimpleQueue[Any] = queue.SimpleQueue()
-    with _stopping_on_faults():
-        while waiting or flying:
-            for _ in range(min(max(roster.count(), 1) - len(flying), len(waiting))):
-                member = waiting.popleft()
-                job = member.variant.inputs, member.seed, wanted, compact, ledger
-                future = client.submit(simulate, *job, pure=False)
-                flying[future] = member
-                future.add_done_callback(ended.put)
-            with suppress(queue.Empty):
-                future = ended.get(timeout=_POLL_S)
-                member, result = flying.pop(future), _collect(future)
-                if result is None:
-                    notify(f"The files of {member.name} did not arrive, so it runs again.")
-                    waiting.appendleft(member)
-                else:
-                    yield member, result
-
-
-class _Roster:
-    """Tells of workers that go."""
-
-    def __init__(self, client: Client, notify: Callable[[str], None]) -> None:
-        self._client, self._notify = client, notify
-        self._workers: set[str] | None = None
-        self._last_seen = time.monotonic()
-
-    def count(self) -> int:
-        before, self._workers = self._workers, set(self._client.nthreads())
-        for address in sorted((before or set()) - self._workers):
-            self._notify(f"The worker at {address} has gone. Any member that it had will run on another.")
-        if self._workers or before != self._workers:
-            self._last_seen = time.monotonic()
-        if not self._workers and before != self._workers:
-            self._notify("The cluster has no workers. Waiting for one to join.")
-        # A batch queue may take days. A local worker that died as it started is never replaced.
-        if isinstance(self._client.cluster, LocalCluster) and time.monotonic() - self._last_seen > PATIENCE_S:
-            raise ClusterError("the local workers died and did not come back. Try fewer --workers.")
-        return len(self._workers)
-
-
-def _collect(future: Any) -> Parcel | Failure | None:
-    """None if the result does not come, as when its worker dies between finishing and sending."""
-    try:
-        result: Parcel | Failure | None = future.result(timeout=PATIENCE_S)
-    except TimeoutError:
-        result = None
-    except KilledWorker:
-        result = Failure("Every worker that tried this member died. It may need more memory than they have.")
-    except (InputError, CancelledError, OSError):
-        raise
-    except Exception as error:
-        fix = "The scheduler and every worker need the same Heatlog, Python and Dask as this machine."
-        raise ClusterError(f"the cluster cannot run members ({type(error).__name__}: {error}). {fix}") from error
-    future.release()
-    return result
-
-
-@contextmanager
-def _stopping_on_faults() -> Iterator[None]:
-    try:
-        yield
-    except (CancelledError, OSError) as error:
-        raise ClusterError("the connection to the scheduler was lost.") from error
-
-
 def _check_workers(client: Client) -> None:
-    """By a function of the standard library, which a worker can run even if it lacks Heatlog."""
+    """One that does not answer is named once members are handed out."""
     wanted = versions()
-    found = {name: client.run(version, name, on_error="return") for name in wanted}
-    for address in set.intersection(*map(set, found.values())):
-        answers = {name: found[name][address] for name in wanted}
-        if not any(isinstance(answer, OSError) for answer in answers.values()):  # or it has just left
-            held = {name: answer if isinstance(answer, str) else "missing" for name, answer in answers.items()}
-            check_versions(f"The worker at {address}", held, wanted)
+    found: dict[str, dict[str, str]] = {address: {} for address in statuses(client)}
+    for name in wanted:
+        found = {x: found[x] | {name: answer} for x, answer in ask_version(client, found, name).items() if answer}
+    for address, held in found.items():
+        check_versions(f"The worker at {address}", held, wanted)

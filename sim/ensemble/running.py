@@ -81,6 +81,7 @@ def run_ensemble(
     folder, watcher = StudyFolder(default_folder(study) if out is None else Path(out), study), watcher or Watcher()
     folder.check()
     from sim.ensemble import cluster
+    from sim.ensemble.dispatching import dispatch
 
     with ExitStack() as held:
         client = None if scheduler is None else held.enter_context(cluster.existing_cluster(scheduler))
@@ -90,7 +91,7 @@ def run_ensemble(
         if pending and client is None:
             client = held.enter_context(cluster.local_cluster(min(workers or cluster.default_workers(), len(pending))))
         errors = {}
-        for member, result in cluster.dispatch(client, pending, compact, watcher.notice) if client else ():
+        for member, result in dispatch(client, pending, compact, watcher.notice) if client else ():
             if isinstance(result, Failure):
                 errors[member.name] = result.error
             else:

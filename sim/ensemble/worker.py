@@ -11,7 +11,8 @@ import msgspec
 from attrs import frozen
 from msgspec.structs import replace
 
-from events.errors import InputError
+from events.errors import InputError, LogError
+from events.fit import Fit
 from events.log import LOG_NAME
 from sim.engine.running import finish, start, versions
 from sim.ensemble.ledger import LEDGER_NAME, ledger_of
@@ -19,9 +20,12 @@ from sim.ensemble.outcome import outcome_of
 from sim.ensemble.study import unpack
 from sim.results.tables import FILES
 
-_GZIP_LEVEL = 3  # level 6 takes twice the time to save a tenth
+_GZIP_LEVEL = 1  # level 6 takes three times as long to save a fifth
 # A run pauses the garbage collector and sizes HiGHS's thread pool for its whole process.
 _ONE_AT_A_TIME = threading.Lock()
+_OF_THE_WORKER = (ImportError, LogError, MemoryError, OSError)
+_FITS_KEPT = 4
+_fits: dict[bytes, Fit | None] = {}  # by inputs; no seed changes a fit
 
 
 @frozen
@@ -33,6 +37,7 @@ class Parcel:
 @frozen
 class Failure:
     error: str
+    of_the_worker: bool = False  # its disk, its memory or its installation failed, so another worker may succeed
 
 
 def check_versions(worker: str, found: dict[str, str], wanted: dict[str, str]) -> None:
@@ -44,22 +49,26 @@ def check_versions(worker: str, found: dict[str, str], wanted: dict[str, str]) -
 
 
 def simulate(inputs: bytes, seed: int, wanted: dict[str, str], compact: bool, ledger: bool = False) -> Parcel | Failure:
-    """A fault of the member is returned, and the study goes on. A fault of the worker is raised, and stops it."""
+    """A fault is returned, and the study goes on. Other versions than those `wanted` are raised, and stop it."""
     check_versions("A worker", versions(), wanted)
     with _ONE_AT_A_TIME:
         try:
             with tempfile.TemporaryDirectory(prefix="heatlog-") as scratch:
                 return _run(inputs, seed, Path(scratch), compact, ledger)
         except Exception as error:
-            return Failure(f"{type(error).__name__}: {error}")
+            return Failure(f"{type(error).__name__}: {error}", isinstance(error, _OF_THE_WORKER))
         finally:
             gc.collect()  # the model and its agents refer to each other, and would last through the next member
 
 
 def _run(inputs: bytes, seed: int, folder: Path, compact: bool, ledger: bool) -> Parcel:
     scenario, fleet = unpack(inputs)
-    tables = finish(start(replace(scenario, seed=seed), fleet, folder)).tables
-    names = [*(f"{name}.csv" for name in (["summary"] if compact else FILES)), LOG_NAME]
+    journal = start(replace(scenario, seed=seed), fleet, folder, _fits.pop(inputs, None))
+    _fits[inputs] = journal.header.fit
+    if len(_fits) > _FITS_KEPT:
+        del _fits[next(iter(_fits))]
+    written = ("summary",) if compact else FILES
+    tables, names = finish(journal, files=written).tables, [*(f"{name}.csv" for name in written), LOG_NAME]
     files = {name: gzip.compress((folder / name).read_bytes(), _GZIP_LEVEL, mtime=0) for name in names}
     if ledger:
         files[LEDGER_NAME] = gzip.compress(msgspec.json.encode(ledger_of(tables)), _GZIP_LEVEL, mtime=0)

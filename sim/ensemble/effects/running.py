@@ -92,7 +92,7 @@ def effect(
     with ExitStack() as held:
         client = None
         if scheduler is not None:
-            from sim.ensemble import cluster
+            from sim.ensemble import cluster, dispatching
 
             client = held.enter_context(cluster.existing_cluster(scheduler))
         for folder in folders:
@@ -102,7 +102,7 @@ def effect(
         pending = [member for member, folder in homes.items() if not folder.has_finished(member, watcher.notice)]
         watcher.began(path, len(homes), len(homes) - len(pending))
         ended: Iterator[tuple[Member, Parcel | Failure]] = (
-            cluster.dispatch(client, pending, True, watcher.notice, ledger=True)
+            dispatching.dispatch(client, pending, True, watcher.notice, ledger=True)
             if client
             else pool.dispatch(pending, workers or pool.default_workers())
         )

@@ -75,7 +75,7 @@ def test_bad_input_is_refused_before_any_folder_is_made(cli, tmp_path, monkeypat
 @pytest.mark.parametrize("out", [(), ("--out", "deep/er")])
 def test_a_first_market_that_cannot_be_built_is_bad_input_and_leaves_nothing(cli, tmp_path, monkeypatch, out):
     monkeypatch.chdir(tmp_path)
-    fail_on_call(monkeypatch, model, "clear", 1, CaseError("$.x: wrong"))
+    fail_on_call(monkeypatch, model, "Auction", 1, CaseError("$.x: wrong"))
     code, _, err = cli(BUSY, *out)
     assert code == 2 and "$.x: wrong" in err and list(tmp_path.iterdir()) == []
 
@@ -103,7 +103,7 @@ def test_until_ends_the_logged_scenario_and_changes_no_year_before(whole, tmp_pa
     [(KeyboardInterrupt(), 130, "heatlog resume"), (SolveError("row 7"), 1, "row 7"), (CaseError("row 7"), 2, "row 7")],
 )
 def test_a_stopped_run_keeps_its_years_and_resumes(cli, whole, tmp_path, monkeypatch, error, status, words):
-    fail_on_call(monkeypatch, model, "clear", 3, error)
+    fail_on_call(monkeypatch, model, "Auction", 3, error)
     code, out, err = cli(BUSY, "--out", tmp_path)
     assert (code, out) == (status, "") and words in err
     assert sim.replay(tmp_path).year == 2026

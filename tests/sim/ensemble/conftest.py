@@ -40,8 +40,8 @@ class Cluster:
         self.address = json.loads(card.read_text(encoding="utf-8"))["address"]
         return process
 
-    def start_worker(self, name):
-        return self._start(name, "dask_worker", self.address, "--no-nanny", "--nthreads", "1", "--name", name)
+    def start_worker(self, name, *words):
+        return self._start(name, "dask_worker", self.address, "--no-nanny", "--nthreads", "1", "--name", name, *words)
 
     def client(self):
         from distributed import Client
@@ -53,7 +53,8 @@ class Cluster:
         home.mkdir()
         environment = os.environ | dict.fromkeys(("TMPDIR", "TEMP", "TMP"), str(home))
         environment["PYTHONHASHSEED"] = str(len(self.processes) + 1)
-        command = [sys.executable, "-m", f"distributed.cli.{module}", *map(str, words), *LOOPBACK]
+        local = LOOPBACK[2:] if "--listen-address" in words else LOOPBACK
+        command = [sys.executable, "-m", f"distributed.cli.{module}", *map(str, words), *local]
         with (home / "output.txt").open("wb") as output:
             self.processes.append(subprocess.Popen(command, cwd=home, env=environment, stdout=output, stderr=output))
         return self.processes[-1]

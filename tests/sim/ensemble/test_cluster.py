@@ -10,17 +10,10 @@ from sim.ensemble import run_ensemble
 from sim.ensemble.errors import ClusterError
 from sim.ensemble.running import Watcher
 from sim.ensemble.study import plan
+from tests.sim.ensemble.listening import Listener
 
 distributed = pytest.importorskip("distributed")
 psutil = pytest.importorskip("psutil")  # comes with distributed
-
-
-class Listener(Watcher):
-    def __init__(self):
-        self.notices = []
-
-    def notice(self, text):
-        self.notices.append(text)
 
 
 def frozen_mid_run(process, home):
@@ -100,7 +93,7 @@ def test_a_failed_member_is_listed_and_the_rest_are_kept_and_it_alone_runs_again
 
 
 def test_only_a_few_members_are_in_flight_however_many_wait(cluster):
-    from sim.ensemble.cluster import dispatch
+    from sim.ensemble.dispatching import dispatch
 
     members = plan("tiny", seeds=10_000, vary=(), until=2025, settings=(), fleet=()).members()
     with cluster.client() as client:
@@ -124,9 +117,10 @@ def test_a_member_whose_files_do_not_arrive_runs_again(cluster, tmp_path, monkey
 
 
 def test_a_local_cluster_with_no_workers_left_is_not_waited_for_without_end(monkeypatch):
-    from sim.ensemble.cluster import dispatch, local_cluster
+    from sim.ensemble.cluster import local_cluster
+    from sim.ensemble.dispatching import dispatch
 
-    monkeypatch.setattr("sim.ensemble.cluster.PATIENCE_S", 0.5)
+    monkeypatch.setattr("sim.ensemble.dispatching.PATIENCE_S", 0.5)
     members = plan("tiny", seeds=1, vary=(), until=2025, settings=(), fleet=()).members()
     with local_cluster(0) as client, pytest.raises(ClusterError, match="did not come back"):
         next(dispatch(client, members, True, print))
@@ -153,6 +147,7 @@ def test_workers_with_other_versions_are_refused(cluster, cli, tmp_path, monkeyp
     assert code == 2 and "The worker at tcp://127.0.0.1" in err and "not 0.0.1" in err
     assert not (tmp_path / "study").exists()
 
+    monkeypatch.setattr("sim.ensemble.dispatching.versions", lambda: other)
     monkeypatch.setattr(dask_side, "_check_workers", lambda client: None)  # as for a worker that joins later
     code, _, err = cli(*words)
     assert code == 2 and "A worker has highspy" in err

@@ -60,7 +60,7 @@ def record_rows(sheet: RecordSheet, data: dict[str, Any], sources: Sources) -> I
         if not isinstance(item, dict):
             yield from ({ID: name, MEMBER: member} for member in item)
             continue
-        cells = _stated(sheet, item) | {SOURCE: sources.of((*sheet.key, name))}
+        cells: dict[str, Any] = _stated(sheet, item) | {SOURCE: sources.of((*sheet.key, name))}
         series = {column: cells.pop(column) for column in list(cells) if isinstance(cells[column], dict)}
         if not series or any(isinstance(sheet.fields.get(column), Series) for column in cells):
             yield {ID: name, **cells}
