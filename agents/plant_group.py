@@ -162,12 +162,14 @@ class PlantGroup(Agent):
 
     def _working(self) -> list[state.Plant]:
         """Its plants at work, the largest first."""
-        plants, sizes = self.state.plants, {}
+        plants, furnaces, sizes = self.state.plants, self.state.furnaces, []
         for plant_id in self.state.groups[self.id].plant_ids:
-            furnaces = [self.state.furnaces[furnace_id] for furnace_id in plants[plant_id].furnace_ids]
-            if size := sum([furnace.capacity_t for furnace in furnaces if furnace.status == "operating"]):
-                sizes[plant_id] = size
-        return [plants[plant_id] for plant_id in sorted(sizes, key=lambda plant_id: (-sizes[plant_id], plant_id))]
+            size = 0
+            for furnace_id in plants[plant_id].furnace_ids:
+                size += furnace.capacity_t if (furnace := furnaces[furnace_id]).status == "operating" else 0
+            if size:
+                sizes.append((-size, plant_id))
+        return [plants[plant_id] for _, plant_id in sorted(sizes)]
 
     def _choose_addition(
         self, hosts: Sequence[state.Plant], growth: GrowthOptions

@@ -5,7 +5,7 @@ import sys
 
 from benchmarks.measure import ROOT
 
-NAMES = ("world", "replay", "market", "clustered", "ensemble", "budgeting", "dashboard")
+NAMES = ("world", "replay", "market", "clustered", "ensemble", "soak", "budgeting", "dashboard")
 
 if __name__ == "__main__":
     codes = []

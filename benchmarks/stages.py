@@ -37,24 +37,26 @@ class Stopwatch:
 
 
 def main(fleet: list[Path]) -> None:
-    os.environ["OMP_NUM_THREADS"] = "1"  # with the two solves side by side, the stages would overlap
+    os.environ["OMP_NUM_THREADS"] = "1"  # with a second core at work, the stages would overlap
     watch = Stopwatch("imports")
     import highspy
 
     import sim
     from events.journal import Journal
     from sim.engine import model
-    from sim.results.tables import Tables
+    from sim.engine.chores import Chores
 
     watch.time(highspy.Highs, "run", "solver")
     watch.time(model, "build_case", "model building and audit")
-    watch.time(model, "clear", "model building and audit")
-    watch.time(model, "propagate", "propagation")
-    watch.time(model.World, "step", "agents, prices and books")
+    for step in ("__init__", "reoffer", "audit"):
+        watch.time(model.Auction, step, "model building and audit")
+    watch.time(model.Offers, "made_in", "model building and audit")
+    watch.time(model, "FleetChain", "propagation")
+    watch.time(model.World, "simulate_year", "prices and books")
+    watch.time(model.World, "_decide", "decisions")
     watch.time(Journal, "commit", "log")
-    watch.time(Tables, "add_year", "tables")
-    watch.time(Tables, "write", "tables")
-    watch.switch("reading the inputs")
+    watch.time(Chores, "do_until", "tables")
+    watch.switch("inputs and the fit")
     with tempfile.TemporaryDirectory() as folder:
         sim.run("world", out=Path(folder), fleet=fleet, report=False)
         watch.switch(None)

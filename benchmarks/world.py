@@ -1,6 +1,6 @@
-"""The world run: whole process, where its time goes, start-up, portfolios and a tenfold fleet.
+"""The world run: whole process, where its time goes, start-up, other scenarios and engines, and what follows.
 
-python -m benchmarks.world [PART]...    with parts from: run, stages, startup, portfolio, tenfold
+python -m benchmarks.world [PART]...    with parts from: run, stages, startup, others, tenfold, effect, export
 """
 
 import sys
@@ -12,12 +12,12 @@ from benchmarks.measure import SHARED, Measured, duration, machine, run_python, 
 
 WORKBOOK = SHARED / "gem" / "plants-2026-03.xlsx"
 FLEET = ["--fleet", str(WORKBOOK)] if WORKBOOK.exists() else []
-_REPEATS = 5
+_REPEATS = 3
 
 
-def _simulate(scenario: str) -> Measured:
+def _simulate(scenario: str, *options: str) -> Measured:
     with tempfile.TemporaryDirectory() as folder:
-        return run_python("-m", "sim", scenario, *FLEET, "--no-report", "--out", folder)
+        return run_python("-m", "sim", scenario, *FLEET, *options, "--no-report", "--out", folder)
 
 
 def _verdict(text: str, met: bool) -> bool:
@@ -34,10 +34,10 @@ def run() -> bool:
         print(f"  {duration(world.wall_s, unit)}, {world.memory}", flush=True)
         ratios += [world.wall_s / unit] if unit else []
         peaks.append(world.peak_mb or 0)
-    lean = _verdict("  under 750 MB", max(peaks) < 750)
+    lean = _verdict("  at most 500 MB", max(peaks) <= 500)
     if not ratios:
         return lean
-    return _verdict(f"  median {median(ratios):.1f} yardsticks (at most 25)", median(ratios) <= 25) and lean
+    return _verdict(f"  median {median(ratios):.1f} yardsticks (at most 18)", median(ratios) <= 18) and lean
 
 
 def stages() -> bool:
@@ -56,8 +56,10 @@ def startup() -> bool:
     return _verdict("  under a third", max(shares.values()) < 1 / 3)
 
 
-def portfolio() -> bool:
-    world, averse = _simulate("world"), _simulate("risk-averse")
+def others() -> bool:
+    unit, world, averse, plain = yardstick(), _simulate("world"), _simulate("risk-averse"), _simulate("steel-iq")
+    print(f"steel-iq: {duration(plain.wall_s, unit)}, {plain.wall_s / world.wall_s:.2f} times world, {plain.memory}")
+    print(run_python("-m", "benchmarks.engines").stdout, end="")
     ratio = averse.wall_s / world.wall_s
     print(f"risk-averse: {averse.wall_s:.1f} s, {ratio:.2f} times world, {averse.memory}")
     return _verdict("  at most 3 times", ratio <= 3)
@@ -69,11 +71,30 @@ def tenfold() -> bool:
     for measured in (one, ten):
         print(f"{measured.stdout.strip()}: {measured.wall_s:.1f} s, {measured.memory}")
     return _verdict(
-        f"  {time:.1f} times the time (at most 20), {memory:.1f} the memory (10)", time <= 20 and memory <= 10
+        f"  {time:.1f} times the time (at most 10), {memory:.1f} the memory (10)", time <= 10 and memory <= 10
     )
 
 
-PARTS: dict[str, Callable[[], bool]] = {part.__name__: part for part in (run, stages, startup, portfolio, tenfold)}
+def effect() -> bool:
+    before = yardstick()
+    with tempfile.TemporaryDirectory() as folder:
+        study = run_python("-m", "sim", "effect", "world", "eu-cbam", *FLEET, "--workers", "2", "--out", folder)
+    unit = before and (before + (yardstick() or before)) / 2
+    print(f"effect of eu-cbam, six paired seeds to 2050 on two workers: {duration(study.wall_s, unit)}")
+    return not unit or _verdict("  at most 140 yardsticks", study.wall_s / unit <= 140)
+
+
+def export() -> bool:
+    with tempfile.TemporaryDirectory() as folder:
+        world = run_python("-m", "sim", "world", *FLEET, "--no-report", "--out", folder)
+        book = run_python("-m", "sim", "export", folder, "--format", "xlsx")
+    print(f"export --format xlsx: {book.wall_s:.1f} s, {book.wall_s / world.wall_s:.2f} times the run, {book.memory}")
+    return _verdict("  under half the run", book.wall_s < world.wall_s / 2)
+
+
+PARTS: dict[str, Callable[[], bool]] = {
+    part.__name__: part for part in (run, stages, startup, others, tenfold, effect, export)
+}
 
 if __name__ == "__main__":
     print(machine())

@@ -8,7 +8,7 @@ from attrs import evolve
 from events import base, decisions, outcomes
 from events.base import Event
 from events.decisions import Investment
-from events.state import Furnace, Group, Plant, Prospect, State, WorkedYear
+from events.state import Furnace, Group, Plant, Prospect, State
 
 Rule = TypeVar("Rule", bound=Callable[[State, Any], None])
 Key = TypeVar("Key")
@@ -75,7 +75,7 @@ def _drop_prospect(state: State, plant_id: str) -> None:
 
 
 def _book(state: State, furnace_id: str, result_usd: int) -> None:
-    owner_id = state.owner_id(state.furnaces[furnace_id])
+    owner_id = state.plants[state.furnaces[furnace_id].plant_id].group_id
     state.balances_usd[furnace_id] += result_usd
     state.treasuries_usd[owner_id] += result_usd
     _add(state.profits_usd, owner_id, result_usd)
@@ -177,7 +177,7 @@ def _furnace_operated(state: State, event: outcomes.FurnaceOperated) -> None:
     _book(state, event.furnace_id, result_usd := event.result_usd)
     if state.scenario.investor_memory or state.scenario.mothballing:
         before = state.worked.get(event.furnace_id, ())[1 - _REMEMBERED_YEARS :]
-        state.worked[event.furnace_id] = (*before, WorkedYear(event.output_t, result_usd + event.debt_usd))
+        state.worked[event.furnace_id] = (*before, (event.output_t, result_usd + event.debt_usd))
 
 
 @_rule

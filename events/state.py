@@ -1,7 +1,7 @@
 """The state of a run: all that agents may know. `events.fold.apply` alone changes it."""
 
 import hashlib
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal, TypeAlias
 
 import msgspec
 from attrs import Factory, asdict, define, evolve, field, frozen
@@ -77,9 +77,8 @@ class Furnace:
         return self.switch.technology if self.switch and year >= self.switch.start_year else self.technology
 
 
-class WorkedYear(NamedTuple):
-    output_t: int
-    cash_usd: int  # its result before debt service
+WorkedYear: TypeAlias = tuple[int, int]
+"""A furnace's output, and its result before debt service."""
 
 
 @define

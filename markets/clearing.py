@@ -6,6 +6,7 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 
 import attrs
+import numpy as np
 from msgspec.structs import replace
 
 from markets.case import Case
@@ -39,7 +40,7 @@ class Auction:
         self.market, self.engine = _opened(case, engine, price_ceiling), engine
         flow_basis, price_basis = decode(warm_start)
         if case.one_price:
-            self._model = Formulation(self.market)
+            self._model, self._offered = Formulation(self.market), self.market.case.furnaces
             self._solver = pricing_solver(self._model, case.penalties.unmet_demand, flow_basis, chores)
             self._clear_at_one_price(self.market)
         else:
@@ -49,10 +50,12 @@ class Auction:
         """Clear a `one_price` case again, with other markups on the same steps. The solver carries on as it stands."""
         by_id = {furnace.id: furnace for furnace in case.furnaces}
         furnaces = tuple(by_id[furnace.id] for furnace in self.market.case.furnaces)
-        offers, model = offer_curves(furnaces), self._model
+        model, offers = self._model, self.market.sites.offers
+        changed = [n for n, furnace in enumerate(furnaces) if furnace.offer is not self._offered[n].offer]
+        offers.price[np.isin(offers.owner, changed)] = offer_curves([furnaces[n] for n in changed]).price
+        self._offered = furnaces
         for fleet in model.fleets:
             self._solver.reprice(fleet.offer_columns, offers.among(model.numbers[fleet.site]).price)
-        self.market.sites.offers.price[:] = offers.price
         self._clear_at_one_price(attrs.evolve(self.market, case=replace(self.market.case, furnaces=furnaces)))
 
     @property

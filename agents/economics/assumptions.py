@@ -29,6 +29,8 @@ class Route:
     stores: bool  # whether it ever needs CO2 storage
     sells: tuple[str, ...]  # by feed: the cold commodity whose price its output fetches
     material_co2_t: tuple[float, ...]  # by feed: scope 3 of the raw materials in a tonne of output
+    feed_places: dict[str, int]  # in a charge
+    forms: tuple[str, ...]  # of all that it makes, hot and cold, sorted
     hot_outputs: frozenset[str]
     hot_feeds: frozenset[str]
     needs: frozenset[str]  # hot feeds that it cannot run without
@@ -46,8 +48,8 @@ class Route:
 
     def charged_t(self, feed: str, charge: tuple[float, ...]) -> float:
         """Tonnes of one feed in a tonne of output."""
-        feeds = zip(self.technology.feeds.items(), charge, strict=True)
-        return sum([share * one.ratio for (name, one), share in feeds if name == feed])
+        place = self.feed_places.get(feed)
+        return 0.0 if place is None else charge[place] * self.technology.feeds[feed].ratio
 
 
 @frozen
@@ -114,6 +116,12 @@ class Assumptions:
             for name, supply in scenario.fuel_supply.items()
         }
         self.routes = {name: self._route(name, fuels) for name in scenario.technologies}
+        self.links = frozenset(  # each maker of hot metal, with each furnace that cannot run without it
+            (maker.name, user.name)
+            for maker in self.routes.values()
+            for user in self.routes.values()
+            if maker.hot_outputs & user.needs
+        )
 
     def scale(self, capacity_t: int) -> float:
         """Energy use and emissions against those of a furnace of the reference size, in steps of 1%."""
@@ -166,14 +174,18 @@ class Assumptions:
         capex_usd_t = grid(technology.capex_usd_t) * grid(scenario.finance.capex_factor)
         needs, need_t = _hot_need(technology, hot)
         balance = energy_balance(technology, bought, self.carbon_paid_usd_t, self.storage_usd_t, self.boundary)
+        sells = tuple(self.cold(feed.outputs[0]) for feed in technology.feeds.values())
+        hot_outputs = frozenset(output for feed in technology.feeds.values() for output in feed.outputs) & hot
         return Route(
             name=name,
             technology=technology,
             energy_balance=balance,
             stores=bool(balance.stored_t.any()),
-            sells=tuple(self.cold(feed.outputs[0]) for feed in technology.feeds.values()),
+            sells=sells,
+            feed_places={feed: place for place, feed in enumerate(technology.feeds)},
+            forms=tuple(sorted({*sells, *hot_outputs})),
             material_co2_t=_material_co2_t(scenario, technology),
-            hot_outputs=frozenset(output for feed in technology.feeds.values() for output in feed.outputs) & hot,
+            hot_outputs=hot_outputs,
             hot_feeds=frozenset(technology.feeds) & hot,
             needs=needs,
             need_t=need_t,

@@ -1,6 +1,7 @@
 """The additions that are open to a plant group, each at its best plant."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from operator import itemgetter
 
 from msgspec import Struct
 
@@ -13,7 +14,7 @@ _RULED_OUT: tuple[Gate, ...] = ("not_allowed", "growth_ban")
 _TELLING: tuple[Gate, ...] = ("unaffordable", "growth_ban")
 
 
-class Addition(Struct, frozen=True):
+class Addition(Struct, frozen=True, gc=False):
     plant_id: str
     conditions: SiteConditions
     choice: Choice
@@ -29,13 +30,10 @@ class Shortlist(Struct, frozen=True):
 
         Of the pairs, only the best is kept.
         """
-        pairs = [label for label, option in self.options.items() if len(option.choice.offers) > 1]
-        best = max(pairs, key=lambda label: self.options[label].npv_usd, default="")
-        shown = {
-            label: option for label, option in self.options.items() if label == best or len(option.choice.offers) == 1
-        }
+        pairs = [(option.npv_usd, label) for label, option in self.options.items() if len(option.choice.offers) > 1]
+        hidden = {label for _, label in pairs} - {max(pairs, key=itemgetter(0), default=(0, ""))[1]}
         return Evidence(
-            npv_musd={label: gates.musd(option.npv_usd) for label, option in shown.items()},
+            npv_musd={label: gates.musd(x.npv_usd) for label, x in self.options.items() if label not in hidden},
             dropped=gates.by_gate({name: gate for name, gate in self.dropped.items() if gate not in _RULED_OUT}),
         )
 
@@ -46,14 +44,13 @@ class Shortlist(Struct, frozen=True):
 def shortlist(plants: Sequence[Plant], treasury_usd: int, growth: GrowthOptions) -> Shortlist:
     options: dict[str, Addition] = {}
     dropped: dict[str, Gate] = {}
+    cash_usd = gates.funds_usd(growth.outlook, treasury_usd, 0.0)
     for plant, conditions, choices in _choices(plants, growth):
         for choice in choices:
             label = choice.label
-            if gate := choice.gate or spare_hot_metal(choice, plant.id, growth):
+            if gate := choice.gate or (label in growth.converters and spare_hot_metal(choice, plant.id, growth)):
                 dropped.setdefault(label, gate)
-            elif gate := gates.affordable(
-                choice.equity_usd, gates.funds_usd(growth.outlook, treasury_usd, choice.npv_usd)
-            ):
+            elif gate := gates.affordable(choice.equity_usd, cash_usd + choice.credit_usd):
                 if len(choice.offers) == 1:
                     dropped[label] = gate
             elif label not in options or choice.npv_usd > options[label].npv_usd:
@@ -77,7 +74,7 @@ def _choices(
             yield plant, conditions, seen[conditions]
         else:
             choices = growth.choices(conditions)
-            seen[conditions] = [choices[technology] for technology, makers in growth.makers.items() if makers]
+            seen[conditions] = [choices[technology] for technology in growth.converters]
             yield plant, conditions, choices.values()
 
 

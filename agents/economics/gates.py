@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -155,9 +156,14 @@ def accepted(
 
 
 def by_gate(dropped: Mapping[str, Gate]) -> dict[Gate, tuple[str, ...]]:
-    """Dropped technologies as evidence holds them."""
+    """Dropped technologies as evidence holds them. Like agents share one table, which nobody changes."""
+    return _by_gate(tuple(dropped.items()))
+
+
+@lru_cache(maxsize=1024)
+def _by_gate(dropped: tuple[tuple[str, Gate], ...]) -> dict[Gate, tuple[str, ...]]:
     names: dict[Gate, tuple[str, ...]] = {}
-    for technology, gate in dropped.items():
+    for technology, gate in dropped:
         names[gate] = (*names[gate], technology) if gate in names else (technology,)
     return names
 

@@ -41,6 +41,7 @@ class Choice(Struct, frozen=True):
     offers: tuple[Offer, ...] = ()
     npv_usd: float = 0.0
     equity_usd: int = 0
+    credit_usd: int = 0  # what an owner can borrow against it
     gate: Gate | None = None
 
     def built(self) -> list[Project]:
@@ -67,8 +68,10 @@ class GrowthOptions:
             name: [maker for maker in routes if routes[maker].hot_outputs & route.needs]
             for name, route in routes.items()
         }
+        self.converters = [name for name, makers in self.makers.items() if makers]
         self._valued: dict[_Key, _Valued | Gate] = {}
         self._choices: dict[object, dict[str, Choice]] = {}
+        self._offers: dict[tuple[int, int | None], Offer] = {}  # by valuation, and the orders in its market so far
         self._added_t = Counter[tuple[str, Product]]()
         self._counted = 0
         self._scraps = self.outlook.scenario.scraps
@@ -96,8 +99,10 @@ class GrowthOptions:
 
     def _integrated(self, maker: str, user: str, conditions: SiteConditions) -> tuple[Offer, Offer] | None:
         """A furnace with its own supply of hot metal. The price between the two cancels out."""
-        iron, steel = self._look_up(maker, conditions), self._look_up(user, self._beside(conditions, maker))
-        if isinstance(iron, str) or isinstance(steel, str) or self._routes[user].need_t > 1 or self.makers[maker]:
+        iron = self._look_up(maker, conditions)
+        if isinstance(iron, str) or self._routes[user].need_t > 1 or self.makers[maker]:
+            return None
+        if isinstance(steel := self._look_up(user, self._beside(conditions, maker)), str):
             return None
         if (maker, user) in self.outlook.forecast.forbidden:
             return None
@@ -133,9 +138,12 @@ class GrowthOptions:
 
     def _choice(self, label: str, offers: tuple[Offer, ...]) -> Choice:
         equity_usd = sum([self.valuer.equity_usd(offer.project) for offer in offers])
-        return Choice(label, offers, sum([offer.npv_usd for offer in offers]), equity_usd)
+        npv_usd = sum([offer.npv_usd for offer in offers])
+        return Choice(label, offers, npv_usd, equity_usd, gates.funds_usd(self.outlook, 0, npv_usd))
 
     def _look_up(self, technology: str, conditions: SiteConditions) -> _Valued | Gate:
+        if gate := gates.allowed(self.outlook, technology, conditions.country):
+            return gate
         key = self._key(technology, conditions)
         if key not in self._valued:
             self._value([key])
@@ -153,9 +161,14 @@ class GrowthOptions:
         )
         sites = map(self.site_conditions, outlook.scenario.new_plants.sites.values())
         for conditions in dict.fromkeys([*map(self.conditions, locations), *sites]):
+            country, hot, capacity_t, capex_factor = conditions
             for technology, makers in self.makers.items():
-                yield self._key(technology, conditions)
-                yield from (self._key(technology, self._beside(conditions, maker)) for maker in makers[:1])
+                if not outlook.may_order[technology][country]:
+                    continue
+                feeds = self._routes[technology].hot_feeds
+                yield technology, country, hot & feeds, capacity_t, capex_factor
+                if makers:
+                    yield self._key(technology, self._beside(conditions, makers[0]))
 
     def _beside(self, conditions: SiteConditions, maker: str) -> SiteConditions:
         """The same conditions once a maker of hot metal stands there."""
@@ -192,6 +205,13 @@ class GrowthOptions:
     def _offer(self, valued: _Valued) -> Offer:
         """At the home price for the share of its output that would replace imports, after this year's other orders."""
         self._count_orders()
+        plan = valued.project.plan
+        known = id(valued), self._added_t.get((plan.country, valued.product))
+        if known not in self._offers:
+            self._offers[known] = self._priced(valued)
+        return self._offers[known]
+
+    def _priced(self, valued: _Valued) -> Offer:
         plan = valued.project.plan
         key = plan.country, valued.product
         if valued.product == "steel" and self.outlook.price_impact:

@@ -34,7 +34,7 @@ def upkeep_usd(furnace: Furnace, outlook: Outlook) -> int:
 def has_lost(furnace: Furnace, valuer: Valuer) -> bool:
     """This year. Its route's bonus is never below zero, so it is left out."""
     past = valuer.outlook.state.worked.get(furnace.id)
-    return past is not None and past[-1].cash_usd < 0
+    return past is not None and past[-1][1] < 0
 
 
 def loss_years(line: ProductionLine, valuer: Valuer) -> int:

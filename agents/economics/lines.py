@@ -43,6 +43,10 @@ def paired(
     if len(furnaces) < 2:
         return [ProductionLine((furnace,)) for furnace in furnaces if decides(furnace)]
     staying = sorted(furnaces, key=lambda f: (-f.capacity_t, f.id))
+    if len(staying) == 2 and not (staying[0].switch or staying[1].switch) and all(map(decides, staying)):  # most are so
+        for maker, user in (staying[::-1], staying):
+            if (maker.technology, user.technology) in outlook.assumptions.links:
+                return [ProductionLine((maker, user))]
     routes = {
         f.id: outlook.assumptions.routes[f.switch.technology if f.switch and not today else f.technology]
         for f in staying

@@ -17,7 +17,7 @@ from events.state import Furnace
 CLOSED = "closed"
 
 
-class Move(Struct, frozen=True):
+class Move(Struct, frozen=True, gc=False):
     """What one furnace does in an option."""
 
     valuation: FurnaceValuation
@@ -36,23 +36,17 @@ class Move(Struct, frozen=True):
         valued = self.valuation.switches.beside.get((self.label, partner.label))
         if valued is None or self.valued is None or valued is self.valued:
             return self
-        npv_usd = self.npv_usd - self.valuation.npv_usd(self.valued) + self.valuation.npv_usd(valued)
+        capacity_t = self.valuation.furnace.capacity_t
+        npv_usd = self.npv_usd - self.valued.npv_usd_t * capacity_t + valued.npv_usd_t * capacity_t
         return Move(self.valuation, self.kind, self.label, npv_usd, valued)
 
 
-class Option(Struct, frozen=True):
+class Option(Struct, frozen=True, gc=False):
     moves: tuple[Move, ...]
     npv_usd: float  # after COSA
     gain_usd: float  # over keeping the present technologies
-
-    @property
-    def label(self) -> str:
-        moves = self.moves
-        return moves[0].label if len(moves) == 1 else f"{moves[0].label} + {moves[1].label}"
-
-    @property
-    def keeps(self) -> bool:
-        return all(move.kind == "stay" for move in self.moves)
+    label: str
+    keeps: bool  # the present technologies
 
     def built(self) -> list[Project]:
         return [move.valuation.project(move.valued) for move in self.moves if move.kind == "switch" and move.valued]
@@ -134,25 +128,24 @@ def contenders(options: list[Option]) -> list[Option]:
 
 
 def _option(moves: tuple[Move, ...], due: bool, stake_usd: float) -> Option:
-    npv_usd, kept_usd, moved = 0.0, 0.0, False
+    npv_usd, kept_usd, keeps = 0.0, 0.0, True
     for move in moves:
         npv_usd += move.npv_usd
         if move.kind != "stay":
-            kept_usd, moved = kept_usd + move.valuation.renovation_usd, True
+            kept_usd, keeps = kept_usd + move.valuation.renovation_usd, False
+    label = moves[0].label if len(moves) == 1 else f"{moves[0].label} + {moves[1].label}"
     if due:
-        return Option(moves, npv_usd + stake_usd, npv_usd + stake_usd)
-    if moved:
-        return Option(moves, npv_usd, npv_usd - kept_usd)
-    return Option(moves, sum([move.valuation.renovation_usd for move in moves]), 0.0)
+        return Option(moves, npv_usd + stake_usd, npv_usd + stake_usd, label, keeps)
+    if keeps:
+        return Option(moves, sum([move.valuation.renovation_usd for move in moves]), 0.0, label, keeps)
+    return Option(moves, npv_usd, npv_usd - kept_usd, label, keeps)
 
 
 def _moves(valuation: FurnaceValuation, due: bool, outlook: Outlook, dropped: dict[str, Gate]) -> Iterator[Move]:
     """Staying first, if it can; then each switch that passes today's gates; then leaving."""
     furnace, renovation = valuation.furnace, None if isinstance(valuation.renovation, str) else valuation.renovation
-    location, needs = (
-        outlook.hot_radius.location(furnace.plant_id),
-        outlook.assumptions.routes[furnace.technology].needs,
-    )
+    location, routes = outlook.hot_radius.location(furnace.plant_id), outlook.assumptions.routes
+    needs, capacity_t = routes[furnace.technology].needs, furnace.capacity_t
     if not valuation.due:
         remaining_usd = valuation.interim_usd + valuation.forgone_usd
         best = max(remaining_usd, valuation.renovation_usd) if renovation else remaining_usd
@@ -165,10 +158,13 @@ def _moves(valuation: FurnaceValuation, due: bool, outlook: Outlook, dropped: di
     if due:  # closing would forgo the same margin; losses after the replacement starts are borne in neither case
         giving_up += valuation.interim_usd + max(valuation.forgone_usd, 0.0)
     for technology, valued in valuation.switches.projects.items():
-        if gate := gates.room(outlook, technology, location, furnace.capacity_t, replacing=furnace.id):
+        route = routes[technology]
+        if (route.stores or route.needs) and (
+            gate := gates.room(outlook, technology, location, capacity_t, replacing=furnace.id)
+        ):
             dropped[technology] = gate
         else:
-            yield Move(valuation, "switch", technology, valuation.npv_usd(valued) + giving_up, valued)
+            yield Move(valuation, "switch", technology, valued.npv_usd_t * capacity_t + giving_up, valued)
     yield Move(valuation, "leave", CLOSED, giving_up)
 
 
@@ -176,35 +172,30 @@ def _combinations(
     line: ProductionLine, moves: list[list[Move]], outlook: Outlook, dropped: dict[str, Gate]
 ) -> Iterator[tuple[Move, ...]]:
     """The moves that go together. Nobody is left waiting for hot metal that has gone, or making it for no one."""
-    routes = outlook.assumptions.routes
-
-    def linked(iron: str, steel: str) -> bool:
-        return bool(routes[iron].hot_outputs & routes[steel].needs)
-
+    routes, links = outlook.assumptions.routes, outlook.assumptions.links
     if len(moves) == 1:
         anchor = line.anchor and (line.anchor.switch or line.anchor).technology
         for move in moves[0][:-1]:
-            if anchor and not linked(move.label, anchor) and not linked(anchor, move.label):
+            if anchor and (move.label, anchor) not in links and (anchor, move.label) not in links:
                 dropped[move.label] = "partner"
             else:
                 yield (move,)
         return
-    user = line.furnaces[1].technology
-    steels = [(steel, steel.kind != "leave" and bool(routes[steel.label].needs)) for steel in moves[1]]
-    capturing = {steel.label for steel in moves[1] if steel.kind == "switch" and routes[steel.label].stores}
+    user, stays_in_steel = line.furnaces[1].technology, outlook.scenario.investor_memory is not None
+    steels = [
+        (steel, runs and bool(routes[steel.label].needs), steel.kind == "switch" and routes[steel.label].stores)
+        for steel in moves[1]
+        if (runs := steel.kind != "leave") or not stays_in_steel  # a works does not give up steel to sell iron
+    ]
     for iron in moves[0]:
-        runs = iron.kind != "leave"
-        feeds_link = runs and linked(iron.label, user)
-        for steel, needs in steels:
-            fits = (
-                runs and linked(iron.label, steel.label)
-                if needs
-                else not feeds_link and "switch" in (iron.kind, steel.kind)
-            )
-            if fits and not (steel.label in capturing and _both_overfill(iron, steel, outlook)):
-                if steel.kind == "leave" and outlook.scenario.investor_memory:
-                    continue  # a works does not give up steel to sell iron
-                steel = steel.beside(iron)
+        label = None if iron.kind == "leave" else iron.label
+        for steel, needs, captures in steels:
+            if needs:
+                fits = (label, steel.label) in links
+            else:
+                fits = (label, user) not in links and "switch" in (iron.kind, steel.kind)
+            if fits and not (captures and _both_overfill(iron, steel, outlook)):
+                steel = steel if needs else steel.beside(iron)
                 yield _feeding(iron, steel, outlook), steel
 
 
@@ -212,12 +203,12 @@ def _feeding(iron: Move, steel: Move, outlook: Outlook) -> Move:
     """The iron furnace's move, with what its partner's charge takes off its hands."""
     if not (iron.valued and iron.valued.captive_usd_t and steel.valued):
         return iron
-    maker, user = (outlook.assumptions.routes[move.label] for move in (iron, steel))
-    taken = sum(
-        [user.charged_t(name, steel.valued.project.plan.charge) for name in sorted({*maker.sells, *maker.hot_outputs})]
-    )
+    routes, charge = outlook.assumptions.routes, steel.valued.project.plan.charge
+    user, taken = routes[steel.label], 0.0
+    for name in routes[iron.label].forms:
+        taken += user.charged_t(name, charge)
     taken_t = min(taken * steel.valuation.furnace.capacity_t, iron.valuation.furnace.capacity_t)
-    return replace(iron, npv_usd=iron.npv_usd + iron.valued.captive_usd_t * taken_t)
+    return Move(iron.valuation, iron.kind, iron.label, iron.npv_usd + iron.valued.captive_usd_t * taken_t, iron.valued)
 
 
 def _both_overfill(iron: Move, steel: Move, outlook: Outlook) -> bool:

@@ -1,5 +1,6 @@
 """Solve a programme with HiGHS, loading hub-to-hub lanes only when their reduced cost calls for them."""
 
+import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, Protocol, TypeAlias
@@ -103,7 +104,7 @@ class Solver:
         else:
             self._shut, used = trickles, (reduced < 0) & ~self._waiting
             self._bound(trickles, np.zeros(len(trickles)))
-            values = self._values(self._load_until_optimal()[0])
+            values = self._values(self._load_until_optimal((duals, reduced))[0])
 
         def basis() -> Basis:
             gain = reduced[lanes.column]
@@ -133,13 +134,15 @@ class Solver:
         values[self._loaded] = _floats(result.col_value)
         return values
 
-    def _load_until_optimal(self) -> tuple[Any, Floats, Floats]:
-        """Gives the solver's result, the duals, and every column's reduced cost."""
+    def _load_until_optimal(self, last: tuple[Floats, Floats] | None = None) -> tuple[Any, Floats, Floats]:
+        """Gives the solver's result, the duals, and every column's reduced cost. The `last` hold until a pivot."""
         programme, lanes = self._programme, self._lanes
         while True:
             self._waiting[self._loaded] = False
             result = _run(self._highs, self._chores)
-            duals = _floats(result.row_dual)
+            if last and not self._highs.getInfo().simplex_iteration_count:
+                return result, *last
+            duals, last = _floats(result.row_dual), None
             reduced = programme.cost - programme.earnings(duals)
             gain = reduced[lanes.column]
             wanted = np.flatnonzero((gain < CLOSE_USD_T) & self._waiting[lanes.column])
@@ -195,12 +198,16 @@ def _start_from(solver: Any, columns: States, rows: States) -> None:
 
 
 def _run(solver: Any, chores: Chores = None) -> Any:
-    """HiGHS lets go of the interpreter, so it runs on a second core while this one does chores."""
+    """HiGHS lets go of the interpreter, so a second core does chores meanwhile."""
     if chores and chores.pending:
+        solved = threading.Event()
         with ThreadPoolExecutor(1) as second_core:
-            running = second_core.submit(solver.run)
-            chores.do_until(running.done)
-            running.result()
+            doing = second_core.submit(chores.do_until, solved.is_set)
+            try:
+                solver.run()
+            finally:
+                solved.set()
+        doing.result()
     else:
         solver.run()
     if solver.getModelStatus() != highspy.HighsModelStatus.kOptimal:

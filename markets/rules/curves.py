@@ -1,6 +1,7 @@
 """Smooth curves as a few steps, which an LP fills in order: offers, buying habits, demand, supply and fuel."""
 
 import math
+from functools import lru_cache
 from itertools import pairwise
 from typing import TypeAlias
 
@@ -24,6 +25,10 @@ HABIT_STEPS: Steps = [
 _DEMAND_EDGES = (1.1, 0.8, 0.6, 0.45, 0.33, 0.23, 0.15, 0.08, 0.03, 0.0, -0.03, -0.08, -0.15, -0.25, -0.4, -0.7)
 _SUPPLY_EDGES = (-1.2, -0.8, -0.55, -0.38, -0.26, -0.17, -0.1, -0.04, 0.0, 0.04, 0.1, 0.17, 0.26, 0.38, 0.55, 0.8, 1.2)
 _FUEL_EDGES = (0.0, 0.05, 0.1, 0.2, 0.3, 0.45, 0.6, 0.8, 1.1, 1.5, 2.0)
+_FUEL_STEPS = [
+    (math.exp(high) - math.exp(low), math.exp(min((low + high) / 2, low + _BEYOND)))
+    for low, high in pairwise((*_FUEL_EDGES, math.inf))
+]
 _DEAREST_FUEL = 1e3  # times the listed price
 
 
@@ -53,13 +58,17 @@ def supply_steps(supplier: Supplier) -> Steps:
     """Tonnes, and what each costs. `capacity` is what comes forward at `cost`."""
     if not supplier.elasticity:
         return [(supplier.capacity, supplier.cost)]
-    offered = [0.0, *(min(math.exp(supplier.elasticity * edge), supplier.most) for edge in _SUPPLY_EDGES)]
+    shape = _supply_shape(supplier.elasticity, supplier.most)
+    return [(width * supplier.capacity, supplier.cost * level) for width, level in shape]
+
+
+@lru_cache(maxsize=64)
+def _supply_shape(elasticity: float, most: float) -> Steps:
+    """For a tonne at 1 USD."""
+    offered = [0.0, *(min(math.exp(elasticity * edge), most) for edge in _SUPPLY_EDGES)]
     levels = [_SUPPLY_EDGES[0] - _BEYOND / 2, *((low + high) / 2 for low, high in pairwise(_SUPPLY_EDGES))]
-    return [
-        ((more - less) * supplier.capacity, supplier.cost * math.exp(level))
-        for (less, more), level in zip(pairwise(offered), levels, strict=True)
-        if more > less
-    ]
+    steps = zip(pairwise(offered), levels, strict=True)
+    return [(more - less, math.exp(level)) for (less, more), level in steps if more > less]
 
 
 def most_supplied(supplier: Supplier) -> float:
@@ -70,14 +79,7 @@ def fuel_steps(supply: FuelSupply) -> Steps:
     """Units beyond `quantity`, and what each costs above the listed price. There are none under a hard limit."""
     if not supply.elasticity or not supply.quantity:
         return []
-    spans = [*pairwise(_FUEL_EDGES), (_FUEL_EDGES[-1], math.inf)]
-    return [
-        (
-            supply.quantity * (math.exp(high) - math.exp(low)),
-            fuel_rent(supply, supply.quantity * math.exp(min((low + high) / 2, low + _BEYOND))),
-        )
-        for low, high in spans
-    ]
+    return [(supply.quantity * width, fuel_rent(supply, supply.quantity * use)) for width, use in _FUEL_STEPS]
 
 
 def fuel_rent(supply: FuelSupply, use: float) -> float:

@@ -1,7 +1,7 @@
 """What each furnace offers the market: its capacity, costs and emissions."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from statistics import fmean
 from typing import Any
 
@@ -18,6 +18,9 @@ from events.outcomes import FurnaceOperated
 from events.state import Furnace, State
 from markets import case
 
+_Kind = tuple[str, str, float]
+"""A technology, a country and a size class."""
+
 
 def bids(
     state: State,
@@ -27,15 +30,14 @@ def bids(
     prices: Mapping[str, float],
 ) -> tuple[case.Furnace, ...]:
     """`last` is the year before; `prices` are the reference prices."""
-    year, shared, found = state.year, dict[tuple[str, str, float], dict[str, Any]](), []
+    year, found, operating = state.year, [], state.operating()
     counting = [*state.scenario.carbon_borders.values(), *state.scenario.mandates.values()]
     charged = any(policy.holds_in(year) for policy in counting)
     availability = assumptions.calendar.by_country(assumptions.availability, year)
     typical = _asked_prices(assumptions, year) | dict(prices)
-    for furnace in state.operating():
-        key = furnace.technology, furnace.country, assumptions.scale(furnace.capacity_t)
-        if key not in shared:
-            shared[key] = _costs(assumptions, year, *key)
+    kinds = [(furnace.technology, furnace.country, assumptions.scale(furnace.capacity_t)) for furnace in operating]
+    shared = _costs(assumptions, year, dict.fromkeys(kinds))
+    for furnace, key in zip(operating, kinds, strict=True):
         plant = state.plants[furnace.plant_id]
         bid = case.Furnace(
             id=furnace.id,
@@ -54,42 +56,53 @@ def bids(
     return tuple(found)
 
 
-def _costs(assumptions: Assumptions, year: int, technology: str, country: str, scale: float) -> dict[str, Any]:
-    """The part of a bid that all furnaces of one technology, country and size class share.
+def _costs(assumptions: Assumptions, year: int, kinds: Iterable[_Kind]) -> dict[_Kind, dict[str, Any]]:
+    """The part of a bid that all furnaces of one technology, country and size class share."""
+    alike, shared = defaultdict[str, list[_Kind]](list), dict[_Kind, dict[str, Any]]()
+    for kind in kinds:
+        alike[kind[0]].append(kind)
+    for technology, own in alike.items():
+        shared.update(zip(own, _costs_of(assumptions.routes[technology], assumptions, year, own), strict=True))
+    return shared
 
-    A bid includes fixed opex at normal utilisation: over a year, crews and upkeep are a reason to idle a furnace.
-    """
-    route, (row, column) = assumptions.routes[technology], assumptions.calendar.cell(country, year)
-    availability, carbon_usd_t = assumptions.availability[row, column], assumptions.carbon_paid_usd_t[row, column]
-    captured = float(route.energy_balance.stored_t[row, column]) * scale
-    normal = assumptions.scenario.market.normal_utilisation
+
+def _costs_of(route: Route, assumptions: Assumptions, year: int, kinds: list[_Kind]) -> Iterator[dict[str, Any]]:
+    """A bid includes fixed opex at normal utilisation: over a year, crews and upkeep are a reason to idle a furnace."""
+    cell = (
+        np.array([assumptions.calendar.row[country] for _, country, _ in kinds]),
+        year - assumptions.calendar.first_year,
+    )
+    scale, balance, feeds = np.array([scale for _, _, scale in kinds]), route.energy_balance, route.technology.feeds
+    ratios, normal = np.array([feed.ratio for feed in feeds.values()]), assumptions.scenario.market.normal_utilisation
 
     def by_feed(table: Array) -> Array:
-        return table[:, row, column]
+        return table[:, *cell]
 
-    energy, carbon = (usd.tolist() for usd in costs.charge_costs(route, assumptions, scale, by_feed, carbon_usd_t))
+    charged = costs.charge_costs(route, assumptions, scale, by_feed, assumptions.carbon_paid_usd_t[cell])
     scopes = np.array([costs.emissions_t(route, scope, scale, by_feed) for scope in (1, 2, 3)])
-    uses = route.energy_balance.uses[route.energy_balance.reductant[row, column]]
-    ratios = {name: feed.ratio for name, feed in route.technology.feeds.items()}
-    return {
-        "cost": _own_usd_t(route, assumptions, (row, column), scale) + float(route.upkeep_usd_t[row, column]) / normal,
-        "energy_cost": {name: usd / ratio for (name, ratio), usd in zip(ratios.items(), energy, strict=True)},
-        "carbon_cost": {name: usd / ratio for (name, ratio), usd in zip(ratios.items(), carbon, strict=True)},
-        "emissions": {
-            name: (one / ratio, two / ratio, three / ratio)
-            for (name, ratio), (one, two, three) in zip(ratios.items(), scopes.T.tolist(), strict=True)
-        },
-        "captured": captured,
-        "soft_minimum": min(float(assumptions.soft_minimum[row, column] / availability), 1.0) if availability else 0.0,
-        "fuel_use": {
-            carrier: {
-                name: use.get(carrier, 0.0) * scale / ratios[name] for name, use in zip(ratios, uses, strict=True)
-            }
-            for carrier, limit in assumptions.fuel_limits.items()
-            if country in limit.countries
-        },
-        "reductant": route.energy_balance.reductants[route.energy_balance.reductant[row, column]],
-    }
+    own = _own_usd_t(route, assumptions, cell, scale) + route.upkeep_usd_t[cell] / normal
+    figures = (
+        own, *(usd.T / ratios for usd in charged), scopes.T / ratios[:, None], balance.stored_t[cell] * scale,
+        assumptions.soft_minimum[cell], assumptions.availability[cell], balance.reductant[cell],
+    )  # fmt: skip
+    for (_, country, size), cost, energy, carbon, emitted, captured, least, most, reductant in zip(
+        kinds, *(figure.tolist() for figure in figures), strict=True
+    ):
+        uses = list(zip(feeds.items(), balance.uses[reductant], strict=True))
+        yield {
+            "cost": cost,
+            "energy_cost": dict(zip(feeds, energy, strict=True)),
+            "carbon_cost": dict(zip(feeds, carbon, strict=True)),
+            "emissions": dict(zip(feeds, map(tuple, emitted), strict=True)),
+            "captured": captured,
+            "soft_minimum": min(least / most, 1.0) if most else 0.0,
+            "fuel_use": {
+                carrier: {name: use.get(carrier, 0.0) * size / feed.ratio for (name, feed), use in uses}
+                for carrier, limit in assumptions.fuel_limits.items()
+                if country in limit.countries
+            },
+            "reductant": balance.reductants[reductant],
+        }
 
 
 def overhead_usd_t(route: Route, assumptions: Assumptions, cell: tuple[int, int]) -> float:
@@ -98,10 +111,10 @@ def overhead_usd_t(route: Route, assumptions: Assumptions, cell: tuple[int, int]
     return float(fixed + route.upkeep_usd_t[cell]) / assumptions.scenario.market.normal_utilisation
 
 
-def _own_usd_t(route: Route, assumptions: Assumptions, cell: tuple[int, int], scale: float) -> float:
+def _own_usd_t(route: Route, assumptions: Assumptions, cell: costs.Cell, scale: costs.Figure) -> costs.Figure:
     """The opex that is the same on any charge."""
     own = costs.operating_costs(route, assumptions, cell, scale, output_t=1.0, capacity_t=1.0)
-    return float(own.fixed / assumptions.scenario.market.normal_utilisation + own.running)
+    return own.fixed / assumptions.scenario.market.normal_utilisation + own.running
 
 
 def _opex_subsidy_usd_t(

@@ -1,4 +1,4 @@
-"""Work that the year loop need not wait for, and that is done while the solver runs on a second core."""
+"""Work that the year loop need not wait for, and that a second core does while the solver runs."""
 
 import os
 from collections import deque

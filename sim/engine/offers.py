@@ -41,6 +41,9 @@ class Offers:
     def __init__(
         self, state: State, assumptions: Assumptions, last: LastYear, known: KnownOffers | None = None
     ) -> None:
+        self._made: tuple[case.Furnace, ...] = ()  # as last offered; only those in `_raised` countries change
+        self._overheads: dict[tuple[str, str], float] = {}  # by technology and country
+        self._raised = set[str]()
         self._known = {} if known is None else known
         self._state, self._assumptions, self._scraps = state, assumptions, state.scenario.scraps
         self._premiums = {
@@ -53,7 +56,10 @@ class Offers:
         if (rules := scenario.offer_curves) is None:
             return plain
         furnaces = []
-        for bid in plain.furnaces:
+        for bid in self._made or plain.furnaces:
+            if self._made and bid.country not in self._raised:
+                furnaces.append(bid)
+                continue
             if (key := (bid.process, bid.country)) not in terms:
                 terms[key] = self._terms(*key)
             if (known := self._known.get(bid.id)) is None or known[0] != terms[key]:
@@ -61,8 +67,9 @@ class Offers:
                 steps = [(share, max(adder + markup, floor)) for share, markup in _curve(rules, bid.id, availability)]
                 known = self._known[bid.id] = terms[key], tuple(steps)
             furnaces.append(replace(bid, offer=known[1], soft_minimum=0.0))
+        self._made = tuple(furnaces)
         penalties = replace(plain.penalties, unmet_demand=scenario.market.price_ceiling_usd_t)
-        return replace(plain, furnaces=tuple(furnaces), one_price=True, penalties=penalties)
+        return replace(plain, furnaces=self._made, one_price=True, penalties=penalties)
 
     def raise_floors(self, auction: Auction) -> bool:
         """Whether any furnace ran on a step that this year's premium on scrap puts below its running cost."""
@@ -76,10 +83,11 @@ class Offers:
             if bid.country in dearer and t:
                 route, offer = self._assumptions.routes[bid.process], self._known[bid.id][1]
                 asked = next((usd_t for share, usd_t in offer if t <= share * bid.capacity + 1), offer[-1][1])
-                overhead = overhead_usd_t(route, self._assumptions, self._cell(bid.country))
-                if asked + overhead < premiums[bid.country] * self._most_scrap_t(route):
+                if asked + self._overheads[bid.process, bid.country] < premiums[bid.country] * self._most_scrap_t(
+                    route
+                ):
                     raised[bid.country] = premiums[bid.country] + _SPARE_USD_T
-        self._premiums |= raised
+        self._premiums, self._raised = self._premiums | raised, set(raised)
         return bool(raised)
 
     def _terms(self, technology: str, country: str) -> tuple[float, float, float]:
@@ -87,11 +95,8 @@ class Offers:
         route, cell, fit = self._assumptions.routes[technology], self._cell(country), self._state.fitted
         adder = fit.adder_usd_t(country, route.technology) if fit else 0.0
         above_running = max(adder, self._premiums.get(country, 0.0) * self._most_scrap_t(route), 0.0)
-        return (
-            float(self._assumptions.availability[cell]),
-            adder,
-            above_running - overhead_usd_t(route, self._assumptions, cell),
-        )
+        overhead = self._overheads[technology, country] = overhead_usd_t(route, self._assumptions, cell)
+        return float(self._assumptions.availability[cell]), adder, above_running - overhead
 
     def _cell(self, country: str) -> tuple[int, int]:
         return self._assumptions.calendar.cell(country, self._state.year)

@@ -1,5 +1,6 @@
 """One year's decisions and refusals as rows."""
 
+import sys
 from collections.abc import Iterator, Sequence, Sized
 from itertools import zip_longest
 from typing import Any, NamedTuple
@@ -115,7 +116,8 @@ def _row(event: Event, matter: str, agent: _Agent, gate: str = "", **terms: Any)
     why: d.Evidence = getattr(event, "evidence", _NO_EVIDENCE)
     return DecisionRow(
         event.year, type(event).__name__, matter, *agent, gate, why.refused or "",
-        why.chosen, why.npv_musd.get(why.chosen), _json(why.npv_musd), _json(why.dropped), _json(why.futures_musd),
+        why.chosen, why.npv_musd.get(why.chosen), _json(why.npv_musd),
+        sys.intern(_json(why.dropped)), _json(why.futures_musd),
         why.cosa_usd if why.npv_musd and matter == "strategy" else None, why.partner_id,
         why.selection_draw, why.probability, why.draw, **terms,
         loss_years=why.loss_years or None, date_assumed=why.date_assumed, pinned=why.pinned,

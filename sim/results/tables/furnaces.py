@@ -3,6 +3,8 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
+import msgspec
+
 from events.base import Event
 from events.decisions import AddFurnaceGroup
 from events.outcomes import AccountsClosed, DebtServiced, PlantRegistered
@@ -26,12 +28,13 @@ def furnace_rows(state: State) -> Iterator[FurnaceRow]:
         )  # fmt: skip
 
 
-def purchase_rows(state: State) -> list[PurchaseRow]:
-    return [
-        PurchaseRow(state.year, made.furnace_id, name, x.t, x.paid_usd, x.chain_cost_usd, x.freight_usd, x.duty_usd)
-        for made in state.operations.values()
-        for name, x in made.inputs.items()
-    ]
+def packed_purchases(state: State) -> bytes:
+    return msgspec.msgpack.encode((state.year, [(made.furnace_id, made.inputs) for made in state.operations.values()]))
+
+
+def purchase_rows(packed: bytes) -> list[PurchaseRow]:
+    year, bought = msgspec.msgpack.decode(packed)
+    return [PurchaseRow(year, furnace_id, name, *x) for furnace_id, inputs in bought for name, x in inputs.items()]
 
 
 def hot_flow_rows(state: State) -> list[HotFlowRow]:

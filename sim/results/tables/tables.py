@@ -58,7 +58,8 @@ class Tables:
         self.technologies: list[rows.TechnologyRow] = []
         self.plants: list[rows.PlantRow] = []
         self.owners: list[rows.OwnerRow] = []
-        self.purchases: list[rows.PurchaseRow] = []
+        self._purchases: list[rows.PurchaseRow] = []
+        self._packed_purchases: list[bytes] = []
         self.hot_flows: list[rows.HotFlowRow] = []
         self.energy: list[rows.EnergyRow] = []
         self.prices: list[rows.PriceRow] = []
@@ -73,6 +74,14 @@ class Tables:
         self.adders: list[rows.AdderRow] = []
         self.sites: list[rows.SiteRow] = []
         self._decisions = DecisionRows()
+
+    @property
+    def purchases(self) -> list[rows.PurchaseRow]:
+        """The longest table, and one that few ask for: it is kept packed until then."""
+        with collector_paused():
+            while self._packed_purchases:
+                self._purchases += furnaces.purchase_rows(self._packed_purchases.pop(0))
+        return self._purchases
 
     def add_year(self, state: State, events: Sequence[Event]) -> None:
         """`state` is the one after all of the year's `events`."""
@@ -101,7 +110,7 @@ class Tables:
         self.plants += furnaces.plant_rows(state, events)
         self.owners += owners
         yield
-        self.purchases += furnaces.purchase_rows(state)
+        self._packed_purchases.append(furnaces.packed_purchases(state))
         self.hot_flows += furnaces.hot_flow_rows(state)
         self.energy += [row._replace(cost_usd=bills.get(row.iso3, {}).get(row.carrier)) for row in totals.energy]
         self.sites += site_rows(state, events)
