@@ -4,7 +4,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 SCENARIO ?= scenarios/world.yaml
 
-.PHONY: run test lint serve bench validate clean
+.PHONY: run test lint docs serve bench validate clean
 
 run: $(VENV)/.base
 	$(BIN)/python -m sim $(SCENARIO) $(ARGS)
@@ -20,6 +20,9 @@ lint: $(VENV)/.lint $(VENV)/.test
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+docs: $(VENV)/.docs
+	$(BIN)/sphinx-build --quiet --fail-on-warning --nitpicky --fresh-env docs build/site
 
 bench: $(VENV)/.test
 	$(BIN)/python -m benchmarks $(ARGS)
@@ -37,7 +40,8 @@ $(VENV)/.base: EXTRAS =
 $(VENV)/.viz: EXTRAS = [viz]
 $(VENV)/.test: EXTRAS = [test,viz,ensemble]
 $(VENV)/.lint: EXTRAS = [lint]
+$(VENV)/.docs: EXTRAS = [docs]
 
-$(VENV)/.base $(VENV)/.viz $(VENV)/.test $(VENV)/.lint: pyproject.toml | $(BIN)/python
+$(VENV)/.base $(VENV)/.viz $(VENV)/.test $(VENV)/.lint $(VENV)/.docs: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".$(EXTRAS)"
 	@touch $@

@@ -338,7 +338,7 @@ market:
     SYR: {2025: 0.10, 2040: 0.60}
     VEN: {2025: 0.15, 2040: 0.60}
 
-# docs/market.md explains these sections. `{}` turns one on with its defaults.
+# docs/world-market.md explains these sections. `{}` turns one on with its defaults.
 offer_curves: {}
 buying_habits: {scale_usd_t: 170}
 price_response: {}

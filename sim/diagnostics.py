@@ -2,6 +2,7 @@
 
 import logging
 import sys
+from collections.abc import Mapping
 from typing import Any
 
 import structlog
@@ -11,12 +12,19 @@ _LEVELS = (logging.WARNING, logging.INFO, logging.DEBUG)
 
 def configure(verbosity: int = 0, *, as_json: bool = False) -> None:
     """Warnings only; with a verbosity of 1, each year; with 2, each step."""
-    renderer: Any = structlog.processors.JSONRenderer() if as_json else structlog.dev.ConsoleRenderer(colors=False)
+    for_people = structlog.dev.ConsoleRenderer(colors=False) if verbosity else _as_a_remark
+    renderer: Any = structlog.processors.JSONRenderer() if as_json else for_people
     structlog.configure(
         processors=[structlog.processors.add_log_level, structlog.processors.TimeStamper("iso"), renderer],
         wrapper_class=structlog.make_filtering_bound_logger(_LEVELS[min(verbosity, len(_LEVELS) - 1)]),
         logger_factory=lambda *_: structlog.PrintLogger(sys.stderr),  # looked up late: a progress bar replaces it
     )
+
+
+def _as_a_remark(_logger: object, level: str, entry: Mapping[str, Any]) -> str:
+    """In the form of the commands' errors."""
+    details = ", ".join(f"{key}: {x}" for key, x in entry.items() if key not in ("event", "level", "timestamp"))
+    return f"{level}: {entry['event']}" + f" ({details})" * bool(details)
 
 
 def quiet_unless_configured() -> None:

@@ -1,4 +1,4 @@
-"""The README and the tutorial work as written, and the manual's links lead somewhere."""
+"""The README and the guide work as written, and print what they show."""
 
 import re
 import shlex
@@ -9,60 +9,118 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+DOCS = ROOT / "docs"
+PAGES = [ROOT / "README.md", *sorted(DOCS.rglob("*.md"))]
+FIGURE = re.compile(r"(?<![\w-])(?!20\d\d\b)([-+]?\d[\d,]*(?:\.\d+)?)")  # not a year, nor part of an id
 
 
-def blocks(page):
-    return re.findall(r"```(sh|python)\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), re.DOTALL)
+def read(page):
+    return page.read_text(encoding="utf-8")
 
 
-def follow(page, cli):
-    """Run a page's `heatlog` commands and Python examples in order; gives the commands' words."""
-    commands = []
-    for language, text in blocks(page):
-        if language == "python":
-            exec(text, {})
-        for program, *words in (shlex.split(line, comments=True) for line in text.splitlines() if language == "sh"):
-            if program == "heatlog":
-                code, out, err = cli(*words)
-                assert code == int(words[0] == "diff") and out, (words, err)
-                commands.append(words[0])
-    return commands
+def is_printed(line, printed):
+    """The same words, and figures within a tenth."""
+    line, printed = (" ".join(text.replace("\N{MINUS SIGN}", "-").split()) for text in (line, printed))
+    parts = FIGURE.split(line)
+    shown = [float(x.replace(",", "")) for x in parts[1::2]]
+    return any(
+        [float(x.replace(",", "")) for x in found.groups()] == pytest.approx(shown, rel=0.1)
+        for found in re.finditer(FIGURE.pattern.join(map(re.escape, parts[::2])), printed)
+    )
 
 
-def test_the_readmes_commands_run(cli, tmp_path, monkeypatch):
+@pytest.fixture
+def follow(cli, capsys, tmp_path, monkeypatch):
+    """Do what a page's blocks say, in an empty folder; gives the commands and the number of lines of output checked."""
     monkeypatch.chdir(tmp_path)
-    assert "verify" in follow("README.md", cli)
+
+    def command(line, amend):
+        program, *words = shlex.split(line, comments=True)
+        code, out, err = cli(*amend(words))
+        assert (program, code) == ("heatlog", int(words[0] == "diff")) and "warning" not in err, (line, err)
+        return out
+
+    def page(path, amend=list):
+        commands, checked, printed = [], 0, ""
+        for language, text in re.findall(r"```(\w*)\n(.*?)```", read(path), re.DOTALL):
+            lines = list(filter(None, text.splitlines()))
+            if language in ("yaml", "csv"):
+                Path(lines[0].removeprefix("# ")).write_text(text, encoding="utf-8")
+            elif language == "sh":
+                printed = "".join(command(line, amend) for line in lines)
+                commands += [line.split()[1] for line in lines]
+            elif language == "python":
+                exec(text, {})
+                printed = capsys.readouterr().out
+            elif language == "text":
+                assert [line for line in lines if not is_printed(line, printed)] == [], printed
+                checked += len(lines)
+            else:
+                assert language == "console"
+        return commands, checked
+
+    return page
+
+
+def test_a_shown_line_must_match_in_words_years_and_size():
+    printed = "In 2030 DEU-S7 output  falls\nby 1,200.5 Mt (\N{MINUS SIGN}3.1 to +0.5)."
+    line = "In 2030 DEU-S7 output falls by 1,250 Mt (-3.0 to +0.5)"
+    assert is_printed(line, printed)
+    for old, new in (("2030", "2031"), ("falls", "rises"), ("1,250", "1,400"), ("-3.0", "+3.0"), ("S7", "S8")):
+        assert not is_printed(line.replace(old, new), printed)
 
 
 @pytest.mark.slow
-def test_the_tutorial_runs(cli, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    assert {"fork", "diff", "explain"} <= set(follow("docs/tutorial.md", cli))
+def test_the_readme(follow):
+    commands, checked = follow(ROOT / "README.md")
+    assert commands == ["world", "effect"] and checked
+    assert Path("runs/world/report.html").is_file() and Path("runs/eu-cbam-effect/report.html").is_file()
+
+
+@pytest.mark.slow
+def test_the_tutorial(follow):
+    commands, checked = follow(DOCS / "guide" / "tutorial.md")
+    assert {"fork", "diff", "explain"} <= set(commands) and checked
+
+
+@pytest.mark.slow
+def test_the_recipes(follow):
+    def reusing_the_base(words):  # as the page suggests
+        first = Path("runs/tariff-effect")
+        return [*words, "--reuse", first] if words[0] == "effect" and first.exists() else words
+
+    commands, checked = follow(DOCS / "guide" / "recipes.md", reusing_the_base)
+    assert commands.count("effect") == 8 and "explain" in commands and checked
+
+
+def test_the_workbook_page(follow):
+    assert follow(DOCS / "workbooks.md")[0] == ["init", "init", "check"]
+
+
+def test_the_guide_is_short_and_has_no_untried_example():
+    pages = {page.name: read(page) for page in (DOCS / "guide").iterdir()}
+    assert sum(len(text.split()) for text in pages.values()) < 6000
+    assert {name for name, text in pages.items() if "```" in text} == {"tutorial.md", "recipes.md"}
 
 
 @pytest.mark.skipif(not shutil.which("make"), reason="needs make")
-@pytest.mark.parametrize(
-    ("target", "line"), [("run", "python -m sim scenarios/world.yaml"), ("test", "python -m pytest")]
-)
-def test_make_does_what_the_readmes_pip_commands_do(target, line):
+@pytest.mark.parametrize("target", ["run", "test"])
+def test_make_runs_what_the_readme_says(target):
     planned = subprocess.run(["make", "--dry-run", target], cwd=ROOT, capture_output=True, text=True, check=True).stdout
-    assert line in planned and line in blocks("README.md")[1][1].splitlines()
-
-
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_every_link_leads_to_a_file(page):
-    links = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text(encoding="utf-8"))
-    assert [link for link in links if not (page.parent / link).exists()] == []
+    assert re.search(f"make {target} .* runs (.*)", read(ROOT / "README.md"))[1] in planned
 
 
 def test_the_readme_lists_every_page():
-    readme = PAGES[0].read_text(encoding="utf-8")
-    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
+    listed = {ROOT / link for link in re.findall(r"\]\((docs/.*?\.md)", read(ROOT / "README.md"))}
+    assert listed == {*PAGES[1:]} - {DOCS / "index.md"}
+
+
+def test_no_page_for_users_names_the_contributors_files():
+    assert [page.name for page in PAGES if "../shared" in read(page) and page.parent.name != "contributing"] == []
 
 
 def test_the_scores_on_every_page_are_those_of_the_manual():
-    rows = (ROOT / "scenarios" / "history" / "scores.csv").read_text(encoding="utf-8").splitlines()[-2:]
-    manual = (ROOT / "docs" / "validation.md").read_text(encoding="utf-8")
+    rows = read(ROOT / "scenarios" / "history" / "scores.csv").splitlines()[-2:]
     for start, error, naive in (row.split(",") for row in rows):
-        assert re.search(rf"\| {start} \| Free \|[^|]*{error}[^|]*\| {naive} \|", manual)
+        assert re.search(rf"\| {start} \| Free \|[^|]*{error}[^|]*\| {naive} \|", read(DOCS / "validation.md"))
+        assert f"{error}%" in read(ROOT / "README.md") and f"{naive}%" in read(ROOT / "README.md")

@@ -1,6 +1,7 @@
-"""Remake the README's picture of the dashboard from a finished run.
+"""Remake a picture of the manual: the dashboard from a finished run, or the charts of an effect.
 
 python -m tools.screenshot runs/world
+python -m tools.screenshot runs/eu-cbam-effect
 """
 
 import sys
@@ -8,10 +9,10 @@ from pathlib import Path
 
 from benchmarks import browser
 
-PICTURE = Path(__file__).parents[1] / "docs" / "images" / "dashboard.png"
+PICTURES = Path(__file__).parents[1] / "docs" / "images"
 
 
-def main(run: str) -> None:
+def dashboard(run: Path, picture: Path) -> None:
     with browser.served(run) as address, browser.chromium() as chromium:
         page = browser.new_page(chromium, height=1200)
         page.goto(address)
@@ -19,9 +20,23 @@ def main(run: str) -> None:
         page.wait_for_timeout(1000)  # for the loading screen to fade
         card = page.locator("figure").first.bounding_box()
         assert card is not None
-        page.screenshot(path=PICTURE, clip={"x": 0, "y": 0, "width": 1280, "height": card["y"] + card["height"] + 12})
-    print(f"{PICTURE}: {PICTURE.stat().st_size // 1000} kB")
+        page.screenshot(path=picture, clip={"x": 0, "y": 0, "width": 1280, "height": card["y"] + card["height"] + 12})
+
+
+def effect(folder: Path, picture: Path) -> None:
+    """Its first four charts."""
+    with browser.chromium() as chromium:
+        page = browser.new_page(chromium, height=2400)
+        page.goto((folder / "report.html").resolve().as_uri())
+        page.wait_for_timeout(2000)
+        first, last = (page.locator("figure").nth(n).bounding_box() for n in (0, 3))
+        assert first is not None and last is not None
+        width, height = last["x"] + last["width"] - first["x"], last["y"] + last["height"] - first["y"]
+        page.screenshot(path=picture, clip={"x": first["x"], "y": first["y"], "width": width, "height": height})
 
 
 if __name__ == "__main__":
-    main(sys.argv[1])
+    source = Path(sys.argv[1])
+    take = effect if (source / "effect.json").is_file() else dashboard
+    take(source, path := PICTURES / f"{take.__name__}.png")
+    print(f"{path}: {path.stat().st_size // 1000} kB")

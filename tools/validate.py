@@ -1,4 +1,4 @@
-"""Check the world scenarios against their bands, and print the tables of docs/validation.md.
+"""Check the world scenarios against their bands, and print the figures of docs/validation.md.
 
 python -m tools.validate [--fleet FILE]... [--seeds 3]
 """

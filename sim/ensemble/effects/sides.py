@@ -8,9 +8,10 @@ from attrs import frozen
 from msgspec.structs import replace
 
 from events.errors import InputError, nearest
+from events.fleet import Fleet
 from events.policy import BorderPolicy
 from events.scenario import Scenario
-from events.values import EVERY
+from events.values import Places
 from sim.audit.differences import Difference, differing
 from sim.engine.running import LAST_SEED, resolve
 from sim.ensemble.study import Study, variant_of
@@ -76,8 +77,9 @@ def sides_of(
     changes = tuple(x for x in differing(a, b) if x.key not in ("name", "description"))
     if not changes:
         raise InputError(f"'{a.name}' and the policy have the same inputs, so nothing would differ. Change one.")
-    home = _named(a, place) if place else _home(a, b, changes)
-    studies = [Study(x, (variant_of(1, {}, x, load_fleet(x, fleet)),), range(a.seed, a.seed + seeds)) for x in (a, b)]
+    fleets = [(x, load_fleet(x, fleet)) for x in (a, b)]
+    home = _named(a, place) if place else _home(a, b, changes, fleets[1][1])
+    studies = [Study(x, (variant_of(1, {}, x, plants),), range(a.seed, a.seed + seeds)) for x, plants in fleets]
     return Sides(
         studies[0], studies[1], (a.name, f"{b.name} with changes" if b.name == a.name else b.name), changes, home
     )
@@ -106,16 +108,26 @@ def _named(scenario: Scenario, name: str) -> Place:
     return Place(found, places[found])
 
 
-def _home(a: Scenario, b: Scenario, changes: Sequence[Difference]) -> Place:
+def _home(a: Scenario, b: Scenario, changes: Sequence[Difference], fleet: Fleet) -> Place:
     """The countries that the changes name, under the name of the place that is most like them."""
-    touched = {iso3 for change in changes for iso3 in _touched(a, b, change)} or set(a.countries)
+    touched = {iso3 for change in changes for iso3 in _touched(a, b, change)}
+    touched = {*touched, *_pinned(a, b, fleet)} or set(a.countries)
     overlaps = {name: len(touched & {*x}) / len(touched | {*x}) for name, x in _places(a).items()}
     best = max(overlaps, key=overlaps.__getitem__)
     return _named(a, best) if overlaps[best] >= _ALIKE else Place("Home", tuple(sorted(touched)))
 
 
+def _pinned(a: Scenario, b: Scenario, fleet: Fleet) -> Iterator[str]:
+    """The countries of the plants, furnaces and sites that only one side pins."""
+    ids = {pin.plant for pin in {*a.pins} ^ {*b.pins}}
+    yield from (site.country for id, site in b.new_plants.sites.items() if id in ids)
+    for plant in (*fleet.plants, *(project.plant for project in fleet.projects)):
+        if ids & {plant.id, *(furnace.id for furnace in plant.furnaces)}:
+            yield plant.country
+
+
 def _touched(a: Scenario, b: Scenario, change: Difference) -> Iterator[str]:
-    """A duty is at home with the importer, unless it is on exports to everyone."""
+    """A duty is at home with the importer, unless it is on exports to most of the world."""
     places, known = a.places(), _places(a)
     for scenario in (a, b):
         policies = {
@@ -125,12 +137,18 @@ def _touched(a: Scenario, b: Scenario, change: Difference) -> Iterator[str]:
         } | {f"decisions.growth_bans.{name}": ban for name, ban in scenario.decisions.growth_bans.items()}
         for key, x in policies.items():
             if change.key == key or change.key.startswith(f"{key}."):
-                where = (
-                    (x.origin if x.destination == EVERY else x.destination) if isinstance(x, BorderPolicy) else x.places
+                yield from (
+                    _imposed_by(scenario.places(), x)
+                    if isinstance(x, BorderPolicy)
+                    else scenario.places().select(x.places)
                 )
-                yield from scenario.places().select(where)
     yield from (iso3 for part in change.key.split(".") for iso3 in known.get(part, ()))
     if any(isinstance(value, dict) and value.keys() & known.keys() for value in (change.a, change.b)):
         with suppress(InputError):  # a table whose keys only look like places
             before, after = places.spread(change.a or 0), places.spread(change.b or 0)
             yield from (iso3 for iso3 in a.countries if before.get(iso3) != after.get(iso3))
+
+
+def _imposed_by(places: Places, policy: BorderPolicy) -> tuple[str, ...]:
+    exporters, importers = places.select(policy.origin), places.select(policy.destination)
+    return exporters if len(importers) > max(len(exporters), len(places.countries) / 2) else importers

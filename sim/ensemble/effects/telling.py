@@ -24,6 +24,15 @@ MEANINGS = {
 _INPUTS_TOLD = 3
 _LONGEST_TOLD = 240  # characters of a value that a sentence takes; a table has the longer ones
 _PLANTS_SHOWN = 10
+_COUNTRIES_NAMED = 8
+_POLICIES = {
+    "carbon_borders": "Border charge",
+    "mandates": "Mandate",
+    "quotas": "Quota",
+    "regional_limits": "Limit",
+    "subsidies": "Subsidy",
+    "tariffs": "Tariff",
+}
 
 
 def as_story(sides: Sides, found: Findings) -> Story:
@@ -52,7 +61,8 @@ def sentences(sides: Sides, found: Findings) -> Iterator[str]:
         )
     else:
         yield "The world's CO2 does not surely fall, so there is no cost per tonne avoided."
-    yield f"The fate of {counted(len(found.plants), 'plant')} changes in most seeds."
+    whose = f"The fate of {counted(len(found.plants), 'plant')}" if found.plants else "No plant's fate"
+    yield f"{whose} changes in most seeds."
 
 
 def cautions(sides: Sides) -> Iterator[str]:
@@ -71,7 +81,7 @@ def _changes(sides: Sides) -> str:
     said = []
     for key, before, after in sides.changes[:_INPUTS_TOLD]:
         old, new = in_full(before), in_full(after)
-        if max(len(old), len(new)) > _LONGEST_TOLD:
+        if not _is_told_in_full(sides, key, old, new):
             verb = "adds" if before is None else "drops" if after is None else "changes"
             said.append(f"{verb} {key}{_in_words(sides, key)}")
         else:
@@ -87,24 +97,28 @@ def _changes(sides: Sides) -> str:
     return f"The policy {_listed(said)}."
 
 
+def _is_told_in_full(sides: Sides, key: str, old: str, new: str) -> bool:
+    return max(len(old), len(new)) <= _LONGEST_TOLD and not _in_words(sides, key)
+
+
 def _in_words(sides: Sides, key: str) -> str:
     """A named policy, as the reports describe it."""
-    label = f": {key.partition('.')[2]}"
-    found = [text for name, text in described(sides.policy.scenario).items() if name.endswith(label)]
-    return f" ({found[0][:1].lower()}{found[0][1:]})" if len(found) == 1 else ""
+    section, _, name = key.partition(".")
+    text = described(sides.policy.scenario).get(f"{_POLICIES.get(section)}: {name}")
+    return f" ({text[:1].lower()}{text[1:]})" if text else ""
 
 
 def _where(sides: Sides, name: str) -> str:
-    countries = sides.base.scenario.countries
+    countries, home = sides.base.scenario.countries, sides.home.countries
+    if name in (WORLD, "Elsewhere"):
+        return "Worldwide" if name == WORLD else name
     if name == "Home":
-        return f"In {_listed(list(sides.home.countries))}"
-    return (
-        "Worldwide"
-        if name == WORLD
-        else name
-        if name == "Elsewhere"
-        else f"In {countries[name].name if name in countries else 'the ' * name.isupper() + name}"
-    )
+        return (
+            f"In {_listed(list(home))}" if len(home) <= _COUNTRIES_NAMED else f"In the policy's {len(home)} countries"
+        )
+    name = countries[name].name if name in countries else name
+    takes_article = name.isupper() or name.startswith(("United ", "Netherlands", "Philippines"))
+    return f"In {'the ' * takes_article}{name}"
 
 
 def _moved(measure: str, x: Estimate, place: str) -> str:
@@ -134,12 +148,17 @@ def _leakage(sides: Sides, found: Findings) -> Iterator[str]:
     if (rate := found.leakage) is None:
         yield from ["CO2 at home shows no distinct change, so there is no leakage rate."] if sides.abroad else []
         return
-    percent = f"{100 * rate.mean:.0f}% ({100 * rate.low:.0f} to {100 * rate.high:.0f})"
-    if found.totals[sides.home.name]["co2_direct_mt"].difference < 0:
+    saves = found.totals[sides.home.name]["co2_direct_mt"].difference < 0
+    if saves and rate.mean >= 0:
+        percent = f"{100 * rate.mean:.0f}% ({100 * rate.low:.0f} to {100 * rate.high:.0f})"
         yield f"The leakage rate is {percent}: that much of the CO2 saved at home is emitted elsewhere."
-    else:
-        tonnes = f"{number(rate.mean)} t ({number(rate.low)} to {number(rate.high)})"
-        yield f"Leakage is reversed: for each tonne of CO2 more at home, {tonnes} less is emitted elsewhere."
+        return
+    low, mean, high = sorted(math.copysign(1, rate.mean) * x for x in (rate.low, rate.mean, rate.high))
+    home, abroad = "less" if saves else "more", "less" if saves or rate.mean >= 0 else "more"
+    yield (
+        f"Leakage is {'reversed' if rate.mean >= 0 else 'negative'}: for each tonne of CO2 {home} at home, "
+        f"{number(mean)} t ({number(low)} to {number(high)}) {abroad} is emitted elsewhere."
+    )
 
 
 def _interval(x: Estimate, factor: float = 1.0) -> str:
@@ -210,5 +229,5 @@ def _plants(sides: Sides, found: Findings) -> Table:
 def _inputs(sides: Sides) -> Table:
     """Unless the first sentence has given them all in full."""
     rows: list[tuple[Cell, ...]] = [(key, in_full(before), in_full(after)) for key, before, after in sides.changes]
-    told = len(rows) <= _INPUTS_TOLD and all(len(str(cell)) <= _LONGEST_TOLD for row in rows for cell in row[1:])
+    told = len(rows) <= _INPUTS_TOLD and all(_is_told_in_full(sides, *map(str, row)) for row in rows)
     return Table("Inputs that differ", ("Key", "Base", "Policy"), [] if told else rows)

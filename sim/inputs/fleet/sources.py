@@ -6,13 +6,12 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Literal
 
-import structlog
 from msgspec.structs import replace
 
 from events.errors import InputError
 from events.fleet import Fleet
 from events.scenario import Scenario
-from sim.diagnostics import quiet_unless_configured
+from sim.diagnostics import warn
 from sim.files.reading import Table, read_sheets
 from sim.inputs.fleet import fleet_csv, tracker_columns
 from sim.inputs.fleet.inventory import Inventory
@@ -104,7 +103,8 @@ def describe(
         added = ", and plants from a fleet table" if bases - {"tracker"} else ""
         return "tracker", f"Real plants from the {inventory.release} ({_CREDIT}){added}."
     if "stand-in" in bases:
-        return "stand-in", f"A stand-in fleet of made-up plants, built from national totals (after {_CREDIT})."
+        added = ", and plants from a fleet table" if "own" in bases else ""
+        return "stand-in", f"A stand-in fleet of made-up plants, built from national totals (after {_CREDIT}){added}."
     origin = "a fleet table" if files else f"scenario '{scenario.name}'"
     credit = f", adapted from the steel plant tracker ({_CREDIT})" if "tracker" in bases else ""
     return "csv", f"Plants listed in {origin}{credit}."
@@ -122,8 +122,7 @@ def _read_files(scenario: Scenario, files: Sequence[Path], inventory: Inventory)
                 _add_rows(scenario, listed, inventory)
                 for slip in sorted(fleet_csv.slips(table, listed)):
                     inventory.notes.append(slip)
-                    quiet_unless_configured()
-                    structlog.get_logger().warning(f"{table.source}: {slip}")
+                    warn(f"{table.source}: {slip}")
         elif any(map(is_tracker_sheet, tables)):
             tracker_tables += tables
         else:

@@ -132,6 +132,7 @@ class Draft:
                 hint = comma_hint(key, child) or " Put the years under a place, or under 'default'."
                 raise refusal(child, (*path, key), f"years and places are mixed.{hint}")
         entries = settings.spelt_out(self._places(), self._names.place, node, path)
+        entries = settings.to_namesakes(self._places(), self._names.place, entries, merged)
         for place, child in self._named(entries, self._names.place, merged, path):
             present = merged.get(place, ABSENT)
             if child.dotted and present is ABSENT:

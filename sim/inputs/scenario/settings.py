@@ -8,7 +8,7 @@ from typing import Any
 from events.errors import InputError, nearest
 from events.values import Places
 from sim.diagnostics import warn
-from sim.files.reading import limits
+from sim.files.reading import country_code, limits
 from sim.files.reading.table import cell_text
 from sim.files.reading.yaml_tree import Node, parse_yaml
 from sim.inputs.scenario.scalars import refusal
@@ -78,6 +78,20 @@ def spelt_out(places: Places, place_of: Callable[[str], str], node: Node, path: 
         for country in sorted(members.difference(*(group for group in others if len(group) < len(members)))):
             entries.setdefault(country, node.value[key])
     return entries
+
+
+def to_namesakes(
+    places: Places, place_of: Callable[[str], str], entries: dict[str, Node], inherited: Collection[str]
+) -> dict[str, Node]:
+    """The region `China` is the one country China, so a value for it replaces one that CHN has inherited."""
+    stated = set(map(place_of, entries))
+
+    def meant(key: str) -> str:
+        country = country_code(key)
+        is_namesake = country in inherited and [*places.groups.get(place_of(key), ())] == [country]
+        return country if country and is_namesake and country not in stated else key
+
+    return {meant(key): node for key, node in entries.items()}
 
 
 def warn_of_shadows(places: Places, laid: Collection[str], value: dict[str, Any], node: Node, path: KeyPath) -> None:

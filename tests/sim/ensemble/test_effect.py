@@ -1,6 +1,7 @@
 """`heatlog effect`: paired runs, their intervals, and what is said of them."""
 
 import json
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -9,6 +10,7 @@ from pytest import approx
 from scipy import stats
 
 import sim
+from sim.ensemble.effects import telling
 from sim.ensemble.effects.figures import estimate
 from sim.ensemble.effects.sides import sides_of
 from tests.worlds import LIVELY, A, B, C, scenario
@@ -114,6 +116,8 @@ def test_a_dask_cluster_gives_the_same(taxed, tmp_path):
     [
         ("tariffs.east.usd_t=0", "Orient"),
         (f"quotas.ban={{origin: {C}, commodity: scrap, limit_mt: 0}}", C),
+        (f"quotas.ban={{origin: {C}, destination: not {C}, commodity: scrap, limit_mt: 0}}", C),
+        ("pins=[{plant: b1, action: close, year: 2027}]", B),
         (f"demand_mt.{B}=5", B),
         ("finance.cost_of_debt=0.1", "World"),
     ],
@@ -154,3 +158,20 @@ def test_it_replaces_no_file_that_it_did_not_write(taxed, tmp_path):
     with pytest.raises(sim.InputError, match="holds another study"):
         effect(taxed.folder, "carbon.price_usd_t=5")
     assert (tmp_path / "plants.csv").read_text() == "mine"
+
+
+@pytest.mark.parametrize(
+    ("at_home", "rate", "words"),
+    [
+        (-9, 0.5, "rate is 50% (40 to 60): that much"),
+        (-9, -0.5, "CO2 less at home, 0.500 t (0.400 to 0.600) less is"),
+        (9, 0.5, "CO2 more at home, 0.500 t (0.400 to 0.600) less is"),
+        (9, -0.5, "CO2 more at home, 0.500 t (0.400 to 0.600) more is"),
+    ],
+)
+def test_leakage_is_told_in_the_direction_that_it_takes(at_home, rate, words):
+    found = SimpleNamespace(
+        leakage=SimpleNamespace(low=rate - 0.1, mean=rate, high=rate + 0.1),
+        totals={A: {"co2_direct_mt": SimpleNamespace(difference=at_home)}},
+    )
+    assert words in next(telling._leakage(SimpleNamespace(home=SimpleNamespace(name=A)), found))

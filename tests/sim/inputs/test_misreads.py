@@ -210,3 +210,10 @@ def test_the_reference_faults_give_the_right_value_or_the_cause(shared, cli, wor
     command, file, *rest = words.split()
     _, out, err = cli(command, shared / "faults" / file, *rest)
     assert said in " ".join((out + err).split())
+
+
+def test_a_value_for_china_reaches_the_country_though_a_region_has_its_name(capsys):
+    world = sim.load_scenario("world", ["demand_mt={China: 700}", "carbon.price_usd_t.China.2035=90"])
+    assert world.places().spread(world.demand_mt)["CHN"] == 700
+    assert world.places().spread(world.carbon.price_usd_t)["CHN"] == {"2025": 10, "2035": 90, "2040": 26, "2050": 34}
+    assert not capsys.readouterr().err

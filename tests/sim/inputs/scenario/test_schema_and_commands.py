@@ -43,8 +43,8 @@ def test_the_published_schema_is_current():
 
 
 def test_the_key_reference_is_current():
-    is_current = "".join(page("scenarios.md").partition(HEADING)[1:]) == key_reference()
-    assert is_current, "run: heatlog schema --keys --out docs/scenarios.md"
+    is_current = "".join(page("keys.md").partition(HEADING)[1:]) == key_reference()
+    assert is_current, "run: heatlog schema --keys --out docs/keys.md"
 
 
 def test_the_manual_states_each_limit():
