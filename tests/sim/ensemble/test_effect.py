@@ -84,7 +84,7 @@ def test_a_carbon_price_at_home_leaks_and_raises_revenue(taxed):
 
 def test_outlay_counts_energy_subsidies_and_a_pinned_plant_changes_its_fate(taxed, tmp_path):
     aid = f"subsidies.power={{kind: energy, carrier: power_mwh, amount: 20, places: {A}}}"
-    found = effect(tmp_path, aid, "pins=[{plant: c1, action: close, year: 2029}]", reuse=taxed.folder)
+    found = effect(tmp_path, aid, "pins=[{plant: c1, action: close, year: 2029}]", reuse=taxed.folder, place=A)
     used = [
         x.frame("energy").query(f"iso3 == '{A}' and carrier == 'power_mwh'").amount.sum() for x in runs(found, "policy")
     ]

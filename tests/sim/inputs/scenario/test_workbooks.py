@@ -39,6 +39,7 @@ def as_json(scenario):
     return msgspec.json.encode(msgspec.structs.replace(scenario, name="", description=""))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", bundled())
 def test_a_bundled_scenario_reads_back_whole_and_in_silence(name, tmp_path, cli):
     assert cli("init", tmp_path, "--from", name, "--xlsx")[0] == 0
