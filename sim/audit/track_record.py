@@ -163,7 +163,7 @@ def _accounts(books: Sequence[FurnaceRow]) -> list[float]:
 def _fate(row: DecisionRow, label: str) -> str:
     if label != row.chosen:
         return ""
-    if row.gate == "no_profit" and not row.refused:  # it is only the least bad
+    if row.gate in ("no_profit", "no_prospect") and not row.refused:  # it is only the least bad
         return wording.meaning(row.gate)
     gate = row.refused or ("" if row.gate == "kept_by_draw" else row.gate)
     how = "chosen" if row.selection_draw is None else "chosen by the NPV-weighted draw"

@@ -8,6 +8,7 @@ import difflib
 import gc
 import importlib
 import io
+import os
 import sys
 from pathlib import Path
 
@@ -41,6 +42,9 @@ def main(arguments: list[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a narrow console encoding must not end a run
+    os.environ.setdefault(
+        "OPENBLAS_NUM_THREADS", "1"
+    )  # the matrices are small, and its threads stall on a busy machine
     atexit.register(gc.freeze)  # spares the interpreter a last walk over everything that a run kept
     try:
         _dispatch(words)

@@ -97,6 +97,8 @@ def effect(
             client = held.enter_context(cluster.existing_cluster(scheduler))
         for folder in folders:
             held.enter_context(folder.claimed())
+        if (own_base := StudyFolder(path / _BASE, sides.base)).path.resolve() != folders[0].path.resolve():
+            held.enter_context(own_base.claimed())  # it holds no runs, but says which base this effect is against
         twins = list(zip(sides.base.members(), sides.policy.members(), strict=True))
         homes = {member: folder for pair in twins for member, folder in zip(pair, folders, strict=True)}
         pending = [member for member, folder in homes.items() if not folder.has_finished(member, watcher.notice)]
@@ -151,7 +153,7 @@ def _folders(path: Path, sides: Sides, reuse: Path | None) -> tuple[StudyFolder,
     if not (path / _POLICY / MANIFEST).is_file() and (taken := [name for name in FILES if (path / name).exists()]):
         raise InputError(f"{path}: holds {taken[0]}, but no effect. Choose another folder with --out.")
     folders = StudyFolder(base, sides.base), StudyFolder(path / _POLICY, sides.policy)
-    for folder in folders:
+    for folder in (*folders, StudyFolder(path / _BASE, sides.base)):
         folder.check()
     return folders
 

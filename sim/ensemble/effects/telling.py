@@ -59,6 +59,8 @@ def sentences(sides: Sides, found: Findings) -> Iterator[str]:
             f"Each tonne of CO2 avoided costs the world's buyers, steelmakers and governments together "
             f"{number(cost.mean)} USD ({number(cost.low)} to {number(cost.high)})."
         )
+        if cost.mean < 0:
+            yield "A cost below zero is no free gain: it leaves out later years, and what suppliers and workers lose."
     else:
         yield "The world's CO2 does not surely fall, so there is no cost per tonne avoided."
     whose = f"The fate of {counted(len(found.plants), 'plant')}" if found.plants else "No plant's fate"
@@ -151,7 +153,8 @@ def _leakage(sides: Sides, found: Findings) -> Iterator[str]:
     saves = found.totals[sides.home.name]["co2_direct_mt"].difference < 0
     if saves and rate.mean >= 0:
         percent = f"{100 * rate.mean:.0f}% ({100 * rate.low:.0f} to {100 * rate.high:.0f})"
-        yield f"The leakage rate is {percent}: that much of the CO2 saved at home is emitted elsewhere."
+        some, more = "that much of the CO2 saved at home is emitted elsewhere", "more is emitted elsewhere than saved"
+        yield f"The leakage rate is {percent}: {some if rate.mean <= 1 else more}."
         return
     low, mean, high = sorted(math.copysign(1, rate.mean) * x for x in (rate.low, rate.mean, rate.high))
     home, abroad = "less" if saves else "more", "less" if saves or rate.mean >= 0 else "more"

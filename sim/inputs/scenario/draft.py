@@ -162,6 +162,8 @@ class Draft:
             points[year] = read_number(shape.point, child, (*path, year))
         if not points:
             raise refusal(node, path, "a series needs at least one year, as in {2030: 5}.")
+        if len(points) == 1 and not node.dotted and isinstance(old, dict) and len(old) > 1:
+            settings.warn_of_a_lone_year(node, path)
         return points
 
     def _selector(self, shape: Selection, node: Node, path: KeyPath) -> Any:

@@ -110,6 +110,10 @@ def warn_of_shadows(places: Places, laid: Collection[str], value: dict[str, Any]
             )
 
 
+def warn_of_a_lone_year(node: Node, path: KeyPath) -> None:
+    _warn(refusal(node, path, "one year's figure replaces the whole path, earlier years too. Give two or more years."))
+
+
 def _warn(problem: InputError) -> None:
     warn(str(problem))
 

@@ -10,6 +10,7 @@ from pytest import approx
 from scipy import stats
 
 import sim
+from sim.engine.running import resolve
 from sim.ensemble.effects import telling
 from sim.ensemble.effects.figures import estimate
 from sim.ensemble.effects.sides import sides_of
@@ -175,3 +176,11 @@ def test_leakage_is_told_in_the_direction_that_it_takes(at_home, rate, words):
         totals={A: {"co2_direct_mt": SimpleNamespace(difference=at_home)}},
     )
     assert words in next(telling._leakage(SimpleNamespace(home=SimpleNamespace(name=A)), found))
+
+
+def test_an_effect_that_reused_its_base_is_not_replaced_by_one_against_another(taxed, tmp_path):
+    effect(tmp_path, TAX, reuse=taxed.folder)
+    other, policy = (resolve(BASE, settings=[x]) for x in ("finance.cost_of_debt=0.1", TAX))
+    with pytest.raises(sim.InputError, match="holds another study"):
+        sim.effect(other, policy, seeds=3, workers=1, out=tmp_path)
+    assert (tmp_path / "effects.csv").read_bytes() == (taxed.folder / "effects.csv").read_bytes()

@@ -217,3 +217,13 @@ def test_a_value_for_china_reaches_the_country_though_a_region_has_its_name(caps
     assert world.places().spread(world.demand_mt)["CHN"] == 700
     assert world.places().spread(world.carbon.price_usd_t)["CHN"] == {"2025": 10, "2035": 90, "2040": 26, "2050": 34}
     assert not capsys.readouterr().err
+
+
+def test_check_refuses_a_pin_that_a_run_would(check):
+    code, said = check("pins: [{plant: nowhere, action: close, year: 2027}]")
+    assert code == 2 and "the fleet has no such id" in said
+
+
+def test_one_year_in_place_of_a_path_is_warned_of(capsys):
+    sim.load_scenario("world", ["demand_mt={IND: {2030: 200}}"])
+    assert "replaces the whole path" in capsys.readouterr().err
