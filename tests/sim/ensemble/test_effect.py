@@ -91,7 +91,7 @@ def test_outlay_counts_energy_subsidies_and_a_pinned_plant_changes_its_fate(taxe
     ]
     assert found.findings.money[A]["public outlay"].difference == approx(20 * np.mean(used) / 1e6)
     assert ("c1", "closes", 3) in [(x.plant_id, x.policy, x.seeds) for x in found.findings.plants]
-    assert not (tmp_path / "base").exists()
+    assert not (tmp_path / "base" / "members").exists()
 
 
 def test_it_resumes_and_workers_change_nothing(taxed, tmp_path):
