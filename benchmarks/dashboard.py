@@ -39,7 +39,7 @@ def measure(run: Path) -> None:
         print(f"{machine()}; wall time of {MOVES} moves of the slider on each tab")
         for tab in page.get_by_role("tab").all_inner_texts():
             seconds = redraws(page, tab, first, last)
-            print(f"{tab:<12}median {duration(statistics.median(seconds), unit)}, slowest {max(seconds):.2f} s")
+            print(f"{tab:<18}median {duration(statistics.median(seconds), unit)}, slowest {max(seconds):.2f} s")
 
 
 def main() -> None:
