@@ -16,9 +16,8 @@ if TYPE_CHECKING:
 def add_steps(draft: Draft, keys: Keys, curves: Curves, unit_t: float, sign: float = 1.0) -> tuple[Ints, Ints]:
     """A bounded column for each step of each curve. Gives the columns, and the curve that each belongs to."""
     owner, number, width, price = curves
-    return draft.columns.add(
-        joined(joined(keys[owner], "step"), number.astype(np.uint64)), sign * price, width / unit_t
-    ), owner
+    keys = joined(joined(keys, "step")[owner], number.astype(np.uint64))
+    return draft.add_curves(keys, sign * price, width / unit_t, number), owner
 
 
 def add_habits(model: "Formulation", draft: Draft) -> Ints:
@@ -33,10 +32,12 @@ def add_habits(model: "Formulation", draft: Draft) -> Ints:
         lanes = model.hubs[commodity].lanes
         usual: Mask = habits.t[lanes.origin, lanes.destination] > 0
         draft.entries.add(lanes.column[usual], row[lanes.origin, lanes.destination][usual], 1)
-        columns = draft.columns.add(
-            joined(np.repeat(keys, len(width)), np.tile(np.arange(len(width), dtype=np.uint64), len(keys))),
+        number = np.tile(np.arange(len(width)), len(keys))
+        columns = draft.add_curves(
+            joined(np.repeat(keys, len(width)), number.astype(np.uint64)),
             (habits.wedge[origin, destination][:, None] + habits.scale * level).ravel(),
             np.outer(habits.t[origin, destination] / market.unit_t, width).ravel(),
+            number,
         )
         draft.entries.add(columns, np.repeat(rows, len(width)), -1)
         tied.append(lanes.column[usual])

@@ -6,7 +6,7 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from markets.arrays import Floats, Ints, Keys, Mask, joined, spans
+from markets.arrays import Floats, Ints, Keys, Mask, joined, spans, sums
 
 TIE_BREAK_USD_T = 1e-3
 
@@ -24,6 +24,7 @@ class Programme:
     start: Ints
     index: Ints
     value: Floats
+    curves: Ints = attrs.field(factory=lambda: np.empty((2, 0), np.int64))  # the first and the last step of each
 
     def tie_breaks(self) -> Floats:
         """A tiny cost that depends on each column's name alone, so that the optimum is unique."""
@@ -39,6 +40,12 @@ class Programme:
     def earnings(self, duals: Floats) -> Floats:
         """What a unit of each column earns at these row prices. Every column has an entry."""
         return np.add.reduceat(duals[self.index] * self.value, self.start[:-1])
+
+    def activity(self, values: Floats) -> Floats:
+        """Of each row, at these values of the columns."""
+        used = np.flatnonzero(values)
+        column, entries = spans(self.start[used], self.start[used + 1])
+        return sums(self.index[entries], values[used][column] * self.value[entries], len(self.row_keys))
 
 
 @attrs.frozen(eq=False)
@@ -102,6 +109,13 @@ class Draft:
         self.rows = Blocks(np.uint64, float, float)  # key, lower bound, upper bound
         self.columns = Blocks(np.uint64, float, float)  # key, cost, upper bound
         self.entries = Blocks(np.int64, np.int64, float)  # column, row, value
+        self._curves = Blocks(np.int64, np.int64)
+
+    def add_curves(self, keys: Keys, cost: Floats, width: Floats, number: Ints) -> Ints:
+        """Columns that are steps, numbered within each curve. Those of one curve must be given the same entries."""
+        columns = self.columns.add(keys, cost, width)
+        self._curves.add(columns[number == 0], columns[np.roll(number, -1) == 0])
+        return columns
 
     def finish(self) -> Programme:
         column, row, value = self.entries.arrays()
@@ -109,4 +123,5 @@ class Draft:
         start = np.concatenate([[0], np.cumsum(np.bincount(column, minlength=self.columns.size))])
         row_keys, row_lower, row_upper = self.rows.arrays()
         keys, cost, upper = self.columns.arrays()
-        return Programme(row_keys, row_lower, row_upper, keys, cost, upper, start, row[order], value[order])
+        curves = np.array(self._curves.arrays())
+        return Programme(row_keys, row_lower, row_upper, keys, cost, upper, start, row[order], value[order], curves)

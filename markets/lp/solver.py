@@ -1,4 +1,4 @@
-"""Solve a programme with HiGHS, loading hub-to-hub lanes only when their reduced cost calls for them."""
+"""Solve a programme with HiGHS, loading lanes and far steps of curves only when the prices call for them."""
 
 import threading
 from collections.abc import Callable
@@ -8,19 +8,20 @@ from typing import Any, Protocol, TypeAlias
 import attrs
 import highspy
 import numpy as np
-from numpy.typing import NDArray
 
 from markets.arrays import Floats, Ints, Mask
 from markets.errors import SolveError
 from markets.lp.programme import Lanes, Programme
 from markets.lp.warm_start import AT_UPPER, SPARE, SWAPPED, USUAL, Basis, States
+from markets.lp.windows import Windows
 
 STEEPEST_EDGE, BY_ROW = 2, 1  # HiGHS's codes
+FEASIBLE = 1e-8
 OPTIONS = {
     "output_flag": False,
     "threads": 1,
     "random_seed": 1337,
-    "primal_feasibility_tolerance": 1e-8,
+    "primal_feasibility_tolerance": FEASIBLE,
     "simplex_scale_strategy": 0,  # the matrix is near unit scale as it is
     "simplex_price_strategy": BY_ROW,
     "simplex_dual_edge_weight_strategy": STEEPEST_EDGE,  # a quarter of the pivots that Devex needs from a warm start
@@ -70,7 +71,7 @@ def new_solver() -> Any:
 
 
 class Solver:
-    """The optimum over all columns: a solve ends only when no lane left out could lower the cost.
+    """The optimum over all columns: a solve ends only when no lane or step left out could lower the cost.
 
     `useful` is false for the lanes that cannot carry anything.
     """
@@ -79,12 +80,15 @@ class Solver:
         self._ties, self._lanes, self._useful, self._chores = programme.tie_breaks(), lanes, useful, chores
         self._programme = programme = attrs.evolve(programme, cost=programme.cost + self._ties)
         states = start.states_of(programme.keys)
-        self._loaded = _first_columns(programme, lanes, useful, states)
-        self._highs = _load(programme, self._loaded)
+        self._windows, chosen = Windows(programme, states), _first_columns(programme, lanes, useful, states)
+        chosen[self._windows.hidden] = False
+        self._loaded = np.flatnonzero(chosen)
+        self._place = np.where(chosen, np.cumsum(chosen, dtype=np.int32) - 1, -1)  # in the solver
+        self._highs = _load(attrs.evolve(programme, upper=self._windows.widened()), self._loaded)
         if states.any():
             _start_from(self._highs, states[self._loaded], start.states_of(programme.row_keys))
         self._waiting = np.zeros(len(programme.keys), bool)
-        self._waiting[lanes.column] = useful
+        self._waiting[lanes.column] = useful & ~chosen[lanes.column]
         self._shut = np.empty(0, np.int64)
 
     def solve(self, trickles: Ints | None = None) -> Solution:
@@ -96,15 +100,15 @@ class Solver:
         if not len(programme.keys):
             return Solution(np.empty(0), np.zeros(len(programme.row_keys)), np.empty(0), Basis)
         self._bound(self._shut, programme.upper[self._shut])
-        result, duals, reduced = self._load_until_optimal()
+        self._shut = np.empty(0, np.int64)
+        result, values, duals, reduced = self._load_until_optimal()
         basic, activity, loaded = self._highs.getBasicVariables()[1], _floats(result.row_value), self._loaded
         if trickles is None:
-            values = self._values(result)
+            values = self._windows.unfolded(values)
             used = values > 0
         else:
-            self._shut, used = trickles, (reduced < 0) & ~self._waiting
-            self._bound(trickles, np.zeros(len(trickles)))
-            values = self._values(self._load_until_optimal((duals, reduced))[0])
+            used = (reduced < 0) & ~self._waiting
+            values = self._windows.unfolded(self._without(trickles, values, reduced, basic))
 
         def basis() -> Basis:
             gain = reduced[lanes.column]
@@ -116,43 +120,59 @@ class Solver:
     def reprice(self, columns: Ints, cost: Floats) -> None:
         """New costs for some columns that are no lanes. The next solve starts where the last one ended."""
         cost = cost + self._ties[columns]
-        changed = cost != self._programme.cost[columns]
+        changed = (cost != self._programme.cost[columns]) & (self._place[columns] >= 0)
         self._programme.cost[columns] = cost
-        self._highs.changeColsCost(int(changed.sum()), self._places(columns[changed]), cost[changed])
+        self._highs.changeColsCost(int(changed.sum()), self._place[columns[changed]], cost[changed])
 
-    def _places(self, columns: Ints) -> NDArray[np.int32]:
-        place = np.empty(len(self._programme.keys), np.int32)
-        place[self._loaded] = np.arange(len(self._loaded))
-        return place[columns]
+    def _without(self, trickles: Ints, values: Floats, reduced: Floats, basic: Ints) -> Floats:
+        """The values once the trickles are shut. Mostly the basis takes up the slack, which needs no further run."""
+        programme, shut, columns = self._programme, values.copy(), self._loaded[basic[basic >= 0]]
+        freed, upper = np.zeros(len(values)), self._windows.widened()
+        freed[trickles], upper[trickles] = values[trickles], 0.0
+        freed[columns] = 0.0
+        shut -= freed
+        shut[columns] += self._highs.getBasisSolve(programme.activity(freed))[1][basic >= 0]
+        if (
+            _within(shut, 0.0, upper)
+            and _within(programme.activity(shut), programme.row_lower, programme.row_upper)
+            and not self._windows.strayed(shut, reduced).any()
+        ):
+            return shut
+        self._shut = trickles
+        self._bound(trickles, upper[trickles])
+        return self._load_until_optimal()[1]
 
     def _bound(self, columns: Ints, upper: Floats) -> None:
         if len(columns):
-            self._highs.changeColsBounds(len(columns), self._places(columns), np.zeros(len(columns)), upper)
+            self._highs.changeColsBounds(len(columns), self._place[columns], np.zeros(len(columns)), upper)
 
-    def _values(self, result: Any) -> Floats:
-        values = np.zeros(len(self._programme.keys))
-        values[self._loaded] = _floats(result.col_value)
-        return values
-
-    def _load_until_optimal(self, last: tuple[Floats, Floats] | None = None) -> tuple[Any, Floats, Floats]:
-        """Gives the solver's result, the duals, and every column's reduced cost. The `last` hold until a pivot."""
-        programme, lanes = self._programme, self._lanes
+    def _load_until_optimal(self) -> tuple[Any, Floats, Floats, Floats]:
+        """Gives the solver's result, its values, the duals, and every column's reduced cost."""
+        programme, lanes, windows = self._programme, self._lanes, self._windows
         while True:
-            self._waiting[self._loaded] = False
             result = _run(self._highs, self._chores)
-            if last and not self._highs.getInfo().simplex_iteration_count:
-                return result, *last
-            duals, last = _floats(result.row_dual), None
+            values, duals = np.zeros(len(programme.keys)), _floats(result.row_dual)
+            values[self._loaded] = _floats(result.col_value)
             reduced = programme.cost - programme.earnings(duals)
-            gain = reduced[lanes.column]
+            gain, strayed = reduced[lanes.column], windows.strayed(values, reduced)
             wanted = np.flatnonzero((gain < CLOSE_USD_T) & self._waiting[lanes.column])
-            if not (gain[wanted] < WORTH_LOADING_USD_T).any():
-                return result, duals, reduced
-            new = lanes.column[lanes.best(wanted, gain, LANES_A_ROUND)]
-            starts, index, value = programme.matrix_of(new)
-            bounds = np.zeros(len(new)), programme.upper[new]
-            self._highs.addCols(len(new), programme.cost[new], *bounds, len(index), starts[:-1], index, value)
-            self._loaded = np.concatenate([self._loaded, new])
+            if not (gain[wanted] < WORTH_LOADING_USD_T).any() and not strayed.any():
+                return result, values, duals, reduced
+            steps, edges = windows.open(windows.strayed(values, reduced, CLOSE_USD_T))
+            self._bound(edges, programme.upper[edges])
+            self._add(np.concatenate([lanes.column[lanes.best(wanted, gain, LANES_A_ROUND)], steps]))
+
+    def _add(self, new: Ints) -> None:
+        programme = self._programme
+        starts, index, value = programme.matrix_of(new)
+        bounds = np.zeros(len(new)), programme.upper[new]
+        self._highs.addCols(len(new), programme.cost[new], *bounds, len(index), starts[:-1], index, value)
+        self._place[new], self._waiting[new] = len(self._loaded) + np.arange(len(new)), False
+        self._loaded = np.concatenate([self._loaded, new])
+
+
+def _within(values: Floats, lower: Floats | float, upper: Floats) -> bool:
+    return bool(((values >= lower - FEASIBLE) & (values <= upper + FEASIBLE)).all())
 
 
 def _floats(numbers: list[float]) -> Floats:
@@ -168,13 +188,13 @@ def solve_by_interior_point(programme: Programme) -> Floats:
     return np.array(_run(solver).col_value)
 
 
-def _first_columns(programme: Programme, lanes: Lanes, useful: Mask, states: States) -> Ints:
+def _first_columns(programme: Programme, lanes: Lanes, useful: Mask, states: States) -> Mask:
     chosen = np.ones(len(programme.keys), bool)
     chosen[lanes.column] = ((lanes.origin == lanes.destination) | (states[lanes.column] != USUAL)) & useful
     if not states.any():
         cheapest = lanes.best(np.flatnonzero(useful), programme.cost[lanes.column], COLD_LANES)
         chosen[lanes.column[cheapest]] = True
-    return np.flatnonzero(chosen)
+    return chosen
 
 
 def _load(programme: Programme, columns: Ints) -> Any:
