@@ -140,10 +140,9 @@ class CountryGroup(PlantGroup):
         site = scenario.new_plants.sites.get(prospect.site_id)
         if site is None:  # a fork has withdrawn it
             return "not_allowed"
-        location = growth.outlook.hot_radius.location(prospect.plant_id)
         reserved_t = scenario.co2_storage.reserved_share * prospect.capture_t if prospect.status == "announced" else 0.0
-        conditions = growth.conditions(location, site.capex_factor, prospect.capacity_t)
-        return growth.offer(prospect.technology, conditions, location, reserved_t)
+        conditions = growth.conditions(prospect.plant_id, site.capex_factor, prospect.capacity_t)
+        return growth.offer(prospect.technology, conditions, prospect.plant_id, reserved_t)
 
     def _announce(self, plant_id: str, evidence: Evidence, growth: GrowthOptions) -> Event:
         probability = self.state.scenario.new_plants.announcement_probability

@@ -1,7 +1,7 @@
 """The Mesa model's population: who is alive by the state, and whose turn it is."""
 
 import itertools
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Collection, Iterable
 from typing import Any, TypeVar
 
 import mesa
@@ -67,13 +67,15 @@ class Industry(mesa.Model):  # type: ignore[misc]
         self._keep(Plant, self.plants, plants)
         self._keep(PlantGroup, self.plant_groups, dict.fromkeys([*owners, *debtors]))
 
-    def in_turn(self, agents: AgentSet, taking_part: Callable[[Any], bool] | None = None) -> Iterable[Any]:
+    def in_turn(self, agents: Iterable[A]) -> list[A]:
         """In an order drawn anew each year, in which no agent's place depends on who else exists."""
         seed, year = self.state.scenario.seed, self.state.year
-        turns: Iterable[Any] = agents.select(taking_part).sort(
-            lambda agent: (draw(seed, year, agent.id, "turn"), agent.id), ascending=True
-        )
-        return turns
+        return sorted(agents, key=lambda agent: (draw(seed, year, agent.id, "turn"), agent.id))
+
+    def with_settled_future(self) -> list[FurnaceGroup]:
+        """The living furnaces that are to retire, or are being replaced."""
+        furnaces, living = self.state.furnaces.values(), self._by_id[FurnaceGroup]
+        return [living[f.id] for f in furnaces if (f.last_year is not None or f.switch) and f.id in living]
 
     def _agent(self, kind: type[A], agent_id: str) -> A:
         agent: A = self._by_id[kind][agent_id]

@@ -6,7 +6,7 @@ from agents.economics import idling, pipeline
 from agents.economics.assumptions import MT
 from agents.economics.growth import GrowthOptions, Offer
 from agents.economics.lines import ProductionLine
-from agents.economics.margins import Plan
+from agents.economics.plans import Plan
 from agents.indi import MASTER_GROUP
 from agents.industry import Industry
 from events.base import Event
@@ -141,7 +141,8 @@ class Pins:
         return known or self._offer(furnace.technology, furnace.plant_id, furnace.capacity_t, 1.0).project.plan
 
     def _offer(self, technology: str, plant_id: str, capacity_t: int, capex_share: float) -> Offer:
-        location = self._outlook.hot_radius.location(plant_id)
-        hot = self._outlook.hot_radius.hot(location, self._outlook.ready_year)
-        project = pipeline.forced(technology, location[0], capacity_t, hot, capex_share, self._valuer)
+        hot = self._outlook.hot_radius.hot(plant_id, self._outlook.ready_year)
+        project = pipeline.forced(
+            technology, self._state.plants[plant_id].country, capacity_t, hot, capex_share, self._valuer
+        )
         return Offer(project, self._valuer.npvs([project])[0])

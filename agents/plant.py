@@ -1,6 +1,7 @@
 """A plant: for each production line it renovates, switches, idles, closes or carries on."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Set
+from operator import attrgetter
 from typing import TYPE_CHECKING
 
 from msgspec.structs import replace
@@ -40,28 +41,28 @@ class Plant(Agent):
 
     @property
     def furnaces(self) -> list[Furnace]:
-        return [self.state.furnaces[furnace_id] for furnace_id in self.state.plants[self.id].furnace_ids]
+        return list(map(self.state.furnaces.__getitem__, self.state.plants[self.id].furnace_ids))
 
     @property
     def soonest_due(self) -> tuple[int, str]:
         """Among plants that lose alike, the one with least life left gives up first."""
-        return min((f.expiry_year for f in self.furnaces if f.status == "operating"), default=0), self.id
+        return min([f.expiry_year for f in self.furnaces if f.status == "operating"] or [0]), self.id
 
     def lines(
-        self, outlook: Outlook, held: Collection[str] = (), awaiting: Collection[str] = ()
+        self, outlook: Outlook, held: Collection[str] = (), awaiting: Set[str] = frozenset()
     ) -> list[ProductionLine]:
         """Its furnaces whose future is still open. Pins decide for those `held`; projects replace those `awaiting`."""
-        return [
-            replace(line, awaits_project=True) if any(f.id in awaiting for f in line.furnaces) else line
-            for line in lines_of(self.state.plants[self.id], outlook, held)
-        ]
+        plant = self.state.plants[self.id]
+        lines = lines_of(plant, outlook, held)
+        if awaiting.isdisjoint(plant.furnace_ids):
+            return lines
+        return [replace(line, awaits_project=any(f.id in awaiting for f in line.furnaces)) for line in lines]
 
     def weigh_idling(self, rules: Mothballing, valuer: Valuer, held: Collection[str]) -> Iterator[Event]:
         """After years of losses, a line is mothballed if that loses less. One that is to retire is no exception."""
         running = [f for f in self.furnaces if f.status == "operating"]
-        if not any(idling.has_lost(furnace, valuer) for furnace in running):
-            return
-        for line in paired(running, lambda f: f.switch is None and f.id not in held, valuer.outlook, today=True):
+        deciding = [f.id for f in running if f.switch is None and f.id not in held]
+        for line in paired(running, deciding, valuer.outlook, today=True):
             years = 0 if line.anchor else idling.loss_years(line, valuer)
             if years >= rules.loss_years and not idling.is_spared(line, rules, valuer.outlook):
                 run, idle = idling.running_usd(line, rules, valuer), idling.idle_usd(line, rules, valuer.outlook)
@@ -77,10 +78,11 @@ class Plant(Agent):
         idle = [
             f for f in self.furnaces if f.status == "mothballed" and (f.idle_since or 0) <= year and f.id not in held
         ]
-        for line in paired(idle, lambda _: True, outlook):
+        for line in paired(idle, [f.id for f in idle], outlook):
             plans = idling.restart_plans(line, outlook)
-            routes, cell = outlook.assumptions.routes, outlook.cell(line.country)
-            banned = any(f.expiry_year <= year and not routes[f.technology].may_renovate[cell] for f in line.furnaces)
+            banned = any(
+                f.expiry_year <= year and not outlook.may_renovate[f.technology][f.country] for f in line.furnaces
+            )
             gate: Gate = "not_allowed" if banned else "no_prospect"
             evidence = Evidence()
             if plans and not banned:
@@ -214,7 +216,7 @@ class Plant(Agent):
         profitable = [option for option in options if option.npv_usd > 0]
         if not profitable:
             return None, "no_profit" if options else "no_options", evidence
-        best = max(profitable, key=lambda option: option.gain_usd)
+        best = max(profitable, key=attrgetter("gain_usd"))
         if best.gain_usd < 0 and not offer.due:  # keeping a pair can lose money, and the switch still be worse
             return None, "current_best", evidence
         if best.keeps or not outlook.scenario.decisions.probabilistic:

@@ -6,7 +6,7 @@ from string import ascii_lowercase
 from msgspec.structs import replace
 
 from agents.base import Agent
-from agents.economics import books, expansion, gates, local_limits, pipeline, swaps
+from agents.economics import expansion, gates, local_limits, pipeline, swaps
 from agents.economics.draws import draw
 from agents.economics.expansion import Addition, Shortlist
 from agents.economics.growth import GrowthOptions, Offer
@@ -30,7 +30,7 @@ from events.decisions import (
     ListProject,
     Renovate,
 )
-from events.outcomes import AccountsClosed, DebtServiced
+from events.outcomes import AccountsClosed
 from events.plant_rules import CompanyFinance, Pipeline
 
 _PAID_FOR = (Renovate, ExtendLife, ChangeTechnology, AddFurnaceGroup)
@@ -42,12 +42,6 @@ class PlantGroup(Agent):
     @property
     def treasury_usd(self) -> int:
         return self.state.treasuries_usd[self.id]
-
-    def service_debts(self, outlook: Outlook) -> Iterator[DebtServiced]:
-        """The loans of a closed or mothballed furnace run on."""
-        for furnace in self._furnaces():
-            if furnace.status in ("closed", "mothballed") and (paid := books.service_debt(furnace, outlook)):
-                yield paid
 
     def pay_for(self, events: Iterable[Event]) -> Iterator[Event]:
         """After each investment, it borrows whatever equity its treasury lacked, on the investment's own terms."""
@@ -65,7 +59,7 @@ class PlantGroup(Agent):
         taxable = state.profits_usd.get(self.id, 0) - carried
         home = state.plants[state.groups[self.id].plant_ids[0]].country
         tax = round(outlook.assumptions.value(rules.tax_rate, home, state.year) * max(taxable, 0))
-        reserve = rules.reserve_usd_t * sum([f.capacity_t for f in self._furnaces() if f.status != "closed"])
+        reserve = rules.reserve_usd_t * self._standing_t()
         dividend, losses = round(rules.payout_share * max(self.treasury_usd - tax - reserve, 0)), max(-taxable, 0)
         if tax or dividend or losses != carried:
             yield AccountsClosed(
@@ -156,9 +150,12 @@ class PlantGroup(Agent):
             if plant.id not in shut and local_limits.can_host(growth.outlook, plant, growth.unit_t)
         ]
 
-    def _furnaces(self) -> Iterator[state.Furnace]:
+    def _standing_t(self) -> int:
+        plants, furnaces, total = self.state.plants, self.state.furnaces, 0
         for plant_id in self.state.groups[self.id].plant_ids:
-            yield from map(self.state.furnaces.__getitem__, self.state.plants[plant_id].furnace_ids)
+            for furnace_id in plants[plant_id].furnace_ids:
+                total += furnace.capacity_t if (furnace := furnaces[furnace_id]).status != "closed" else 0
+        return total
 
     def _working(self) -> list[state.Plant]:
         """Its plants at work, the largest first."""

@@ -1,7 +1,6 @@
 """Clear one year's market with any engine: validate, solve, audit, and price."""
 
 import math
-import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 
@@ -14,6 +13,7 @@ from markets.checks.audit import audit
 from markets.checks.fields import PRICE
 from markets.checks.levers import levers_in
 from markets.checks.shortfalls import find_shortfalls
+from markets.cores import may_use_two_cores
 from markets.errors import CaseError, suggestion
 from markets.hubs.flows import Solved, read_flows, solve_flows
 from markets.hubs.formulation import Formulation
@@ -131,11 +131,6 @@ def clear(case: Case, engine: str = "hubs", *, warm_start: str = "", price_ceili
     A pure function of its arguments. `warm_start` is an earlier, similar clearing's. Raises CaseError or SolveError.
     """
     return Auction(case, engine, warm_start, price_ceiling).clearing()
-
-
-def may_use_two_cores() -> bool:
-    """Batch systems, and Heatlog's own workers, ask for one thread."""
-    return os.environ.get("OMP_NUM_THREADS") != "1"
 
 
 def _opened(case: Case, engine: str, price_ceiling: float | None) -> Market:

@@ -3,20 +3,21 @@
 from collections.abc import Iterable, Sequence
 
 import numpy as np
-from attrs import Factory, define
+from msgspec import Struct
 from msgspec.structs import replace
 
 from agents.economics import finance, gates
 from agents.economics.assumptions import MT
 from agents.economics.lines import ProductionLine
-from agents.economics.margins import Plan
+from agents.economics.plans import Plan
 from agents.economics.projects import Project, Valuer
 from events.decisions import Gate
 from events.state import Furnace
 
+_NONE = frozenset[str]()
 
-@define
-class ValuedProject:
+
+class ValuedProject(Struct, eq=False, gc=False):
     """A project for each tonne of a furnace, and its NPV before COSA."""
 
     project: Project
@@ -24,17 +25,16 @@ class ValuedProject:
     captive_usd_t: float = 0.0  # what a new iron furnace gains if its partner takes all that it makes
 
 
-@define
-class Switches:
+class Switches(Struct, eq=False):
     """What furnaces of one technology, country and size class, with the same hot iron in reach, could become."""
 
-    projects: dict[str, ValuedProject] = Factory(dict)
-    beside: dict[tuple[str, str], ValuedProject] = Factory(dict)  # on the hot iron of its partner's successor
-    dropped: dict[str, Gate] = Factory(dict)
+    projects: dict[str, ValuedProject] = {}
+    beside: dict[tuple[str, str], ValuedProject] = {}  # on the hot iron of its partner's successor
+    dropped: dict[str, Gate] = {}
+    names: tuple[str, ...] = ()  # of the projects
 
 
-@define
-class FurnaceValuation:
+class FurnaceValuation(Struct, eq=False, gc=False):
     """What one furnace could do."""
 
     furnace: Furnace
@@ -59,7 +59,7 @@ class FurnaceValuation:
 class Appraisal:
     def __init__(self, valuer: Valuer, lines: Iterable[ProductionLine]) -> None:
         self.valuer = valuer
-        self._outlook = valuer.outlook
+        self._outlook, self._life = valuer.outlook, valuer.outlook.scenario.finance.lifetime_years
         self._projects: list[ValuedProject] = []
         self._switches: dict[object, Switches] = {}
         self.valuation: dict[str, FurnaceValuation] = {}
@@ -92,40 +92,41 @@ class Appraisal:
 
     def _add(self, line: ProductionLine) -> None:
         outlook, ready_year = self._outlook, self._outlook.ready_year
-        location = outlook.hot_radius.location(line.furnaces[0].plant_id)
-        maker, alone = None, frozenset[str]()
+        reach, maker, alone = outlook.hot_radius.around(line.furnaces[0].plant_id, ready_year), None, _NONE
         for furnace in line.furnaces:
-            hot = outlook.hot_radius.hot(location, ready_year, without=furnace.id)
+            hot = reach.hot_without(furnace.id) if reach.hot else _NONE
             alone = alone if maker else hot
             maker = self.valuation[furnace.id] = self._valuation(
                 furnace, hot, self._switches_of(furnace, hot, alone, maker)
             )
         if anchor := line.anchor:
             technology = anchor.switch.technology if anchor.switch else anchor.technology
-            if valued := self._construction(anchor, technology, outlook.hot_radius.hot(location, ready_year), 0.0):
+            if valued := self._construction(anchor, technology, reach.hot, 0.0):
                 self.anchors[anchor.id] = valued
 
     def _valuation(self, furnace: Furnace, hot: frozenset[str], switches: Switches) -> FurnaceValuation:
         outlook, year = self._outlook, self._outlook.year
         route = outlook.assumptions.routes[furnace.technology]
-        fed = not route.needs or bool(route.needs & hot)
+        fed = not route.needs or not route.needs.isdisjoint(hot)
         stranded = not fed and not self._fed_next_year(furnace)
         plan = None if stranded else outlook.running.get(furnace.id)
         as_it_is = plan or Plan(furnace.technology, furnace.country, 1.0, 0.0, (0.0,) * len(route.sells))
         valuation = FurnaceValuation(furnace, as_it_is, stranded or furnace.expiry_year <= year, fed, switches)
         if furnace.expiry_year < outlook.ready_year - 1:
-            valuation.life_extension = self._renewal(as_it_is, furnace.expiry_year + 1, outlook.ready_year)
+            valuation.life_extension = self._enter(
+                self.valuer.renewal(as_it_is, furnace.expiry_year + 1, outlook.ready_year)
+            )
         if not fed or not plan:
             valuation.renovation = "no_feedstock" if fed else "no_hot_metal"
-        elif not route.may_renovate[outlook.cell(furnace.country)]:
+        elif not outlook.may_renovate[furnace.technology][furnace.country]:
             valuation.renovation = "not_allowed"
         else:
-            valuation.renovation = self._renewal(plan, year + 1, year + 1 + outlook.scenario.finance.lifetime_years)
+            valuation.renovation = self._enter(self.valuer.renewal(plan, year + 1, year + 1 + self._life))
         return valuation
 
     def _fed_next_year(self, furnace: Furnace) -> bool:
         outlook = self._outlook
-        hot = outlook.hot_radius.hot(outlook.hot_radius.location(furnace.plant_id), outlook.year + 1)
+        hot = outlook.hot_radius.hot(furnace.plant_id, outlook.year + 1)
         return bool(outlook.assumptions.routes[furnace.technology].needs & hot)
 
     def _switches_of(
@@ -133,10 +134,10 @@ class Appraisal:
     ) -> Switches:
         """A furnace that stops needing its partner's hot metal has `alone`, and whatever the partner makes next."""
         routes = self._outlook.assumptions.routes
-        successors = tuple(maker.switches.projects) if maker else ()
+        successors = maker.switches.names if maker else ()
         scale = self._outlook.assumptions.scale(furnace.capacity_t)
         key = furnace.technology, furnace.country, scale, bool(furnace.capture_t), hot, alone, successors
-        if key not in self._switches:
+        if (switches := self._switches.get(key)) is None:
             switches = self._switches[key] = Switches()
             for technology, share in routes[furnace.technology].technology.switch_to.items():
                 valued = self._switch(furnace, technology, hot if routes[technology].needs else alone, share)
@@ -146,7 +147,8 @@ class Appraisal:
                 switches.projects[technology] = valued
                 if not routes[technology].needs:
                     switches.beside |= self._beside(valued, alone, successors)
-        return self._switches[key]
+            switches.names = tuple(switches.projects)
+        return switches
 
     def _switch(
         self, furnace: Furnace, technology: str, hot: frozenset[str], capex_share: float
@@ -178,9 +180,6 @@ class Appraisal:
         bonus = self.valuer.bonus_usd_t(furnace.country, furnace.technology, technology)
         return self._enter(replace(project, capacity_t=1, bonus_usd_t=bonus)) if project else None
 
-    def _renewal(self, plan: Plan, start_year: int, end_year: int) -> ValuedProject:
-        return self._enter(self.valuer.renewal(plan, start_year, end_year))
-
     def _enter(self, project: Project) -> ValuedProject:
         self._projects.append(valued := ValuedProject(project))
         return valued
@@ -189,22 +188,21 @@ class Appraisal:
         """The old furnace runs until its replacement is ready, so only the margin after that is forgone."""
         outlook, furnaces = self._outlook, [valuation.furnace for valuation in valuations]
         year, horizon = outlook.year, outlook.assumptions.calendar.horizon
-        margins = outlook.forecast.margins([valuation.plan for valuation in valuations])
-        margins += np.array(
-            [self.valuer.bonus_usd_t(x.plan.country, *[x.plan.technology] * 2) * x.plan.utilisation for x in valuations]
-        )[:, None]
-        margins *= np.array([furnace.capacity_t for furnace in furnaces])[:, None]
-        rate = np.array([outlook.assumptions.cost_of_equity[outlook.cell(furnace.country)] for furnace in furnaces])
-        life = np.array([furnace.expiry_year - year for furnace in furnaces], dtype=float)
-        lag = outlook.ready_year - year
-        interim = finance.present_value(margins, rate, 1, np.minimum(life, lag - 1)).tolist()
-        forgone = finance.present_value(margins, rate, lag, life).tolist()
-        schedules = finance.debt_schedules([furnace.loans for furnace in furnaces], year, horizon)
-        service = finance.present_value(schedules, rate, 1, horizon).tolist()
-        for row, valuation in enumerate(valuations):
-            if not isinstance(valuation.renovation, str):
-                valuation.renovation_usd = valuation.npv_usd(valuation.renovation)
-            valuation.interim_usd, valuation.forgone_usd = interim[row], forgone[row] if valuation.fed else 0.0
-            valuation.cosa_usd = finance.cosa(
-                valuation.forgone_usd, service[row], finance.debt_left(valuation.furnace.loans, year)
-            )
+        plans = [valuation.plan for valuation in valuations]
+        margins = (
+            self.valuer.margins_with_bonus(plans) * np.array([furnace.capacity_t for furnace in furnaces])[:, None]
+        )
+        rate = self.valuer.cost_of_equity(plans)
+        life, lag = (
+            np.array([furnace.expiry_year for furnace in furnaces], dtype=float) - year,
+            outlook.ready_year - year,
+        )
+        interim = finance.present_value(margins, rate, 1, np.minimum(life, lag - 1))
+        forgone = np.where([x.fed for x in valuations], finance.present_value(margins, rate, lag, life), 0.0)
+        debts = finance.Debts([furnace.loans for furnace in furnaces])
+        service = finance.present_value(debts.service(year, horizon), rate, 1, horizon)
+        figures = interim, forgone, finance.cosa(forgone, service, debts.left(year))
+        for x, interim_usd, forgone_usd, cosa_usd in zip(valuations, *(x.tolist() for x in figures), strict=True):
+            x.interim_usd, x.forgone_usd, x.cosa_usd = interim_usd, forgone_usd, cosa_usd
+            if not isinstance(x.renovation, str):
+                x.renovation_usd = x.npv_usd(x.renovation)

@@ -1,6 +1,7 @@
 """A scenario made ready for look-up: what holds for each technology, country and year."""
 
 from collections.abc import Collection, Mapping
+from functools import cache, lru_cache, partial
 
 import numpy as np
 from attrs import frozen
@@ -72,7 +73,7 @@ class Swap:
 class Assumptions:
     def __init__(self, scenario: Scenario) -> None:
         self.scenario = scenario
-        self._scales: dict[int, float] = {}
+        self.scale = cache(partial(_scale, scenario))
         self.calendar = Calendar(scenario)
         grid, finance, carbon = self.calendar.grid, scenario.finance, scenario.carbon
         self.demand_t = grid(scenario.demand_mt) * MT
@@ -116,20 +117,13 @@ class Assumptions:
             for name, supply in scenario.fuel_supply.items()
         }
         self.routes = {name: self._route(name, fuels) for name in scenario.technologies}
+        self.taken_t = lru_cache(maxsize=4096)(partial(_taken_t, self.routes))
         self.links = frozenset(  # each maker of hot metal, with each furnace that cannot run without it
             (maker.name, user.name)
             for maker in self.routes.values()
             for user in self.routes.values()
             if maker.hot_outputs & user.needs
         )
-
-    def scale(self, capacity_t: int) -> float:
-        """Energy use and emissions against those of a furnace of the reference size, in steps of 1%."""
-        if capacity_t not in self._scales:
-            rule = self.scenario.scale
-            size = min(max(capacity_t / (rule.reference_mt * MT), 0.1), 10.0)
-            self._scales[capacity_t] = round(size**-rule.exponent, 2)
-        return self._scales[capacity_t]
 
     def capture_t(self, technology: str, capacity_t: int, country: str, year: int) -> int:
         """The CO2 storage that a furnace needs at full capacity, on the reductant that it would burn in a year."""
@@ -216,6 +210,20 @@ class Assumptions:
             if not ban.swap and technology in select_names(ban.technologies, self.scenario.technologies):
                 allowed *= 1 - self.calendar.window(ban, ban.places)
         return allowed
+
+
+def _scale(scenario: Scenario, capacity_t: int) -> float:
+    """Energy use and emissions against those of a furnace of the reference size, in steps of 1%."""
+    size = min(max(capacity_t / (scenario.scale.reference_mt * MT), 0.1), 10.0)
+    return float(round(size**-scenario.scale.exponent, 2))
+
+
+def _taken_t(routes: Mapping[str, Route], maker: str, user: str, charge: tuple[float, ...]) -> float:
+    """Tonnes of a maker's iron, hot or cold, in a tonne of a user's output."""
+    total = 0.0
+    for name in routes[maker].forms:
+        total += routes[user].charged_t(name, charge)
+    return total
 
 
 def _hot_need(technology: Technology, hot: set[str]) -> tuple[frozenset[str], float]:

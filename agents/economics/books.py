@@ -1,7 +1,8 @@
 """Every furnace's books for one year, settled together as arrays."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import repeat
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -12,11 +13,12 @@ from agents.economics import costs, finance
 from agents.economics.assumptions import Route
 from agents.economics.finance import Array
 from agents.economics.outlook import Outlook
+from agents.economics.plans import Numbers
 from events.outcomes import DebtServiced, EnergyBilled, FurnaceOperated, Purchase
 from events.state import Furnace
 
-Numbers = NDArray[np.int64]
 T = TypeVar("T")
+_NOTHING: dict[str, int] = {}  # events share it, and nobody changes them
 
 
 class Goods(NamedTuple):
@@ -43,11 +45,11 @@ class Production:
     carbon_usd: Array
     scopes_t: Array
     embedded_co2: Array
-    on_curve: Mapping[str, tuple[float, float]]  # by id: its cost and its width
+    on_curve: Array  # its cost, or NaN, and its width
     certificates_t: Mapping[int, dict[str, int]]  # by mandate
 
 
-def settle(made: Production, outlook: Outlook) -> list[FurnaceOperated]:
+def settle(made: Production, outlook: Outlook) -> tuple[list[FurnaceOperated], list[EnergyBilled]]:
     """Tonnes are rounded first, so that the books add up from what the log holds."""
     furnaces, market = made.furnaces, outlook.state.market
     assert market is not None
@@ -58,17 +60,19 @@ def settle(made: Production, outlook: Outlook) -> list[FurnaceOperated]:
     for furnace, sold in made.certificates_t.items():
         green[furnace] = round(sum([t * market.mandates[name].premium_usd_t for name, t in sold.items()]))
     revenue = _totals(made, outputs, outputs.t * made.prices_usd_t).round() + green + books.quality_usd
-    debt = finance.debt_schedules([furnace.loans for furnace in furnaces], outlook.year, 1)
-    figures = _whole(np.column_stack([revenue, books.spent, debt, made.scopes_t, green, books.quality_usd]))
-    purchases = map(Purchase, *_whole(np.column_stack([inputs.t, usd]).T))
+    debt = finance.Debts([furnace.loans for furnace in furnaces]).service(outlook.year, 1)
+    figures = np.column_stack(
+        [revenue, books.spent, debt, made.scopes_t, green, books.quality_usd, made.on_curve[:, 1]]
+    )
+    purchases, year = map(Purchase, *_whole(np.column_stack([inputs.t, usd]).T)), outlook.state.year
     return [
         FurnaceOperated(
-            year=outlook.state.year,
+            year=year,
             furnace_id=furnace.id,
             outputs_t=outputs_t,
             inputs=bought,
-            hot_sources_t=made.hot_sources_t.get(number, {}),
-            reductant=books.reductants[number],
+            hot_sources_t=made.hot_sources_t.get(number, _NOTHING),
+            reductant=reductant,
             energy=books.energy[number],
             revenue_usd=sales,
             energy_usd=energy,
@@ -77,33 +81,36 @@ def settle(made: Production, outlook: Outlook) -> list[FurnaceOperated]:
             fixed_usd=fixed,
             subsidy_usd=subsidy,
             debt_usd=due,
-            curve_usd_t=curve_usd_t and round(curve_usd_t, 2),
-            curve_t=round(curve_t),
+            curve_usd_t=curve_usd_t if curve_usd_t == curve_usd_t else None,
+            curve_t=curve_t,
             scope1_t=one,
             scope2_t=two,
             scope3_t=three,
             captured_t=captured,
-            embedded_co2=round(embedded, 4),
+            embedded_co2=embedded,
             prices_usd_t=prices,
-            certificates_t=made.certificates_t.get(number, {}),
+            certificates_t=made.certificates_t.get(number, _NOTHING),
             green_usd=premium,
             quality_usd=quality,
             fuel_rent_usd=rent,
         )
         for (
-            (number, furnace), outputs_t, bought, prices, embedded, (curve_usd_t, curve_t),
-            (sales, energy, carbon, storage, fixed, subsidy, captured, rent, due, one, two, three, premium, quality),
+            number, furnace, outputs_t, bought, prices, reductant, embedded, curve_usd_t,
+            sales, energy, carbon, storage, fixed, subsidy, captured, rent,
+            due, one, two, three, premium, quality, curve_t,
         ) in zip(
-            enumerate(furnaces),
+            range(len(furnaces)),
+            furnaces,
             _by_furnace(made, outputs, _whole(outputs.t)),
             _by_furnace(made, inputs, purchases),
             _by_furnace(made, outputs._replace(t=outputs.t * made.is_own_price), made.prices_usd_t.tolist()),
-            made.embedded_co2.tolist(),
-            [made.on_curve.get(furnace.id, (None, 0.0)) for furnace in furnaces],
-            figures,
+            books.reductants.tolist(),
+            rounded(made.embedded_co2, 4),
+            rounded(made.on_curve[:, 0], 2),
+            *_whole(figures.T),
             strict=True,
         )
-    ]  # fmt: skip
+    ], books.bills()  # fmt: skip
 
 
 class _Books:
@@ -119,11 +126,12 @@ class _Books:
         self._charged_t[inputs.furnace, inputs.commodity] = inputs.t
         self._is_steel_feed = np.zeros(self._charged_t.shape, bool)
         self.spent = np.zeros((len(furnaces), 7))  # energy, carbon, storage, fixed, subsidy; CO2 captured; fuel rent
-        self.reductants, self.energy = [""] * len(furnaces), dict[int, dict[str, int]]()
+        self.reductants, self.energy = np.full(len(furnaces), "", object), dict[int, dict[str, int]]()
+        self._billed: dict[str, tuple[Array, Array]] = {}  # by carrier and country: the cost, and who used any
         alike = defaultdict[str, list[int]](list)
         for number, furnace in enumerate(furnaces):
             alike[furnace.technology].append(number)
-        for technology, numbers in alike.items():
+        for technology, numbers in sorted(alike.items()):
             self._add(assumptions.routes[technology], np.array(numbers), output_t[numbers], materials_usd[numbers])
         self.quality_usd = self._quality_usd()
 
@@ -132,11 +140,12 @@ class _Books:
         assert market is not None
         cell = self._rows[at], self._outlook.year - assumptions.calendar.first_year
         capacities = [made.furnaces[number].capacity_t for number in at.tolist()]
-        scale = np.array([assumptions.scale(capacity_t) for capacity_t in capacities])
+        scale = np.array(list(map(assumptions.scale, capacities)))
         feeds = [made.commodities.index(name) for name in route.technology.feeds]
         self._is_steel_feed[at[:, None], feeds] = route.technology.product == "steel"
         used = self._burn(route, at, route.energy_balance.reductant[cell], scale, self._charged_t[at[:, None], feeds])
-        rents = (used[c] * self._by_country(x)[at] for c, x in market.fuel_rents_usd.items() if c in used)
+        self._bill(route, cell, used)
+        rents = (used[c].round() * self._by_country(x)[at] for c, x in market.fuel_rents_usd.items() if c in used)
         fuel_rent = sum(rents, np.zeros(len(at))).round()
         spent = costs.operating_costs(
             route, assumptions, cell, scale, output_t=output_t, capacity_t=np.array(capacities),
@@ -154,15 +163,41 @@ class _Books:
         units = np.array([[[use.get(carrier, 0.0) for carrier in carriers] for use in by_feed] for by_feed in uses])
         output_t = charged_t / [feed.ratio for feed in feeds]
         used = (units[reductant] * scale[:, None, None] * output_t[:, :, None]).cumsum(axis=1)[:, -1]
-        orders: dict[tuple[int, ...], list[tuple[str, int]]] = {}
-        kinds = map(tuple, np.column_stack([reductant, charged_t > 0]).tolist())
-        for number, kind, exact, whole in zip(at.tolist(), kinds, used.tolist(), _whole(used), strict=True):
-            if kind not in orders:
-                named = (c for use, charged in zip(uses[kind[0]], kind[1:], strict=True) if charged for c in use)
-                orders[kind] = [(carrier, carriers.index(carrier)) for carrier in dict.fromkeys(named)]
-            self.energy[number] = {carrier: whole[column] for carrier, column in orders[kind] if exact[column]}
-            self.reductants[number] = route.energy_balance.reductants[kind[0]]
-        return dict(zip(carriers, used.round().T, strict=True))
+        self.reductants[at] = np.array(route.energy_balance.reductants, object)[reductant]
+        alike = defaultdict[bytes, list[int]](list)
+        kinds = np.column_stack([reductant, charged_t > 0, used != 0]).astype(np.uint16)
+        for place, kind in enumerate(kinds.view(f"V{kinds.shape[1] * 2}").ravel().tolist()):
+            alike[kind].append(place)
+        for places in alike.values():
+            first = places[0]
+            named = (c for use, t in zip(uses[reductant[first]], charged_t[first], strict=True) if t > 0 for c in use)
+            names = [name for name in dict.fromkeys(named) if used[first, carriers.index(name)]]
+            amounts = _whole(used[places][:, [carriers.index(name) for name in names]])
+            self.energy.update(zip(at[places].tolist(), map(dict, map(zip, repeat(names), amounts)), strict=True))
+        return dict(zip(carriers, used.T, strict=True))
+
+    def _bill(self, route: Route, cell: tuple[Numbers, int], used: Mapping[str, Array]) -> None:
+        (rows, column), market, countries = (
+            cell,
+            self._outlook.state.market,
+            self._outlook.assumptions.calendar.countries,
+        )
+        assert market is not None
+        for carrier, units in used.items():
+            rents = market.fuel_rents_usd.get(carrier, {})
+            price = route.energy_balance.prices_usd[carrier][:, column] + (
+                [rents.get(x, 0) for x in countries] if rents else 0
+            )
+            usd, users = self._billed.setdefault(carrier, (np.zeros(len(countries)), np.zeros(len(countries))))
+            usd += np.bincount(rows, units.round(), len(countries)) * price
+            users += np.bincount(rows, units != 0, len(countries))
+
+    def bills(self) -> list[EnergyBilled]:
+        countries, bills = self._outlook.assumptions.calendar.countries, defaultdict[int, dict[str, int]](dict)
+        for carrier, (usd, users) in sorted(self._billed.items()):
+            for row, amount in zip(np.flatnonzero(users).tolist(), _whole(usd[users > 0]), strict=True):
+                bills[row][carrier] = amount
+        return [EnergyBilled(year=self._outlook.year, country=countries[row], usd=bills[row]) for row in sorted(bills)]
 
     def _quality_usd(self) -> Array:
         """Steel with less scrap than the ceiling sells dearer, and with more cheaper, by as much in all."""
@@ -188,6 +223,15 @@ def _whole(figures: Array) -> Any:
     return figures.round().astype(np.int64).tolist()
 
 
+def rounded(figures: Array, digits: int) -> list[float]:
+    """As `round` gives them. NumPy rounds a product, which can fall on the other side of a half."""
+    found: list[float] = figures.round(digits).tolist()
+    scaled = abs(figures) * 10**digits
+    for place in np.flatnonzero(abs(scaled % 1 - 0.5) <= 1e-12 * scaled).tolist():
+        found[place] = round(figures.item(place), digits)
+    return found
+
+
 def _by_furnace(made: Production, goods: Goods, values: Iterable[T]) -> list[dict[str, T]]:
     """By commodity, for the lines that have any tonnes."""
     tables: list[dict[str, T]] = [{} for _ in made.furnaces]
@@ -198,8 +242,18 @@ def _by_furnace(made: Production, goods: Goods, values: Iterable[T]) -> list[dic
     return tables
 
 
-def service_debt(furnace: Furnace, outlook: Outlook) -> DebtServiced | None:
-    """The books of a furnace that is closed or mothballed."""
+def with_debts_serviced(books: Iterable[FurnaceOperated], outlook: Outlook) -> list[FurnaceOperated | DebtServiced]:
+    """Oldest furnace first. The loans of a closed or mothballed one run on."""
+    operated, entries = {event.furnace_id: event for event in books}, list[FurnaceOperated | DebtServiced]()
+    for name, furnace in outlook.state.furnaces.items():
+        if name in operated:
+            entries.append(operated[name])
+        elif furnace.status != "construction" and (paid := _debt_serviced(furnace, outlook)):
+            entries.append(paid)
+    return entries
+
+
+def _debt_serviced(furnace: Furnace, outlook: Outlook) -> DebtServiced | None:
     due = round(finance.debt_due(furnace.loans, outlook.year))
     care = round(care_usd(furnace, outlook)) if furnace.status == "mothballed" else 0
     return DebtServiced(year=outlook.year, furnace_id=furnace.id, debt_usd=due, care_usd=care) if due or care else None
@@ -213,19 +267,3 @@ def care_usd(furnace: Furnace, outlook: Outlook) -> float:
         if rules
         else 0.0
     )
-
-
-def energy_bills(outlook: Outlook) -> Iterator[EnergyBilled]:
-    """Once every furnace's books are settled."""
-    state, used = outlook.state, defaultdict[tuple[str, str, str], int](int)
-    assert state.market is not None
-    for made in state.operations.values():
-        furnace = state.furnaces[made.furnace_id]
-        for carrier, units in made.energy.items():
-            used[furnace.country, carrier, furnace.technology] += units
-    bills = defaultdict[str, dict[str, float]](lambda: defaultdict(float))
-    for (country, carrier, technology), units in sorted(used.items()):
-        price = outlook.assumptions.routes[technology].energy_balance.prices_usd[carrier][outlook.cell(country)]
-        bills[country][carrier] += units * (float(price) + state.market.fuel_rents_usd.get(carrier, {}).get(country, 0))
-    for country, bill in bills.items():
-        yield EnergyBilled(year=state.year, country=country, usd={carrier: round(usd) for carrier, usd in bill.items()})

@@ -1,7 +1,9 @@
 """A furnace's charge: which feeds make up its output."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import TypeAlias
+
+import numpy as np
 
 from agents.economics.finance import Array
 from events.technology import Technology
@@ -29,6 +31,18 @@ def cheapest_charge(technology: Technology, costs: Mapping[str, float]) -> Charg
     return min(charges, key=lambda found: found[0])[1] if charges else None
 
 
+def single_feeds(technology: Technology, costs: Array) -> dict[int, Charge]:
+    """The cheapest charge for each row of costs in which one feed alone makes it. NaN means not on offer."""
+    feeds = list(technology.feeds.values())
+    if technology.group_shares or any(feed.min_share for feed in feeds):
+        return {}
+    offered = costs == costs
+    cheapest = np.where(offered, costs, np.inf).argmin(axis=1)
+    rows = np.flatnonzero(offered.any(axis=1) & np.array([feed.max_share == 1 for feed in feeds])[cheapest])
+    alone = list(map(tuple, np.eye(len(feeds)).tolist()))
+    return dict(zip(rows.tolist(), map(alone.__getitem__, cheapest[rows].tolist()), strict=True))
+
+
 def charge_of(technology: Technology, inputs_t: Mapping[str, float]) -> Charge:
     """The charge that these tonnes of input amount to."""
     made = [inputs_t.get(name, 0.0) / feed.ratio for name, feed in technology.feeds.items()]
@@ -36,10 +50,11 @@ def charge_of(technology: Technology, inputs_t: Mapping[str, float]) -> Charge:
     return tuple([part / total for part in made])
 
 
-def charges_of(technology: Technology, inputs_t: Array) -> Iterator[Charge]:
+def charges_of(technology: Technology, inputs_t: Array) -> Array:
     """The same for several furnaces, each with a row of tonnes in the technology's order."""
     made = inputs_t / [feed.ratio for feed in technology.feeds.values()]
-    return map(tuple, (made / made.cumsum(axis=1)[:, -1:]).tolist())
+    shares: Array = made / made.cumsum(axis=1)[:, -1:]
+    return shares
 
 
 def _cheapest(

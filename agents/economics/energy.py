@@ -33,6 +33,10 @@ class EnergyBalance:
     energy_usd: Array  # [feed, country, year]
     scopes_t: Array  # [scope, feed, country, year], the raw materials' own emissions left out
 
+    def units_of(self, carrier: str) -> Array:
+        """[reductant, feed]."""
+        return np.array([[use.get(carrier, 0.0) for use in by_feed] for by_feed in self.uses])
+
 
 def energy_balance(
     technology: Technology,

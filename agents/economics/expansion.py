@@ -69,7 +69,7 @@ def _choices(
     """Plants on like conditions differ only in their spare hot metal, so the largest stands for the rest."""
     seen: dict[SiteConditions, list[Choice]] = {}
     for plant in plants:
-        conditions = growth.conditions(growth.outlook.hot_radius.location(plant.id))
+        conditions = growth.conditions(plant.id)
         if conditions in seen:
             yield plant, conditions, seen[conditions]
         else:
@@ -85,9 +85,9 @@ def spare_hot_metal(choice: Choice, plant_id: str, growth: GrowthOptions) -> Gat
     """
     if not growth.makers.get(choice.label):
         return None
-    outlook, location = growth.outlook, growth.outlook.hot_radius.location(plant_id)
+    outlook = growth.outlook
     route = outlook.assumptions.routes[choice.label]
     if outlook.scenario.local_limits:
-        enough = outlook.hot_radius.cover(location, outlook.ready_year, route, growth.unit_t) * route.need_t >= 1
+        enough = outlook.hot_radius.around(plant_id, outlook.ready_year).cover(route, growth.unit_t) * route.need_t >= 1
         return None if enough else "no_hot_metal"
-    return gates.hot_metal(outlook, choice.label, location, growth.unit_t)
+    return gates.hot_metal(outlook, choice.label, plant_id, growth.unit_t)

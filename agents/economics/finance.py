@@ -26,35 +26,38 @@ def debt_due(loans: Sequence[Loan], year: int) -> float:
     return sum([debt_service(loan.principal_usd, loan.rate, year - loan.first_year, loan.years) for loan in loans])
 
 
-def debt_left(loans: Sequence[Loan], year: int) -> float:
-    """The principal still owed at the end of a year."""
-    left = 0.0
-    for loan in loans:
-        if (share := 1 - (year + 1 - loan.first_year) / loan.years) > 0:
-            left += loan.principal_usd * (share if share < 1 else 1)
-    return left
+class Debts:
+    """The loans of several borrowers. Results have a row a borrower."""
 
+    def __init__(self, loans: Sequence[Sequence[Loan]]) -> None:
+        counts = list(map(len, loans))
+        terms = map(attrgetter("principal_usd", "rate", "first_year", "years"), chain.from_iterable(loans))
+        self._terms = np.fromiter(chain.from_iterable(terms), float, 4 * sum(counts)).reshape(-1, 4).T
+        self._borrower, self._count = np.repeat(np.arange(len(loans)), counts), len(loans)
 
-def debt_schedules(loans: Sequence[Sequence[Loan]], year: int, horizon: int) -> Array:
-    """The debt service of each borrower, from this year on."""
-    owed = list(chain.from_iterable(loans))
-    principal, rate, first_year, years = (
-        np.fromiter(map(attrgetter(name), owed), float, len(owed))[:, None]
-        for name in ("principal_usd", "rate", "first_year", "years")
-    )
-    service = debt_service(principal, rate, year + np.arange(horizon) - first_year, years)
-    borrower = np.repeat(np.arange(len(loans)), list(map(len, loans)))
-    cells = (borrower[:, None] * horizon + np.arange(horizon)).ravel()
-    return np.bincount(cells, service.ravel(), len(loans) * horizon).astype(float).reshape(-1, horizon)
+    def left(self, year: int) -> Array:
+        """The principal still owed at the end of a year."""
+        principal, _, first_year, years = self._terms
+        owed = principal * np.clip(1 - (year + 1 - first_year) / years, 0, 1)
+        return np.bincount(self._borrower, owed, self._count).astype(float)
+
+    def service(self, year: int, horizon: int) -> Array:
+        """From this year on."""
+        running = self._terms[2] + self._terms[3] > year
+        principal, rate, first_year, years = self._terms[:, running, None]
+        service = debt_service(principal, rate, year + np.arange(horizon) - first_year, years)
+        cells = (self._borrower[running, None] * horizon + np.arange(horizon)).ravel()
+        return np.bincount(cells, service.ravel(), self._count * horizon).astype(float).reshape(-1, horizon)
 
 
 def present_value(cash: Array, rate: Array, first: Array | int, last: Array | int) -> Array:
     """Today's worth of the cash from `first` to `last` years ahead, both included."""
     ahead = np.arange(cash.shape[-1])
     counted = (ahead >= np.asarray(first)[..., None]) & (ahead <= np.asarray(last)[..., None])
-    discount = np.ones((len(rate), len(ahead)))
-    discount[:, 1:] = 1 / (1 + rate[:, None])
-    value: Array = (cash * discount.cumprod(axis=1) * counted).sum(axis=-1)
+    rates, row = np.unique(rate, return_inverse=True)
+    discount = np.ones((len(rates), len(ahead)))
+    discount[:, 1:] = 1 / (1 + rates[:, None])
+    value: Array = (cash * discount.cumprod(axis=1)[row] * counted).sum(axis=-1)
     return value
 
 
@@ -86,9 +89,9 @@ def npv(
     return present_value(margins - service, cost_of_equity, lag, lag + years - 1) - capex * equity_share
 
 
-def cosa(margin_forgone: float, debt_service_left: float, principal_left: float) -> float:
+def cosa(margin_forgone: Array, debt_service_left: Array, principal_left: Array) -> Array:
     """The cost of stranded assets, from present values. It weighs on a decision and is never paid."""
-    return max(margin_forgone + debt_service_left, principal_left)
+    return np.maximum(margin_forgone + debt_service_left, principal_left)
 
 
 def acceptance(equity_usd: float, npv_usd: float) -> float:

@@ -8,8 +8,9 @@ import numpy as np
 
 from agents.economics import finance, local_limits, swaps
 from agents.economics.assumptions import MT
-from agents.economics.hot_radius import Location
+from agents.economics.hot_radius import Place
 from agents.economics.outlook import Outlook
+from agents.economics.plans import by_technology
 from agents.economics.projects import Project
 from events.decisions import Gate
 from events.state import Furnace
@@ -27,12 +28,10 @@ def may_grow(outlook: Outlook, technology: str, country: str) -> Gate | None:
     return None if outlook.may_grow[technology][country] else "growth_ban"
 
 
-def hot_metal(
-    outlook: Outlook, technology: str, location: Location, capacity_t: int, replacing: str = ""
-) -> Gate | None:
+def hot_metal(outlook: Outlook, technology: str, place: Place, capacity_t: int, replacing: str = "") -> Gate | None:
     """A furnace that needs hot metal is built only where there is enough for it and for its neighbours."""
     route = outlook.assumptions.routes[technology]
-    if route.needs and outlook.hot_radius.cover(location, outlook.ready_year, route, capacity_t, replacing) < 1:
+    if route.needs and outlook.hot_radius.around(place, outlook.ready_year).cover(route, capacity_t, replacing) < 1:
         return "no_hot_metal"
     return None
 
@@ -57,7 +56,8 @@ def storage(outlook: Outlook, country: str, need_t: int, reserved_t: float = 0.0
 def room(
     outlook: Outlook,
     technology: str,
-    location: Location,
+    country: str,
+    place: Place,
     capacity_t: int,
     *,
     replacing: str = "",
@@ -66,10 +66,10 @@ def room(
     """The two gates that move with every decision: CO2 storage and hot metal."""
     route = outlook.assumptions.routes[technology]
     if route.stores and (
-        gate := storage(outlook, location[0], outlook.capture_t(technology, capacity_t, location[0]), reserved_t)
+        gate := storage(outlook, country, outlook.capture_t(technology, capacity_t, country), reserved_t)
     ):
         return gate
-    return hot_metal(outlook, technology, location, capacity_t, replacing) if route.needs else None
+    return hot_metal(outlook, technology, place, capacity_t, replacing) if route.needs else None
 
 
 def affordable(equity_usd: int, treasury_usd: int) -> Gate | None:
@@ -116,7 +116,8 @@ def certificates_wanted(outlook: Outlook, projects: Sequence[Project], npv_usd: 
             x.capacity_t * x.utilisation for at, x in outlook.state.orders if certificates.covers(x.technology, at)
         ]
         if uncovered_t and sum(ordered) >= uncovered_t:
-            earned = outlook.forecast.certificates(certificates, [project.plan for project in projects]) * usd_t
+            plans = by_technology([project.plan for project in projects], outlook.assumptions)
+            earned = outlook.forecast.certificates(certificates, plans) * usd_t
             for project, by_year in zip(projects, earned, strict=True):
                 lag, rate = project.start_year - outlook.year, np.array([project.terms.cost_of_equity])
                 value = finance.present_value(by_year[None], rate, lag, lag + project.years - 1)

@@ -9,14 +9,14 @@ from msgspec.structs import replace
 
 from agents.economics import finance, gates
 from agents.economics.assumptions import MT
-from agents.economics.hot_radius import Location
+from agents.economics.hot_radius import Place
 from agents.economics.projects import Project, Valuer
 from events.decisions import Gate
 from events.scenario import Site
 from events.technology import Product
 
 
-class SiteConditions(NamedTuple):
+class SiteConditions(Struct, frozen=True, gc=False):
     """All that an addition's worth depends on, besides its technology."""
 
     country: str
@@ -75,26 +75,23 @@ class GrowthOptions:
         self._added_t = Counter[tuple[str, Product]]()
         self._counted = 0
         self._scraps = self.outlook.scenario.scraps
-        self._value(dict.fromkeys(self._foreseen()))
 
-    def conditions(
-        self, location: Location, capex_factor: float = 1.0, capacity_t: int | None = None
-    ) -> SiteConditions:
-        hot = self.outlook.hot_radius.hot(location, self.outlook.ready_year)
-        return SiteConditions(location[0], hot, capacity_t or self.unit_t, capex_factor)
+    def conditions(self, place: Place, capex_factor: float = 1.0, capacity_t: int | None = None) -> SiteConditions:
+        outlook = self.outlook
+        country = outlook.state.plants[place].country if isinstance(place, str) else place[0]
+        hot = outlook.hot_radius.around(place, outlook.ready_year).hot
+        return SiteConditions(country, hot, capacity_t or self.unit_t, capex_factor)
 
     def site_conditions(self, site: Site) -> SiteConditions:
         return self.conditions((site.country, site.lat, site.lon), site.capex_factor)
 
-    def offer(
-        self, technology: str, conditions: SiteConditions, location: Location, reserved_t: float = 0.0
-    ) -> Offer | Gate:
+    def offer(self, technology: str, conditions: SiteConditions, place: Place, reserved_t: float = 0.0) -> Offer | Gate:
         """One furnace, or the gate that drops it. `reserved_t` is CO2 storage that it holds already."""
         valued = self._look_up(technology, conditions)
         if isinstance(valued, str):
             return valued
         return gates.room(
-            self.outlook, technology, location, conditions.capacity_t, reserved_t=reserved_t
+            self.outlook, technology, conditions.country, place, conditions.capacity_t, reserved_t=reserved_t
         ) or self._offer(valued)
 
     def _integrated(self, maker: str, user: str, conditions: SiteConditions) -> tuple[Offer, Offer] | None:
@@ -137,8 +134,9 @@ class GrowthOptions:
                     yield self._choice(f"{maker} + {technology}", pair)
 
     def _choice(self, label: str, offers: tuple[Offer, ...]) -> Choice:
-        equity_usd = sum([self.valuer.equity_usd(offer.project) for offer in offers])
-        npv_usd = sum([offer.npv_usd for offer in offers])
+        equity_usd, npv_usd = 0, 0.0
+        for project, usd in offers:
+            equity_usd, npv_usd = equity_usd + self.valuer.equity_usd(project), npv_usd + usd
         return Choice(label, offers, npv_usd, equity_usd, gates.funds_usd(self.outlook, 0, npv_usd))
 
     def _look_up(self, technology: str, conditions: SiteConditions) -> _Valued | Gate:
@@ -146,33 +144,28 @@ class GrowthOptions:
             return gate
         key = self._key(technology, conditions)
         if key not in self._valued:
-            self._value([key])
+            self._value([key] if self._valued else dict.fromkeys([*self._foreseen(), key]))
         return self._valued[key]
 
     def _key(self, technology: str, conditions: SiteConditions) -> _Key:
-        country, hot, capacity_t, capex_factor = conditions
-        return technology, country, hot & self._routes[technology].hot_feeds, capacity_t, capex_factor
+        hot = conditions.hot and conditions.hot & self._routes[technology].hot_feeds
+        return technology, conditions.country, hot, conditions.capacity_t, conditions.capex_factor
 
     def _foreseen(self) -> Iterator[_Key]:
         """What this year's plants and sites will ask for. Valuing it at once is far quicker than one by one."""
         outlook = self.outlook
-        locations = dict.fromkeys(
-            outlook.hot_radius.location(furnace.plant_id) for furnace in outlook.state.operating()
-        )
+        plants = dict.fromkeys([furnace.plant_id for furnace in outlook.state.operating()])
         sites = map(self.site_conditions, outlook.scenario.new_plants.sites.values())
-        for conditions in dict.fromkeys([*map(self.conditions, locations), *sites]):
-            country, hot, capacity_t, capex_factor = conditions
+        for conditions in dict.fromkeys([*map(self.conditions, plants), *sites]):
             for technology, makers in self.makers.items():
-                if not outlook.may_order[technology][country]:
-                    continue
-                feeds = self._routes[technology].hot_feeds
-                yield technology, country, hot & feeds, capacity_t, capex_factor
-                if makers:
-                    yield self._key(technology, self._beside(conditions, makers[0]))
+                if outlook.may_order[technology][conditions.country]:
+                    yield self._key(technology, conditions)
+                    if makers:
+                        yield self._key(technology, self._beside(conditions, makers[0]))
 
     def _beside(self, conditions: SiteConditions, maker: str) -> SiteConditions:
         """The same conditions once a maker of hot metal stands there."""
-        return SiteConditions(conditions.country, conditions.hot | self._routes[maker].hot_outputs, *conditions[2:])
+        return replace(conditions, hot=conditions.hot | self._routes[maker].hot_outputs)
 
     def _value(self, keys: Iterable[_Key]) -> None:
         projects = {}

@@ -2,9 +2,11 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
+from functools import lru_cache
 from itertools import islice
-from typing import NamedTuple
+
+from msgspec import Struct
 
 from agents.economics.assumptions import Assumptions, Route
 from events.state import Furnace, State
@@ -15,14 +17,65 @@ _NONE = frozenset[str]()
 Location = tuple[str, float, float]
 """Country, latitude and longitude."""
 
+Place = str | Location
+"""A plant by its id, or any location."""
 
 DistanceKm = Callable[[float, float, float, float], float]
 """From the latitude and longitude of two points."""
 
 
-class _Reach(NamedTuple):
-    furnaces: list[tuple[Furnace, Route]]
-    hot: frozenset[str]
+class Reach:
+    """The furnaces in reach of a location that are committed to run, over years in which they are the same."""
+
+    __slots__ = ("_amounts", "_hot_without", "first_year", "furnaces", "hot", "last_year")
+
+    def __init__(self, standing: Iterable[Furnace], year: int, routes: Mapping[str, Route]) -> None:
+        self.furnaces: list[tuple[Furnace, Route]] = []  # each with its technology then
+        self.first_year, self.last_year = -math.inf, math.inf
+        for furnace in standing:
+            ends = None if furnace.last_year is None else furnace.last_year + 1
+            for turn in (furnace.start_year, ends, furnace.switch.start_year if furnace.switch else None):
+                if turn is not None and turn <= year:
+                    self.first_year = max(self.first_year, turn)
+                elif turn is not None:
+                    self.last_year = min(self.last_year, turn - 1)
+            if technology := furnace.technology_in(year):
+                self.furnaces.append((furnace, routes[technology]))
+        self._hot_without: dict[str, frozenset[str]] = {}
+        self._amounts: dict[tuple[str, str], tuple[int, float]] = {}
+        self.hot = self.hot_without("")
+
+    def hot_without(self, furnace_id: str) -> frozenset[str]:
+        """The hot commodities that the other furnaces make."""
+        if (hot := self._hot_without.get(furnace_id)) is None:
+            made = [route.hot_outputs for furnace, route in self.furnaces if furnace.id != furnace_id]
+            hot = self._hot_without[furnace_id] = _shared(_NONE.union(*made))
+        return hot
+
+    def cover(self, route: Route, added_t: int = 0, without: str = "") -> float:
+        """Hot metal over the least that its users need, counting `added_t` more capacity of a route."""
+        if (amounts := self._amounts.get((route.name, without))) is None:
+            supply, need = 0, 0.0
+            for furnace, other in self.furnaces:
+                if furnace.id != without:
+                    supply += 0 if other.hot_outputs.isdisjoint(route.needs) else furnace.capacity_t
+                    need += 0 if other.needs.isdisjoint(route.needs) else furnace.capacity_t * other.need_t
+            amounts = self._amounts[route.name, without] = supply, need
+        need = amounts[1] + added_t * route.need_t
+        return amounts[0] / need if need else math.inf
+
+
+@lru_cache(maxsize=256)
+def _shared(hot: frozenset[str]) -> frozenset[str]:
+    """One object for all equal sets, which makes them quick keys."""
+    return hot
+
+
+class _Site(Struct):
+    location: Location
+    near: list["_Site"] = []  # within the radius, itself too
+    residents: list[str] = []
+    known: list[Reach] = []  # until a furnace in reach changes
 
 
 class HotRadius:
@@ -34,87 +87,57 @@ class HotRadius:
         self._routes = assumptions.routes
         self._radius_km = assumptions.scenario.market.hot_radius_km
         self._state = state
-        self._indexed = 0
-        self._bands: dict[tuple[str, int], list[Location]] = defaultdict(list)
-        self._plants: dict[Location, list[str]] = {}  # the plants in reach of each location
-        self._residents: dict[Location, list[str]] = defaultdict(list)
-        self._known: dict[Location, dict[int, _Reach]] = defaultdict(dict)  # by year, until a furnace there changes
-        self._readers: dict[str, set[Location]] = defaultdict(set)  # by plant
-        self._changes, self._seen = state.changed, 0
+        self._bands: dict[tuple[str, int], list[_Site]] = defaultdict(list)
+        self._sites: dict[Location, _Site] = {}
+        self._homes: dict[str, _Site] = {}  # by plant
+        self._year, self._changes, self._seen = state.year, state.changed, 0
 
     def location(self, plant_id: str) -> Location:
         plant = self._state.plants[plant_id]
         return plant.country, plant.lat, plant.lon
 
-    def furnaces(self, location: Location, year: int) -> list[tuple[Furnace, Route]]:
-        """The furnaces in reach that are committed to run in a year, each with its technology then."""
-        return self._reach(location, year).furnaces
-
-    def hot(self, location: Location, year: int, without: str = "") -> frozenset[str]:
-        """The hot commodities made in reach, by any furnace but one."""
-        furnaces, hot = self._reach(location, year)
-        if hot and without:
-            return _NONE.union(*[route.hot_outputs for furnace, route in furnaces if furnace.id != without])
-        return hot
-
-    def cover(self, location: Location, year: int, route: Route, added_t: int = 0, without: str = "") -> float:
-        """Hot metal in reach over the least that its users need, counting `added_t` more capacity of a route."""
-        supply, need = 0, 0.0
-        for furnace, other in self._reach(location, year).furnaces:
-            if furnace.id != without:
-                supply += 0 if other.hot_outputs.isdisjoint(route.needs) else furnace.capacity_t
-                need += 0 if other.needs.isdisjoint(route.needs) else furnace.capacity_t * other.need_t
-        need += added_t * route.need_t
-        return supply / need if need else math.inf
-
-    def _reach(self, location: Location, year: int) -> _Reach:
+    def around(self, place: Place, year: int) -> Reach:
         state = self._state
-        if self._changes is not state.changed or self._seen < len(state.changed) or self._indexed < len(state.plants):
+        if (
+            self._changes is not state.changed
+            or self._seen < len(state.changed)
+            or len(self._homes) < len(state.plants)
+        ):
             self._forget_what_changed()
-        known = self._known[location]
-        if year not in known:
-            found, hot = [], _NONE
-            for plant_id in self._in_reach(location):
-                self._readers[plant_id].add(location)
-                for furnace_id in state.plants[plant_id].furnace_ids:
-                    furnace = state.furnaces[furnace_id]
-                    if technology := furnace.technology_in(year):
-                        found.append((furnace, route := self._routes[technology]))
-                        hot = hot | route.hot_outputs if hot else route.hot_outputs
-            known[year] = _Reach(found, hot)
-        return known[year]
+        site = self._homes[place] if isinstance(place, str) else self._site(place)
+        for reach in site.known:
+            if reach.first_year <= year <= reach.last_year:
+                return reach
+        plants = sorted([plant_id for near in site.near for plant_id in near.residents])
+        standing = [state.furnaces[name] for plant_id in plants for name in state.plants[plant_id].furnace_ids]
+        site.known.append(reach := Reach(standing, year, self._routes))
+        return reach
+
+    def hot(self, place: Place, year: int) -> frozenset[str]:
+        """The hot commodities made in reach."""
+        return self.around(place, year).hot
 
     def _forget_what_changed(self) -> None:
-        state = self._state
-        if self._changes is not state.changed or self._indexed < len(state.plants):  # a new year, or a new plant
-            self._known.clear()
-            self._index_new_plants()
-        else:
-            for plant_id in state.changed[self._seen :]:
-                for location in self._readers[plant_id]:
-                    self._known.pop(location, None)
-        self._changes, self._seen = state.changed, len(state.changed)
+        state, changed = self._state, self._changes[self._seen :]
+        for plant_id in islice(state.plants, len(self._homes), None):
+            self._homes[plant_id] = site = self._site(self.location(plant_id))
+            site.residents.append(plant_id)
+        if self._changes is not state.changed:  # a new year; what befell one that passed unseen is not known
+            changed += state.changed if state.year == self._year + 1 else state.plants
+        for plant_id in changed:
+            for near in self._homes[plant_id].near:
+                near.known.clear()
+        self._year, self._changes, self._seen = state.year, state.changed, len(state.changed)
 
-    def _index_new_plants(self) -> None:
-        for plant_id in islice(self._state.plants, self._indexed, None):
-            location = self.location(plant_id)
-            self._in_reach(location)
-            self._residents[location].append(plant_id)
-            for near in self._near(location):
-                self._plants[near] = sorted([*self._plants[near], plant_id])
-        self._indexed = len(self._state.plants)
-
-    def _in_reach(self, location: Location) -> list[str]:
-        if location not in self._plants:
-            self._plants[location] = sorted(plant for near in self._near(location) for plant in self._residents[near])
-            self._bands[location[0], self._band(location)].append(location)
-        return self._plants[location]
-
-    def _near(self, location: Location) -> list[Location]:
-        country, lat, lon = location
-        band = self._band(location)
-        locations = [other for step in (-1, 0, 1) for other in self._bands.get((country, band + step), ())]
-        return [other for other in locations if self._distance_km(lat, lon, *other[1:]) <= self._radius_km]
-
-    def _band(self, location: Location) -> int:
-        return math.floor(location[1] * _KM_PER_DEGREE / max(self._radius_km, 1.0))
+    def _site(self, location: Location) -> _Site:
+        if (site := self._sites.get(location)) is None:
+            site = self._sites[location] = _Site(location)
+            country, lat, lon = location
+            band = math.floor(lat * _KM_PER_DEGREE / max(self._radius_km, 1.0))
+            for other in [x for step in (-1, 0, 1) for x in self._bands.get((country, band + step), ())]:
+                if self._distance_km(lat, lon, *other.location[1:]) <= self._radius_km:
+                    site.near.append(other)
+                    other.near.append(site)
+            site.near.append(site)
+            self._bands[country, band].append(site)
+        return site

@@ -7,11 +7,11 @@ import numpy as np
 
 from agents.economics import books, finance
 from agents.economics.lines import ProductionLine
-from agents.economics.margins import Plan
 from agents.economics.outlook import Outlook
+from agents.economics.plans import Plan
 from agents.economics.projects import Project, Valuer
 from events.plant_rules import Mothballing, RenovationWindow
-from events.state import Furnace
+from events.state import Furnace, State
 from events.values import Value
 
 _RUNNING = 0.1  # of capacity
@@ -31,10 +31,10 @@ def upkeep_usd(furnace: Furnace, outlook: Outlook) -> int:
     return round(share * renovation_usd_t * furnace.capacity_t)
 
 
-def has_lost(furnace: Furnace, valuer: Valuer) -> bool:
-    """This year. Its route's bonus is never below zero, so it is left out."""
-    past = valuer.outlook.state.worked.get(furnace.id)
-    return past is not None and past[-1][1] < 0
+def losing_plants(state: State) -> set[str]:
+    """Those with a furnace that lost money this year. Its route's bonus is never below zero, so it is left out."""
+    furnaces = [state.furnaces[name] for name, past in state.worked.items() if past[-1][1] < 0]
+    return {furnace.plant_id for furnace in furnaces if furnace.status == "operating"}
 
 
 def loss_years(line: ProductionLine, valuer: Valuer) -> int:
@@ -101,7 +101,7 @@ def idle_usd(line: ProductionLine, rules: Mothballing, outlook: Outlook) -> floa
 
 def restart_plans(line: ProductionLine, outlook: Outlook) -> list[Plan] | None:
     """How a mothballed line would run; none if a furnace of it could not be fed."""
-    hot, plans = outlook.hot_radius.hot(outlook.hot_radius.location(line.furnaces[0].plant_id), outlook.year + 1), []
+    hot, plans = outlook.hot_radius.hot(line.furnaces[0].plant_id, outlook.year + 1), []
     for f in line.furnaces:
         if (charge := outlook.forecast.charge(f.technology, f.country, hot)) is None:
             return None
@@ -135,8 +135,7 @@ def restart_usd(line: ProductionLine, plans: Sequence[Plan], rules: Mothballing,
 
 def _margins_usd(line: ProductionLine, plans: Sequence[Plan], years: int, valuer: Valuer) -> float:
     outlook = valuer.outlook
-    bonus = [[valuer.bonus_usd_t(x.country, x.technology, x.technology) * x.utilisation] for x in plans]
-    margins = np.array([f.capacity_t for f in line.furnaces]) @ (outlook.forecast.margins(plans) + np.array(bonus))
+    margins = np.array([f.capacity_t for f in line.furnaces]) @ valuer.margins_with_bonus(plans)
     rate = float(outlook.assumptions.cost_of_equity[outlook.cell(line.country)])
     return round(float((margins * finance.discounts(rate, len(margins), 1, years)).sum()))
 
@@ -148,13 +147,19 @@ def _relief_usd(
     if (impact := outlook.price_impact.get(line.country)) is None:
         return 0.0
     scenario, last = outlook.scenario, line.furnaces[-1]
-    idled_t = {name: outlook.state.idled_t.get((line.country, name), 0) for name in scenario.technologies}
-    idled_t[last.technology] -= restarting * last.capacity_t
-    made_t = sum([t for name, t in idled_t.items() if scenario.technologies[name].product == last.product])
+    idled, stopping = outlook.state.idled_t, -restarting * last.capacity_t
+    rivals_t = idled.get((line.country, last.technology), 0) + stopping
+    made_t = stopping + sum(
+        [
+            t
+            for (at, name), t in idled.items()
+            if at == line.country and scenario.technologies[name].product == last.product
+        ]
+    )
     route = outlook.assumptions.routes[last.technology]
     scrap_t = sum([route.charged_t(name, plans[-1].charge) for name in scenario.scraps])
     most = impact.dearest_scrap_usd_t
-    cheaper = min(max(impact.scrap * scrap_t * idled_t[last.technology], -most), most)
+    cheaper = min(max(impact.scrap * scrap_t * rivals_t, -most), most)
     usd_t = (impact.steel * made_t + scrap_t * cheaper) * scenario.market.normal_utilisation
     return usd_t * last.capacity_t * plans[-1].utilisation * _annuity(line, years, outlook)
 

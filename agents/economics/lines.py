@@ -1,6 +1,6 @@
 """Which furnaces of a plant are weighed together."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Collection, Sequence
 
 from msgspec import Struct
 
@@ -24,29 +24,29 @@ class ProductionLine(Struct, frozen=True):
         return self.furnaces[0].country
 
 
-def is_free(furnace: Furnace) -> bool:
-    """Whether it runs, with its future still open."""
-    return furnace.status == "operating" and furnace.switch is None and furnace.last_year is None
-
-
 def lines_of(plant: Plant, outlook: Outlook, held: Collection[str] = ()) -> list[ProductionLine]:
-    """Each free furnace of a plant, once."""
-    furnaces = [outlook.state.furnaces[furnace_id] for furnace_id in plant.furnace_ids]
-    staying = [f for f in furnaces if f.last_year is None and f.status != "mothballed"]
-    return paired(staying, lambda furnace: is_free(furnace) and furnace.id not in held, outlook)
+    """Each furnace of a plant that runs with its future still open, once."""
+    staying, free = [], []
+    for furnace in map(outlook.state.furnaces.__getitem__, plant.furnace_ids):
+        if furnace.last_year is None and furnace.status != "mothballed":
+            staying.append(furnace)
+            if furnace.status == "operating" and furnace.switch is None and furnace.id not in held:
+                free.append(furnace.id)
+    return paired(staying, free, outlook)
 
 
 def paired(
-    furnaces: Sequence[Furnace], decides: Callable[[Furnace], bool], outlook: Outlook, *, today: bool = False
+    furnaces: Sequence[Furnace], deciding: Collection[str], outlook: Outlook, *, today: bool = False
 ) -> list[ProductionLine]:
     """A user of hot metal pairs with the maker of most of what others leave it: once switched, or `today`."""
     if len(furnaces) < 2:
-        return [ProductionLine((furnace,)) for furnace in furnaces if decides(furnace)]
+        return [ProductionLine((furnaces[0],))] if deciding else []
+    if len(furnaces) == len(deciding) == 2:  # most are so, and one that decides has no switch
+        (one, other), links = furnaces, outlook.assumptions.links
+        feeds, is_fed = (one.technology, other.technology) in links, (other.technology, one.technology) in links
+        if feeds != is_fed:
+            return [ProductionLine((one, other) if feeds else (other, one))]
     staying = sorted(furnaces, key=lambda f: (-f.capacity_t, f.id))
-    if len(staying) == 2 and not (staying[0].switch or staying[1].switch) and all(map(decides, staying)):  # most are so
-        for maker, user in (staying[::-1], staying):
-            if (maker.technology, user.technology) in outlook.assumptions.links:
-                return [ProductionLine((maker, user))]
     routes = {
         f.id: outlook.assumptions.routes[f.switch.technology if f.switch and not today else f.technology]
         for f in staying
@@ -62,6 +62,8 @@ def paired(
         if user.id not in taken and makers and makers[0].capacity_t >= others_t:
             pair = makers[0], user
             taken.update(furnace.id for furnace in pair)
-            if free := tuple(filter(decides, pair)):
-                found.append(ProductionLine(free, anchor=next((f for f in pair if not decides(f)), None)))
-    return found + [ProductionLine((furnace,)) for furnace in staying if decides(furnace) and furnace.id not in taken]
+            if free := tuple([furnace for furnace in pair if furnace.id in deciding]):
+                found.append(ProductionLine(free, anchor=next((f for f in pair if f.id not in deciding), None)))
+    return found + [
+        ProductionLine((furnace,)) for furnace in staying if furnace.id in deciding and furnace.id not in taken
+    ]

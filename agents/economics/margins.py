@@ -1,47 +1,18 @@
 """What a furnace would cost and earn in each year ahead, at one set of prices."""
 
-from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
-from itertools import chain
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 
 import numpy as np
-from msgspec import Struct
-from numpy.typing import NDArray
 
 from agents.economics import costs
 from agents.economics.assumptions import Assumptions, Route
-from agents.economics.charge import Charge, cheapest_charge
+from agents.economics.charge import Charge, cheapest_charge, single_feeds
 from agents.economics.finance import Array
+from agents.economics.plans import Plan, Plans, by_technology
 from agents.economics.rents import Certificates, ExpectedRents
 
 _UNKNOWN_CO2_T = 100.0  # above any threshold
-
-
-class Plan(Struct, frozen=True, gc=False, cache_hash=True):
-    """A way to run a furnace. A struct, like all that a year makes by the thousand: they are the quickest to build."""
-
-    technology: str
-    country: str
-    scale: float
-    utilisation: float
-    charge: Charge
-
-
-class _Charges:
-    """Those of several plans of one technology. Most take one feed or a few, so only those are read."""
-
-    def __init__(self, shares: Array, rows: NDArray[np.intp]) -> None:
-        self.shares, plans, taken = shares, np.arange(len(shares)), shares != 0
-        feeds = np.argsort(~taken, axis=1, kind="stable").T[: max(taken.sum(axis=1).max(), 1)]
-        self._rows, self._parts = rows, [(feed, shares[plans, feed][:, None]) for feed in feeds]
-
-    def mixed(self, by_feed: Array) -> Array:
-        """Each plan's charge-weighted mean of a [feed, country, year] table."""
-        (feed, share), *others = self._parts
-        total: Array = share * by_feed[feed, self._rows]
-        for feed, share in others:
-            total += share * by_feed[feed, self._rows]
-        return total
 
 
 class MarginForecast:
@@ -69,30 +40,27 @@ class MarginForecast:
         self._places: dict[Plan, int] = {}
         self._margins, self._filled = np.zeros((1, assumptions.calendar.horizon)), 0
         self._tables: dict[str, tuple[Array, Array]] = {}
-        self._net_costs: dict[str, list[list[float]]] = {}
-        self._charges: dict[tuple[str, str, frozenset[str]], Charge | None] = {}
+        self._net_costs: dict[str, Array] = {}
+        self._charges: dict[tuple[str, frozenset[str]], tuple[Array, dict[int, Charge | None]]] = {}
 
     def charge(self, technology: str, country: str, hot: frozenset[str]) -> Charge | None:
         """The best charge at today's prices, where these hot commodities are in reach."""
-        route = self.assumptions.routes[technology]
-        key = technology, country, hot & route.hot_feeds
-        if key not in self._charges:
-            net = zip(
-                route.technology.feeds, self._net_cost(route)[self.assumptions.calendar.row[country]], strict=True
-            )
-            offered = {
-                feed: cost for feed, cost in net if cost == cost and (feed in hot or feed not in route.hot_feeds)
-            }
-            self._charges[key] = cheapest_charge(route.technology, offered)
-        return self._charges[key]
+        route, row = self.assumptions.routes[technology], self.assumptions.calendar.row[country]
+        if (key := (technology, hot & route.hot_feeds)) not in self._charges:
+            in_reach = [feed in hot or feed not in route.hot_feeds for feed in route.technology.feeds]
+            net = np.where(in_reach, self._net_cost(route), np.nan)
+            self._charges[key] = net, {**single_feeds(route.technology, net)}
+        net, charges = self._charges[key]
+        if row not in charges:
+            by_feed = zip(route.technology.feeds, net[row].tolist(), strict=True)
+            charges[row] = cheapest_charge(route.technology, {feed: usd for feed, usd in by_feed if usd == usd})
+        return charges[row]
 
-    def unit_costs(self, plans: Sequence[Plan]) -> Array:
+    def unit_costs(self, batches: Sequence[Plans]) -> Array:
         """What the cost curve counts, per tonne of output: opex after subsidies, carbon and upkeep."""
-        unit = np.empty((len(plans), self.assumptions.calendar.horizon))
-        for route, at, rows, scale, utilisation, charge in self._batches(plans):
-            running = self._costs(route, rows, scale, utilisation, charge)
-            unit[at] = (running + route.upkeep_usd_t[rows, self._ahead]) / utilisation
-        return unit
+        return self._gathered(
+            batches, lambda x: (self._costs(x) + x.route.upkeep_usd_t[x.rows, self._ahead]) / x.utilisation
+        )
 
     def margins(self, plans: Sequence[Plan]) -> Array:
         """Revenue less opex after subsidies, and carbon: USD a year per tonne of capacity.
@@ -105,61 +73,59 @@ class MarginForecast:
             if self._filled > len(self._margins):
                 self._margins = np.resize(self._margins, (2 * self._filled, self._margins.shape[1]))
             new = dict(zip(places, plans, strict=True))
-            self._margins[known : self._filled] = self._work_out([new[place] for place in range(known, self._filled)])
+            batches = by_technology([new[place] for place in range(known, self._filled)], self.assumptions)
+            self._margins[known : self._filled] = self.margins_of(batches)
         return self._margins[places]
 
-    def _work_out(self, plans: Sequence[Plan]) -> Array:
-        margins = np.empty((len(plans), self.assumptions.calendar.horizon))
-        for route, at, rows, scale, utilisation, charge in self._batches(plans):
-            revenue = utilisation * charge.mixed(self._by_feed(route)[0])
-            margins[at] = revenue - self._costs(route, rows, scale, utilisation, charge)
-        if self.rents.premiums and plans:
-            best = np.max([self.certificates(x.certificates, plans) * x.usd_t for x in self.rents.premiums], axis=0)
-            margins += best * np.array([[plan.utilisation] for plan in plans])
+    def margins_of(self, batches: Sequence[Plans]) -> Array:
+        """The same, worked out anew."""
+        return self._gathered(batches, self._margins_of)
+
+    def certificates(self, under: Certificates, batches: Sequence[Plans]) -> Array:
+        """What a tonne of each plan's output earns in each year, on its own emissions and those of today's iron."""
+        return self._gathered(batches, partial(self._certificates, under))
+
+    def _gathered(self, batches: Sequence[Plans], by_year: Callable[[Plans], Array]) -> Array:
+        table = np.empty((sum([len(plans.at) for plans in batches]), self.assumptions.calendar.horizon))
+        for plans in batches:
+            table[plans.at] = by_year(plans)
+        return table
+
+    def _margins_of(self, plans: Plans) -> Array:
+        margins: Array = plans.utilisation * plans.mixed(self._by_feed(plans.route)[0]) - self._costs(plans)
+        if premiums := self.rents.premiums:
+            best = np.max([self._certificates(x.certificates, plans) * x.usd_t for x in premiums], axis=0)
+            margins += best * plans.utilisation
         return margins
 
-    def certificates(self, under: Certificates, plans: Sequence[Plan]) -> Array:
-        """What a tonne of each plan's output earns in each year, on its own emissions and those of today's iron."""
-        earned = np.zeros((len(plans), self.assumptions.calendar.horizon))
-        able = [place for place, plan in enumerate(plans) if under.covers(plan.technology, plan.country)]
-        for route, at, rows, scale, _, charge in self._batches([plans[place] for place in able]):
-            co2_t = costs.counted_emissions_t(route, self.assumptions, scale, self._mixing(charge))
-            for share, (name, feed) in zip(charge.shares.T, route.technology.feeds.items(), strict=True):
-                if self.assumptions.scenario.commodities[name].product:
-                    known = self.rents.iron_co2.get(self.assumptions.cold(name))
-                    co2_t += (share * feed.ratio * (_UNKNOWN_CO2_T if known is None else known[rows]))[:, None]
-            earned[[able[place] for place in at]] = under.earned_by_year(route.name, co2_t, self.year)
+    def _certificates(self, under: Certificates, plans: Plans) -> Array:
+        route, calendar = plans.route, self.assumptions.calendar
+        able = np.array([under.covers(route.name, country) for country in calendar.countries])[plans.rows]
+        if not able.any():
+            return np.zeros((len(able), calendar.horizon))
+        co2_t = costs.counted_emissions_t(route, self.assumptions, plans.scale, self._mixing(plans))
+        for share, (name, feed) in zip(plans.shares.T, route.technology.feeds.items(), strict=True):
+            if self.assumptions.scenario.commodities[name].product:
+                known = self.rents.iron_co2.get(self.assumptions.cold(name))
+                co2_t += (share * feed.ratio * (_UNKNOWN_CO2_T if known is None else known[plans.rows]))[:, None]
+        earned: Array = under.earned_by_year(route.name, co2_t, self.year) * able[:, None]
         return earned
 
-    def _mixing(self, charge: _Charges) -> costs.ByFeed:
-        return lambda table: charge.mixed(table[..., self._ahead])
+    def _mixing(self, plans: Plans) -> costs.ByFeed:
+        return lambda table: plans.mixed(table[..., self._ahead])
 
-    def _costs(self, route: Route, rows: NDArray[np.intp], scale: Array, utilisation: Array, charge: _Charges) -> Array:
+    def _costs(self, plans: Plans) -> Array:
         """Per tonne of capacity, after subsidies."""
+        route, rows, scale, utilisation = plans.route, plans.rows, plans.scale, plans.utilisation
         ahead, assumptions = self._ahead, self.assumptions
-        energy, carbon = costs.charge_costs(route, assumptions, scale, self._mixing(charge), self._carbon_usd_t[rows])
-        materials = charge.mixed(self._by_feed(route)[1])
+        energy, carbon = costs.charge_costs(route, assumptions, scale, self._mixing(plans), self._carbon_usd_t[rows])
+        materials = plans.mixed(self._by_feed(route)[1])
         spent = costs.operating_costs(
             route, assumptions, (rows, ahead), scale, output_t=utilisation, capacity_t=1.0,
             materials_usd=utilisation * materials, energy_usd=utilisation * energy, carbon_usd=utilisation * carbon,
         )  # fmt: skip
         net: Array = spent.running + spent.fixed - costs.opex_subsidy_usd(route, (rows, ahead), spent.opex, utilisation)
         return net
-
-    def _batches(
-        self, plans: Sequence[Plan]
-    ) -> Iterator[tuple[Route, list[int], NDArray[np.intp], Array, Array, _Charges]]:
-        places = defaultdict(list)
-        for place, plan in enumerate(plans):
-            places[plan.technology].append(place)
-        row = self.assumptions.calendar.row
-        for technology, at in places.items():
-            alike = [plans[place] for place in at]
-            rows = np.array([row[plan.country] for plan in alike])
-            scale, utilisation = [plan.scale for plan in alike], [plan.utilisation for plan in alike]
-            shares = np.fromiter(chain.from_iterable([plan.charge for plan in alike]), float).reshape(len(at), -1)
-            route = self.assumptions.routes[technology]
-            yield route, at, rows, np.array(scale)[:, None], np.array(utilisation)[:, None], _Charges(shares, rows)
 
     def _by_feed(self, route: Route) -> tuple[Array, Array]:
         """What a tonne of output sells for, and what its materials cost where they are on offer."""
@@ -181,7 +147,7 @@ class MarginForecast:
     def _prices(self, route: Route) -> Array:
         return np.array([self.selling[commodity] for commodity in route.sells])
 
-    def _net_cost(self, route: Route) -> list[list[float]]:
+    def _net_cost(self, route: Route) -> Array:
         """Today's cost of each feed less the value of its output, by country."""
         if route.name not in self._net_costs:
             today = self._ahead.start
@@ -190,7 +156,7 @@ class MarginForecast:
             )
             net = self._material(route)[..., 0] + (energy + carbon) - self._prices(route)[..., 0]
             net[[not self._connected(route, feed) for feed in route.technology.feeds]] = np.nan
-            self._net_costs[route.name] = net.T.tolist()
+            self._net_costs[route.name] = net.T
         return self._net_costs[route.name]
 
     def _connected(self, buyer: Route, feed: str) -> bool:

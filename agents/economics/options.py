@@ -89,14 +89,15 @@ def alternatives(line: ProductionLine, appraisal: Appraisal) -> Alternatives:
     At an expiry, each is worth what it adds to closing, which would cost a partner its remaining margin too.
     """
     outlook = appraisal.valuer.outlook
-    valuations = [appraisal.valuation[furnace.id] for furnace in line.furnaces]
-    due = any(valuation.due for valuation in valuations)
+    valuations, due, cosa_usd = [], False, 0.0
     dropped: dict[str, Gate] = {}
-    for valuation in valuations:
+    for furnace in line.furnaces:
+        valuations.append(valuation := appraisal.valuation[furnace.id])
+        due, cosa_usd = due or valuation.due, cosa_usd + valuation.cosa_usd
         if isinstance(valuation.renovation, str):
-            dropped[valuation.furnace.technology] = valuation.renovation
+            dropped[furnace.technology] = valuation.renovation
         dropped |= valuation.switches.dropped
-    moves = [list(_moves(valuation, due, outlook, dropped)) for valuation in valuations]
+    moves = [_moves(valuation, due, outlook, dropped) for valuation in valuations]
     if line.awaits_project:
         dropped |= {move.label: "awaits_project" for own in moves for move in own if move.kind == "switch"}
         moves = [[move for move in own if move.kind != "switch"] for own in moves]
@@ -105,7 +106,7 @@ def alternatives(line: ProductionLine, appraisal: Appraisal) -> Alternatives:
     options = [_option(chosen, due, stake_usd) for chosen in _combinations(line, moves, outlook, dropped)]
     if due and options and options[0].keeps:
         options = [replace(option, gain_usd=option.npv_usd - options[0].npv_usd) for option in options]
-    return Alternatives(line, due, options, dropped, sum([valuation.cosa_usd for valuation in valuations]))
+    return Alternatives(line, due, options, dropped, cosa_usd)
 
 
 def contenders(options: list[Option]) -> list[Option]:
@@ -128,44 +129,46 @@ def contenders(options: list[Option]) -> list[Option]:
 
 
 def _option(moves: tuple[Move, ...], due: bool, stake_usd: float) -> Option:
-    npv_usd, kept_usd, keeps = 0.0, 0.0, True
+    npv_usd, renovations_usd, kept_usd, keeps = 0.0, 0.0, 0.0, True
     for move in moves:
-        npv_usd += move.npv_usd
+        npv_usd, renovations_usd = npv_usd + move.npv_usd, renovations_usd + move.valuation.renovation_usd
         if move.kind != "stay":
             kept_usd, keeps = kept_usd + move.valuation.renovation_usd, False
     label = moves[0].label if len(moves) == 1 else f"{moves[0].label} + {moves[1].label}"
     if due:
         return Option(moves, npv_usd + stake_usd, npv_usd + stake_usd, label, keeps)
     if keeps:
-        return Option(moves, sum([move.valuation.renovation_usd for move in moves]), 0.0, label, keeps)
+        return Option(moves, renovations_usd, 0.0, label, keeps)
     return Option(moves, npv_usd, npv_usd - kept_usd, label, keeps)
 
 
-def _moves(valuation: FurnaceValuation, due: bool, outlook: Outlook, dropped: dict[str, Gate]) -> Iterator[Move]:
+def _moves(valuation: FurnaceValuation, due: bool, outlook: Outlook, dropped: dict[str, Gate]) -> list[Move]:
     """Staying first, if it can; then each switch that passes today's gates; then leaving."""
     furnace, renovation = valuation.furnace, None if isinstance(valuation.renovation, str) else valuation.renovation
-    location, routes = outlook.hot_radius.location(furnace.plant_id), outlook.assumptions.routes
-    needs, capacity_t = routes[furnace.technology].needs, furnace.capacity_t
+    routes, capacity_t, moves = outlook.assumptions.routes, furnace.capacity_t, []
     if not valuation.due:
         remaining_usd = valuation.interim_usd + valuation.forgone_usd
-        best = max(remaining_usd, valuation.renovation_usd) if renovation else remaining_usd
-        yield Move(valuation, "stay", furnace.technology, best if due else 0.0)
-    elif needs and not needs & outlook.hot_radius.hot(location, outlook.ready_year):  # a neighbour may just have left
-        dropped[furnace.technology] = "no_hot_metal"
+        best = 0.0 if not due else max(remaining_usd, valuation.renovation_usd) if renovation else remaining_usd
+        moves.append(Move(valuation, "stay", furnace.technology, best))
+    elif (needs := routes[furnace.technology].needs) and not needs & outlook.hot_radius.hot(
+        furnace.plant_id, outlook.ready_year
+    ):
+        dropped[furnace.technology] = "no_hot_metal"  # a neighbour may just have left
     elif renovation:
-        yield Move(valuation, "stay", furnace.technology, valuation.renovation_usd, renovation)
+        moves.append(Move(valuation, "stay", furnace.technology, valuation.renovation_usd, renovation))
     giving_up = (valuation.npv_usd(valuation.life_extension) if valuation.life_extension else 0.0) - valuation.cosa_usd
     if due:  # closing would forgo the same margin; losses after the replacement starts are borne in neither case
         giving_up += valuation.interim_usd + max(valuation.forgone_usd, 0.0)
     for technology, valued in valuation.switches.projects.items():
         route = routes[technology]
         if (route.stores or route.needs) and (
-            gate := gates.room(outlook, technology, location, capacity_t, replacing=furnace.id)
+            gate := gates.room(outlook, technology, furnace.country, furnace.plant_id, capacity_t, replacing=furnace.id)
         ):
             dropped[technology] = gate
         else:
-            yield Move(valuation, "switch", technology, valued.npv_usd_t * capacity_t + giving_up, valued)
-    yield Move(valuation, "leave", CLOSED, giving_up)
+            moves.append(Move(valuation, "switch", technology, valued.npv_usd_t * capacity_t + giving_up, valued))
+    moves.append(Move(valuation, "leave", CLOSED, giving_up))
+    return moves
 
 
 def _combinations(
@@ -189,24 +192,22 @@ def _combinations(
     ]
     for iron in moves[0]:
         label = None if iron.kind == "leave" else iron.label
+        gives_up_feeding, sells = (label, user) not in links, iron.valued and iron.valued.captive_usd_t
         for steel, needs, captures in steels:
             if needs:
                 fits = (label, steel.label) in links
             else:
-                fits = (label, user) not in links and "switch" in (iron.kind, steel.kind)
+                fits = gives_up_feeding and (iron.kind == "switch" or steel.kind == "switch")
             if fits and not (captures and _both_overfill(iron, steel, outlook)):
                 steel = steel if needs else steel.beside(iron)
-                yield _feeding(iron, steel, outlook), steel
+                yield _feeding(iron, steel, outlook) if sells else iron, steel
 
 
 def _feeding(iron: Move, steel: Move, outlook: Outlook) -> Move:
     """The iron furnace's move, with what its partner's charge takes off its hands."""
-    if not (iron.valued and iron.valued.captive_usd_t and steel.valued):
+    if not (iron.valued and steel.valued):
         return iron
-    routes, charge = outlook.assumptions.routes, steel.valued.project.plan.charge
-    user, taken = routes[steel.label], 0.0
-    for name in routes[iron.label].forms:
-        taken += user.charged_t(name, charge)
+    taken = outlook.assumptions.taken_t(iron.label, steel.label, steel.valued.project.plan.charge)
     taken_t = min(taken * steel.valuation.furnace.capacity_t, iron.valuation.furnace.capacity_t)
     return Move(iron.valuation, iron.kind, iron.label, iron.npv_usd + iron.valued.captive_usd_t * taken_t, iron.valued)
 

@@ -11,7 +11,8 @@ from agents.economics.assumptions import Assumptions
 from agents.economics.draws import draw
 from agents.economics.finance import Array
 from agents.economics.hot_radius import HotRadius
-from agents.economics.margins import MarginForecast, Plan
+from agents.economics.margins import MarginForecast
+from agents.economics.plans import Plan
 from events.scenario import Scenario
 from events.state import State
 from events.technology import Product
@@ -55,7 +56,12 @@ class Outlook:
 
     def capture_t(self, technology: str, capacity_t: int, country: str) -> int:
         """The CO2 storage that a furnace ordered now would need."""
-        return self.assumptions.capture_t(technology, capacity_t, country, self.ready_year)
+        return round(self._stored_t[technology][country] * self.assumptions.scale(capacity_t) * capacity_t)
+
+    @cached_property
+    def _stored_t(self) -> dict[str, dict[str, float]]:
+        calendar, routes = self.assumptions.calendar, self.assumptions.routes
+        return {name: calendar.by_country(x.energy_balance.stored_t, self.ready_year) for name, x in routes.items()}
 
     def cell(self, country: str) -> tuple[int, int]:
         return self._cells[country]
@@ -71,6 +77,11 @@ class Outlook:
         """By technology and country."""
         calendar, routes = self.assumptions.calendar, self.assumptions.routes
         return {name: calendar.by_country(route.may_order, self.year) for name, route in routes.items()}
+
+    @cached_property
+    def may_renovate(self) -> dict[str, dict[str, bool]]:
+        calendar, routes = self.assumptions.calendar, self.assumptions.routes
+        return {name: calendar.by_country(route.may_renovate, self.year) for name, route in routes.items()}
 
     @cached_property
     def may_grow(self) -> dict[str, dict[str, bool]]:

@@ -8,8 +8,8 @@ from msgspec.structs import replace
 
 from agents.economics import gates
 from agents.economics.growth import GrowthOptions, Offer
-from agents.economics.margins import Plan
 from agents.economics.outlook import Outlook
+from agents.economics.plans import Plan
 from agents.economics.projects import Project, Valuer, list_price_usd
 from events.decisions import Gate, ListProject
 from events.plant_rules import Pipeline
@@ -34,7 +34,7 @@ def projects(listed: ListProject, valuer: Valuer) -> list[Project]:
     outlook = valuer.outlook
     routes, lag = outlook.assumptions.routes, min(_QUICKEST_YEARS, outlook.scenario.finance.construction_years)
     start_year = min(max(listed.start_year, outlook.year + lag), outlook.ready_year)
-    hot = outlook.hot_radius.hot(outlook.hot_radius.location(listed.plant_id), outlook.ready_year)
+    hot = outlook.hot_radius.hot(listed.plant_id, outlook.ready_year)
     hot = hot.union(*(routes[name].hot_outputs for name in listed.capacities_t))
     return [
         replace(forced(name, listed.country, capacity_t, hot, 1.0, valuer), start_year=start_year)
@@ -67,7 +67,7 @@ def forced(
 
 def barred(listed: ListProject, projects: Sequence[Project], outlook: Outlook) -> Gate | None:
     """The gates that hold whatever it is worth."""
-    routes, location = outlook.assumptions.routes, outlook.hot_radius.location(listed.plant_id)
+    routes = outlook.assumptions.routes
     own = frozenset[str]().union(*(routes[name].hot_outputs for name in listed.capacities_t))
     for project in projects:
         name = project.plan.technology
@@ -78,7 +78,7 @@ def barred(listed: ListProject, projects: Sequence[Project], outlook: Outlook) -
             return gates.unfed(outlook, name)
         replacing = next((x.id for x in replaced(listed, outlook) if routes[x.technology].needs), "")
         if not routes[name].needs & own and (
-            gate := gates.hot_metal(outlook, name, location, project.capacity_t, replacing)
+            gate := gates.hot_metal(outlook, name, listed.plant_id, project.capacity_t, replacing)
         ):
             return gate
     need_t = sum([outlook.capture_t(x.plan.technology, x.capacity_t, listed.country) for x in projects])

@@ -4,20 +4,20 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import cache, partial
-from itertools import chain
-from typing import NamedTuple
 
 import numpy as np
 from msgspec import Struct
 
 from agents.economics import finance
 from agents.economics.assumptions import MT
-from agents.economics.margins import MarginForecast, Plan
+from agents.economics.finance import Array
+from agents.economics.margins import MarginForecast
 from agents.economics.outlook import Outlook
+from agents.economics.plans import Plan, by_technology
 from events.decisions import BillOfMaterials, Investment
 
 
-class Terms(NamedTuple):
+class Terms(Struct, frozen=True, gc=False):
     """What building costs in one country this year."""
 
     capex_usd_t: float
@@ -50,6 +50,7 @@ class Valuer:
         self._learning = _learning(outlook)
         self.bonus_usd_t = cache(partial(_bonus_usd_t, outlook))
         self._terms: dict[tuple[str, str, float, float], Terms] = {}
+        self._renewals: dict[tuple[str, str, int], tuple[Terms, float]] = {}
         self._foreseen: dict[Project, float] = {}
         today = partial(outlook.assumptions.calendar.by_country, year=outlook.year)
         self._capex_usd_t = {name: today(route.capex_usd_t) for name, route in outlook.assumptions.routes.items()}
@@ -89,10 +90,21 @@ class Valuer:
 
     def renewal(self, plan: Plan, start_year: int, end_year: int, capacity_t: int = 1) -> Project:
         """Running on as it does today, for the brownfield share of capex, pro rata for a short life."""
-        years, share = end_year - start_year, self.outlook.scenario.technologies[plan.technology].renovation_share
-        terms = self.terms(plan.technology, plan.country, share, years / self._finance.lifetime_years)
-        bonus = self.bonus_usd_t(plan.country, plan.technology, plan.technology)
+        technology, country, years = key = plan.technology, plan.country, end_year - start_year
+        if key not in self._renewals:
+            share = self.outlook.scenario.technologies[technology].renovation_share
+            terms = self.terms(technology, country, share, years / self._finance.lifetime_years)
+            self._renewals[key] = terms, self.bonus_usd_t(country, technology, technology)
+        terms, bonus = self._renewals[key]
         return Project(plan, terms, capacity_t, start_year, years, bonus)
+
+    def margins_with_bonus(self, plans: Sequence[Plan]) -> Array:
+        """Of furnaces that keep their technology, by year and for a tonne of capacity."""
+        bonus = [self.bonus_usd_t(x.country, x.technology, x.technology) * x.utilisation for x in plans]
+        return np.asarray(self.outlook.forecast.margins(plans) + np.array(bonus)[:, None])
+
+    def cost_of_equity(self, plans: Sequence[Plan]) -> Array:
+        return np.array([self._equity[plan.country] for plan in plans])
 
     def foresee(self, projects: Sequence[Project]) -> None:
         """Value at once what will be asked for one by one, which is far quicker."""
@@ -104,28 +116,26 @@ class Valuer:
         return self._foreseen[project]
 
     def npvs(self, projects: Sequence[Project]) -> list[float]:
-        return self.npvs_under(projects, self.outlook.forecast)[0]
+        return self._npvs(projects, [self.outlook.forecast.margins([project.plan for project in projects])])[0]
 
     def npvs_under(self, projects: Sequence[Project], *forecasts: MarginForecast) -> list[list[float]]:
         """A list for each set of prices."""
-        if not projects:
-            return [[] for _ in forecasts]
-        plans = [project.plan for project in projects]
-        figures = [
-            (*x.terms, x.capacity_t, x.start_year, x.years, x.bonus_usd_t * x.plan.utilisation) for x in projects
-        ]
-        columns = np.fromiter(chain.from_iterable(figures), float, 9 * len(figures)).reshape(-1, 9).T
-        capex, _, cost_of_debt, _, cost_of_equity, capacity, start_year, years, bonus = columns
+        batches = by_technology([project.plan for project in projects], self.outlook.assumptions)
+        return self._npvs(projects, [forecast.margins_of(batches) for forecast in forecasts])
+
+    def _npvs(self, projects: Sequence[Project], margins: Sequence[Array]) -> list[list[float]]:
+        terms = [project.terms for project in projects]
+        bonus = np.array([project.bonus_usd_t * project.plan.utilisation for project in projects])
         per_tonne = finance.npv(
-            np.array([forecast.margins(plans) for forecast in forecasts]) + bonus[:, None],
-            capex=capex,
+            np.array(margins) + bonus[:, None],
+            capex=np.array([x.capex_usd_t for x in terms]),
             equity_share=self._finance.equity_share,
-            cost_of_debt=cost_of_debt,
-            cost_of_equity=cost_of_equity,
-            lag=start_year - self.outlook.year,
-            years=years,
+            cost_of_debt=np.array([x.cost_of_debt for x in terms]),
+            cost_of_equity=np.array([x.cost_of_equity for x in terms]),
+            lag=np.array([project.start_year for project in projects], float) - self.outlook.year,
+            years=np.array([project.years for project in projects], float),
         )
-        values: list[list[float]] = (per_tonne * capacity).tolist()
+        values: list[list[float]] = (per_tonne * [project.capacity_t for project in projects]).tolist()
         return values
 
     def equity_usd(self, project: Project) -> int:

@@ -77,7 +77,7 @@ class ExpectedRents:
         total: Array | float = 0.0
         balance = route.energy_balance
         for carrier, rent in self.fuel_usd.items():
-            units = np.array([[use.get(carrier, 0.0) for use in feeds] for feeds in balance.uses])
+            units = balance.units_of(carrier)
             if units.any():
                 total = total + units.T[:, balance.reductant[:, ahead]] * rent
         if self.quality_usd_t and route.technology.product == "steel":

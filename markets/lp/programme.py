@@ -1,5 +1,6 @@
 """A linear programme as arrays, built a block of rows or columns at a time."""
 
+from functools import cached_property
 from typing import Any
 
 import attrs
@@ -11,7 +12,7 @@ from markets.arrays import Floats, Ints, Keys, Mask, joined, spans, sums
 TIE_BREAK_USD_T = 1e-3
 
 
-@attrs.frozen(eq=False)
+@attrs.frozen(eq=False, slots=False)
 class Programme:
     """Minimise cost x, with 0 <= x <= upper and row_lower <= A x <= row_upper. A is stored by column."""
 
@@ -26,6 +27,11 @@ class Programme:
     value: Floats
     curves: Ints = attrs.field(factory=lambda: np.empty((2, 0), np.int64))  # the first and the last step of each
 
+    @cached_property
+    def _column(self) -> Ints:
+        """Of each entry."""
+        return np.repeat(np.arange(len(self.keys)), np.diff(self.start))
+
     def tie_breaks(self) -> Floats:
         """A tiny cost that depends on each column's name alone, so that the optimum is unique."""
         return np.asarray(joined(self.keys, "tie") * (TIE_BREAK_USD_T / 2**64))
@@ -38,12 +44,12 @@ class Programme:
         return packed.astype(np.int32), self.index[entries].astype(np.int32), self.value[entries]
 
     def earnings(self, duals: Floats) -> Floats:
-        """What a unit of each column earns at these row prices. Every column has an entry."""
-        return np.add.reduceat(duals[self.index] * self.value, self.start[:-1])
+        """What a unit of each column earns at these row prices."""
+        return sums(self._column, duals[self.index] * self.value, len(self.keys))
 
     def activity(self, values: Floats) -> Floats:
         """Of each row, at these values of the columns."""
-        used = np.flatnonzero(values)
+        used = np.flatnonzero(values != 0)
         column, entries = spans(self.start[used], self.start[used + 1])
         return sums(self.index[entries], values[used][column] * self.value[entries], len(self.row_keys))
 

@@ -13,7 +13,7 @@ from markets.arrays import Floats, Ints, Mask
 from markets.errors import SolveError
 from markets.lp.programme import Lanes, Programme
 from markets.lp.warm_start import AT_UPPER, SPARE, SWAPPED, USUAL, Basis, States
-from markets.lp.windows import Windows
+from markets.lp.windows import Windows, abridged, unabridged
 
 STEEPEST_EDGE, BY_ROW = 2, 1  # HiGHS's codes
 FEASIBLE = 1e-8
@@ -79,7 +79,7 @@ class Solver:
     def __init__(self, programme: Programme, lanes: Lanes, useful: Mask, start: Basis, chores: Chores = None) -> None:
         self._ties, self._lanes, self._useful, self._chores = programme.tie_breaks(), lanes, useful, chores
         self._programme = programme = attrs.evolve(programme, cost=programme.cost + self._ties)
-        states = start.states_of(programme.keys)
+        states = unabridged(programme, start.states_of(programme.keys))
         self._windows, chosen = Windows(programme, states), _first_columns(programme, lanes, useful, states)
         chosen[self._windows.hidden] = False
         self._loaded = np.flatnonzero(chosen)
@@ -108,7 +108,7 @@ class Solver:
             used = values > 0
         else:
             used = (reduced < 0) & ~self._waiting
-            values = self._windows.unfolded(self._without(trickles, values, reduced, basic))
+            values = self._windows.unfolded(self._without(trickles, values, basic))
 
         def basis() -> Basis:
             gain = reduced[lanes.column]
@@ -124,7 +124,7 @@ class Solver:
         self._programme.cost[columns] = cost
         self._highs.changeColsCost(int(changed.sum()), self._place[columns[changed]], cost[changed])
 
-    def _without(self, trickles: Ints, values: Floats, reduced: Floats, basic: Ints) -> Floats:
+    def _without(self, trickles: Ints, values: Floats, basic: Ints) -> Floats:
         """The values once the trickles are shut. Mostly the basis takes up the slack, which needs no further run."""
         programme, shut, columns = self._programme, values.copy(), self._loaded[basic[basic >= 0]]
         freed, upper = np.zeros(len(values)), self._windows.widened()
@@ -135,7 +135,7 @@ class Solver:
         if (
             _within(shut, 0.0, upper)
             and _within(programme.activity(shut), programme.row_lower, programme.row_upper)
-            and not self._windows.strayed(shut, reduced).any()
+            and not self._windows.unfilled(shut).any()
         ):
             return shut
         self._shut = trickles
@@ -151,14 +151,17 @@ class Solver:
         programme, lanes, windows = self._programme, self._lanes, self._windows
         while True:
             result = _run(self._highs, self._chores)
-            values, duals = np.zeros(len(programme.keys)), _floats(result.row_dual)
-            values[self._loaded] = _floats(result.col_value)
+            duals = _floats(result.row_dual)
             reduced = programme.cost - programme.earnings(duals)
-            gain, strayed = reduced[lanes.column], windows.strayed(values, reduced)
+            gain, close = reduced[lanes.column], windows.mispriced(reduced, CLOSE_USD_T)
             wanted = np.flatnonzero((gain < CLOSE_USD_T) & self._waiting[lanes.column])
-            if not (gain[wanted] < WORTH_LOADING_USD_T).any() and not strayed.any():
-                return result, values, duals, reduced
-            steps, edges = windows.open(windows.strayed(values, reduced, CLOSE_USD_T))
+            if not (gain[wanted] < WORTH_LOADING_USD_T).any() and not windows.mispriced(reduced).any():
+                values = np.zeros(len(programme.keys))
+                values[self._loaded] = _floats(result.col_value)
+                if not (unfilled := windows.unfilled(values)).any():
+                    return result, values, duals, reduced
+                close |= unfilled
+            steps, edges = windows.open(close)
             self._bound(edges, programme.upper[edges])
             self._add(np.concatenate([lanes.column[lanes.best(wanted, gain, LANES_A_ROUND)], steps]))
 
@@ -254,4 +257,6 @@ def _basis(programme: Programme, basic: Ints, loaded: Ints, spare: Ints, used: M
     nearer_upper = programme.row_upper - activity < activity - programme.row_lower
     rows = np.where(nearer_upper, AT_UPPER, SWAPPED).astype(np.uint8)
     rows[-1 - basic[basic < 0]] = USUAL
-    return Basis.of(np.concatenate([programme.keys, programme.row_keys]), np.concatenate([columns, rows]))
+    return Basis.of(
+        np.concatenate([programme.keys, programme.row_keys]), np.concatenate([abridged(programme, columns), rows])
+    )

@@ -9,7 +9,7 @@ import numpy as np
 
 from markets.arrays import Floats, Ints, Mask, spans
 from markets.lp.programme import Programme
-from markets.lp.warm_start import AT_UPPER, USUAL, States
+from markets.lp.warm_start import AT_UPPER, SPARE, SWAPPED, USUAL, States
 
 REACH = 1  # steps on either side
 _PAYS_USD_T = 1e-7  # the solver's own tolerance
@@ -20,11 +20,9 @@ class Windows:
 
     def __init__(self, programme: Programme, states: States) -> None:
         first, last = programme.curves
-        curve, step = spans(first, last + 1)
-        starts, state = np.searchsorted(curve, np.arange(len(first))), states[step]
-        open_from = np.minimum.reduceat(np.where(state == AT_UPPER, last[curve], step), starts)
-        used_until = np.maximum.reduceat(np.where(state == USUAL, -1, step), starts)
-        known = used_until >= 0
+        used = np.append(-1, np.flatnonzero((states == SWAPPED) | (states == AT_UPPER)))
+        used_until = np.maximum(used[np.searchsorted(used, last, "right") - 1], first - 1)
+        open_from, known = _first_that(states != AT_UPPER, programme), states[first] != USUAL
         self._first, self._last, self._width = first[known], last[known], programme.upper
         self._low = np.maximum(open_from - REACH, first + 1)[known]
         self._high = np.minimum(used_until + REACH, last)[known]
@@ -51,12 +49,16 @@ class Windows:
         values[step], values[self._first[curve]] = self._width[step], self._width[self._first[curve]]
         return values
 
-    def strayed(self, values: Floats, reduced_costs: Floats, margin_usd_t: float = -_PAYS_USD_T) -> Mask:
+    def mispriced(self, reduced_costs: Floats, margin_usd_t: float = -_PAYS_USD_T) -> Mask:
         """By curve: whether a hidden step is on the wrong side of its price, or within a margin of that."""
-        strayed = (values[self._first] < self._full) & (self._low > self._first + 1)
+        found = np.zeros(len(self._first), bool)
         for (curve, step), sign in ((self._below, -1), (self._above, 1)):
-            strayed[curve[sign * reduced_costs[step] < margin_usd_t]] = True
-        return strayed
+            found[curve[sign * reduced_costs[step] < margin_usd_t]] = True
+        return found
+
+    def unfilled(self, values: Floats) -> Mask:
+        """By curve: whether the steps that are taken as full are not."""
+        return np.asarray((values[self._first] < self._full) & (self._low > self._first + 1))
 
     def open(self, curves: Mask) -> tuple[Ints, Ints]:
         """Gives the steps to load, and those to narrow again."""
@@ -67,3 +69,24 @@ class Windows:
         )
         self._fold()
         return steps, widened
+
+
+def abridged(programme: Programme, states: States) -> States:
+    """For a warm start, a curve's full steps go without saying: the first that is not full is marked in their place."""
+    mark, states = _first_that(states != AT_UPPER, programme), states.copy()
+    states[spans(programme.curves[0], mark)[1]] = USUAL
+    states[mark[states[mark] == USUAL]] = SPARE
+    return states
+
+
+def unabridged(programme: Programme, states: States) -> States:
+    mark, states = _first_that(states != USUAL, programme), states.copy()
+    marked = states[mark] != USUAL
+    states[spans(programme.curves[0, marked], mark[marked])[1]] = AT_UPPER
+    return states
+
+
+def _first_that(holds: Mask, programme: Programme) -> Ints:
+    """Of each curve, the first such step; its last, if it has none."""
+    (first, last), found = programme.curves, np.append(np.flatnonzero(holds), len(holds))
+    return np.asarray(np.minimum(found[np.searchsorted(found, first)], last))

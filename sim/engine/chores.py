@@ -1,8 +1,9 @@
 """Work that the year loop need not wait for, and that a second core does while the solver runs."""
 
-import os
 from collections import deque
 from collections.abc import Callable, Iterator
+
+from markets.cores import may_use_two_cores
 
 _MOST_WAITING = 2
 
@@ -11,8 +12,9 @@ class Chores:
     """Each is a generator, which yields between its pieces. They are done in turn."""
 
     def __init__(self) -> None:
+        self.can_wait = may_use_two_cores()
         self._waiting: deque[Iterator[object]] = deque()
-        self._most = 0 if os.environ.get("OMP_NUM_THREADS") == "1" else _MOST_WAITING
+        self._fault: BaseException | None = None
 
     @property
     def pending(self) -> bool:
@@ -21,12 +23,19 @@ class Chores:
     def add(self, chore: Iterator[object]) -> None:
         """Where one thread is asked for, it is done at once."""
         self._waiting.append(chore)
-        self.do_until(lambda: len(self._waiting) <= self._most)
+        self.do_until(lambda: len(self._waiting) <= _MOST_WAITING * self.can_wait)
 
     def do_until(self, enough: Callable[[], bool]) -> None:
-        while self._waiting and not enough():
-            if next(self._waiting[0], self) is self:
-                self._waiting.popleft()
+        """A chore that has failed fails every later call, so that it cannot pass for done."""
+        if self._fault:
+            raise self._fault
+        try:
+            while self._waiting and not enough():
+                if next(self._waiting[0], self) is self:
+                    self._waiting.popleft()
+        except BaseException as fault:
+            self._fault = fault
+            raise
 
     def finish(self) -> None:
         self.do_until(lambda: False)

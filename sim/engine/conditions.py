@@ -1,31 +1,17 @@
 """This year's market as investors see it: marginal prices, how each furnace ran, and what is committed."""
 
-from collections import defaultdict
-
 import numpy as np
-from msgspec import Struct
 
 from agents.economics.assumptions import Assumptions
-from agents.economics.charge import Charge, charges_of
 from agents.economics.finance import Array
 from agents.economics.hot_radius import HotRadius
-from agents.economics.margins import MarginForecast, Plan
-from events.state import Furnace, State
+from agents.economics.margins import MarginForecast
+from events.state import State
 from events.technology import PRODUCTS, Product
 from markets.arrays import Mask, sums
 from markets.clearing import Auction
 from markets.fleet_chain import FleetChain
-
-
-class OperatingPeriod(Struct, frozen=True):
-    """A furnace on one technology, over a span of the years ahead."""
-
-    furnace: Furnace
-    plan: Plan  # at normal utilisation
-    first: int  # years from now
-    last: int
-    capacity_t: float  # as far as its hot metal lets it run
-    cost_usd_t: float | None  # this year's propagated cost, if it made anything
+from sim.engine.committed import Committed
 
 
 class MarketConditions:
@@ -56,16 +42,8 @@ class MarketConditions:
         self.buying = self.delivered | {
             name: self.ex_works[c.cold] for name, c in scenario.commodities.items() if c.cold in self.ex_works
         }
-        self.costing = MarginForecast(assumptions, state.year, self.level(self.buying), self.level(self.ex_works))
-        ids = chain.sites.ids[chain.sites.furnaces]
-        self.made_by: dict[str, float] = dict(zip(ids, chain.output_t.tolist(), strict=True))  # of those in the market
-        self._unit_costs = dict(zip(ids, chain.unit_cost_usd_t.tolist(), strict=True))
-        self._charges = self._charges_run()
-        self.running: dict[str, Plan] = {}
-        self.periods: dict[Product, list[OperatingPeriod]] = defaultdict(list)
-        for furnace in state.furnaces.values():
-            if furnace.status in ("construction", "operating"):
-                self._add(furnace)
+        costing = MarginForecast(assumptions, state.year, self.level(self.buying), self.level(self.ex_works))
+        self.committed = {product: Committed(product, state, hot_radius, chain, costing) for product in self.products}
 
     def commodities(self, product: Product) -> list[str]:
         return [name for name in self.ex_works if self.state.scenario.commodities[name].product == product]
@@ -118,41 +96,3 @@ class MarketConditions:
         prices = np.concatenate([assumptions.supply_usd_t[name][:, ahead] for name in names])
         rise: Array = (weights[:, None] * (prices - prices[:, :1])).sum(axis=0) / max(weights.sum(), 1.0)
         return rise
-
-    def _charges_run(self) -> dict[str, Charge]:
-        """Of the furnaces that made anything."""
-        chain, sites, charges = self.chain, self.chain.sites, dict[str, Charge]()
-        charged = chain.flows.by_furnace(chain.inputs)
-        for process, name in enumerate(chain.flows.market.recipe_book.methods):
-            ran, technology = (
-                np.flatnonzero((sites.process == process) & (chain.output_t > 0)),
-                self.state.scenario.technologies[name],
-            )
-            inputs_t = charged[ran[:, None], [sites.column[feed] for feed in technology.feeds]]
-            charges.update(zip(map(sites.ids.__getitem__, ran.tolist()), charges_of(technology, inputs_t), strict=True))
-        return charges
-
-    def _add(self, furnace: Furnace) -> None:
-        year, horizon = self.state.year, self.assumptions.calendar.horizon
-        last = horizon if furnace.last_year is None else furnace.last_year - year
-        if switch := furnace.switch:
-            self._add_period(furnace, switch.technology, switch.start_year - year, last)
-            last = switch.start_year - year - 1
-        self._add_period(furnace, furnace.technology, max(furnace.start_year - year, 0), last)
-
-    def _add_period(self, furnace: Furnace, technology: str, first: int, last: int) -> None:
-        assumptions, year, name = self.assumptions, self.state.year + first, furnace.id
-        route, charge, cost = assumptions.routes[technology], None if first else self._charges.get(name), None
-        if charge:
-            cost = self._unit_costs[name]
-        else:
-            hot = self.hot_radius.hot(self.hot_radius.location(furnace.plant_id), year)
-            if not (charge := self.costing.charge(technology, furnace.country, hot)):
-                return
-        scale, capacity_t = assumptions.scale(furnace.capacity_t), float(furnace.capacity_t)
-        if not first:
-            self.running[name] = Plan(technology, furnace.country, scale, self.made_by[name] / capacity_t, charge)
-        if route.needs:
-            capacity_t *= min(self.hot_radius.cover(self.hot_radius.location(furnace.plant_id), year, route), 1.0)
-        plan = Plan(technology, furnace.country, scale, self.state.scenario.market.normal_utilisation, charge)
-        self.periods[furnace.product].append(OperatingPeriod(furnace, plan, first, last, capacity_t, cost))

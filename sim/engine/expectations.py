@@ -10,6 +10,7 @@ import numpy as np
 
 from agents.economics.finance import Array
 from events.market_rules import BuyingHabits
+from markets.arrays import sums
 from sim.engine.conditions import MarketConditions
 from sim.engine.trade_law import shut_out_t
 
@@ -51,15 +52,10 @@ def scrap_response(conditions: MarketConditions) -> Response | None:
     if scrap is None or not scenario.price_response or not scenario.offer_curves:
         return None
     flows, price = conditions.shipped_t(scrap), np.nan_to_num(conditions.buying[scrap], nan=1.0).clip(1.0)
-    collected, need = flows.sum(axis=1), np.zeros((len(price), assumptions.calendar.horizon))
-    for period in conditions.periods["steel"]:
-        if period.first or period.last < need.shape[1]:
-            t = (
-                period.capacity_t
-                * scenario.offer_curves.pivot
-                * assumptions.routes[period.plan.technology].charged_t(scrap, period.plan.charge)
-            )
-            need[assumptions.calendar.row[period.plan.country], period.first : period.last + 1] += t
+    steel, collected = conditions.committed["steel"], flows.sum(axis=1)
+    runs, t = steel.runs(np.arange(assumptions.calendar.horizon)), steel.capacity_t * scenario.offer_curves.pivot
+    changes = ~runs.all(axis=1)
+    need = sums(steel.rows[changes], (t * steel.charged_t(scrap))[changes, None] * runs[changes], len(price))
     ahead = assumptions.calendar.ahead(conditions.state.year)
     listed = sum(
         assumptions.supply_t[name][:, ahead] for name, x in scenario.supply.items() if x.commodity == scrap

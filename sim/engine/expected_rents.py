@@ -1,6 +1,5 @@
 """The rents that investors expect: on fuel, on scrap quality, and for green steel."""
 
-from collections import defaultdict
 from collections.abc import Iterator
 
 import numpy as np
@@ -9,8 +8,9 @@ from agents.economics.finance import Array
 from agents.economics.margins import MarginForecast
 from agents.economics.rents import Certificates, ExpectedRents, Premium
 from events.values import in_year
+from markets.arrays import sums
 from markets.rules.curves import fuel_rent
-from sim.engine.conditions import MarketConditions, OperatingPeriod
+from sim.engine.conditions import MarketConditions
 from sim.engine.levers import fuel_supplies
 
 _RAMP_UP_YEARS = 2  # investors build for a mandate as it will stand this long after they start
@@ -29,25 +29,31 @@ def _fuel(conditions: MarketConditions) -> dict[str, Array]:
     """Today's rent, or if that is more, the rent once what is committed burns its share."""
     assumptions, state, calendar = conditions.assumptions, conditions.state, conditions.assumptions.calendar
     assert state.market is not None
-    lag, use = state.scenario.finance.construction_years, defaultdict[tuple[str, str], float](float)
-    burning: dict[tuple[str, str], list[tuple[int, str, float]]] = {}  # by technology and country: feed, carrier, units
-    limited = {(carrier, country) for carrier, limit in assumptions.fuel_limits.items() for country in limit.countries}
-    for period in _periods(conditions) if limited else ():
-        if period.first <= lag <= period.last:
-            plan = period.plan
-            if (key := (plan.technology, plan.country)) not in burning:
-                balance = assumptions.routes[plan.technology].energy_balance
-                uses = enumerate(balance.uses[balance.reductant[calendar.cell(plan.country, state.year + lag)]])
-                burning[key] = [(feed, c, n) for feed, x in uses for c, n in x.items() if (c, plan.country) in limited]
-            for feed, carrier, units in burning[key]:
-                if share := plan.charge[feed]:
-                    use[carrier, plan.country] += share * units * plan.scale * plan.utilisation * period.capacity_t
+    lag, use = state.scenario.finance.construction_years, _fuel_committed(conditions)
     rents = {carrier: np.zeros((len(calendar.countries), calendar.horizon)) for carrier in assumptions.fuel_limits}
     for supply in fuel_supplies(assumptions, state.year + lag):
         today = state.market.fuel_rents_usd.get(supply.carrier, {}).get(supply.country, 0.0)
         row = rents[supply.carrier][calendar.row[supply.country]]
-        row[:], row[lag:] = today, max(today, fuel_rent(supply, use[supply.carrier, supply.country] + 1))
+        row[:], row[lag:] = today, max(today, fuel_rent(supply, use[supply.carrier][calendar.row[supply.country]] + 1))
     return rents
+
+
+def _fuel_committed(conditions: MarketConditions) -> dict[str, Array]:
+    """By limited carrier and country: what is burnt once today's orders have started."""
+    calendar, lag = conditions.assumptions.calendar, conditions.state.scenario.finance.construction_years
+    use = {carrier: np.zeros(len(calendar.countries)) for carrier in conditions.assumptions.fuel_limits}
+    for committed in conditions.committed.values():
+        capacity_t = committed.capacity_t * committed.runs(lag)
+        for plans in committed.plans:
+            balance, output_t = (
+                plans.route.energy_balance,
+                (plans.scale * plans.utilisation)[:, 0] * capacity_t[plans.at],
+            )
+            reductant = balance.reductant[plans.rows, conditions.state.year + lag - calendar.first_year]
+            for carrier, burnt in use.items():
+                units = (plans.shares * balance.units_of(carrier)[reductant]).sum(axis=1)
+                burnt += sums(plans.rows, units * output_t, len(burnt))
+    return use
 
 
 def _quality(conditions: MarketConditions) -> dict[str, Array]:
@@ -77,13 +83,12 @@ def _premiums(conditions: MarketConditions, today: MarginForecast) -> Iterator[P
     """The buy-out price while committed furnaces cannot cover a mandate; once they can, what it takes to run them."""
     assumptions, state, calendar = conditions.assumptions, conditions.state, conditions.assumptions.calendar
     assert state.market is not None
-    years, periods = range(state.year, state.year + calendar.horizon), _periods(conditions)
+    years = range(state.year, state.year + calendar.horizon)
     for name, mandate in state.scenario.mandates.items():
         certificates, supply = Certificates(mandate, assumptions), np.zeros(len(years))
-        able = [x for x in periods if certificates.covers(x.plan.technology, x.plan.country)]
-        for period, earned in zip(able, today.certificates(certificates, [x.plan for x in able]), strict=True):
-            span = slice(period.first, period.last + 1)
-            supply[span] += earned[span] * period.capacity_t * period.plan.utilisation
+        for committed in conditions.committed.values():
+            earned = today.certificates(certificates, committed.plans) * committed.runs(np.arange(len(years)))
+            supply += (earned * committed.capacity_t[:, None] * state.scenario.market.normal_utilisation).sum(axis=0)
         rows = [calendar.row[country] for country in calendar.places.select(mandate.places)]
         required = assumptions.demand_t[rows, calendar.ahead(state.year)].sum(axis=0)
         required *= [in_year(mandate.share, year) * mandate.holds_in(year) for year in years]
@@ -94,7 +99,3 @@ def _premiums(conditions: MarketConditions, today: MarginForecast) -> Iterator[P
             premium = np.minimum(premium, outcome.premium_usd_t if outcome and not outcome.bought_out_t else 0.0)
         premium[0] = outcome.premium_usd_t if outcome else 0.0
         yield Premium(certificates, premium, uncovered_t)
-
-
-def _periods(conditions: MarketConditions) -> list[OperatingPeriod]:
-    return [period for product in conditions.products for period in conditions.periods[product]]

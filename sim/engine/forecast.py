@@ -7,17 +7,15 @@ import numpy as np
 from agents.economics.finance import Array
 from agents.economics.margins import MarginForecast
 from events.technology import Product
-from markets.arrays import running_total
+from markets.arrays import running_total, sums
 from markets.curve import CostCurve
-from sim.engine.conditions import MarketConditions, OperatingPeriod
+from sim.engine.conditions import MarketConditions
 from sim.engine.expectations import Response, scrap_response, steel_response
 
 
 class Curves(NamedTuple):
-    """One product's cost curves. Tables have a row a period; all arrays have a column a year, this year first."""
+    """One product's cost curves. Tables have the rows of `Committed`; arrays have a column a year, this first."""
 
-    periods: list[OperatingPeriod]
-    rows: list[int]  # each period's country
     costs_usd_t: Array
     capacities_t: Array
     price_usd_t: Array  # the premium included
@@ -54,12 +52,11 @@ def _from_todays_prices(
     buying = buying | {name: buying[name] + scrap.rise_usd_t for name in scenario.scraps if scrap and name in buying}
     for product in conditions.products:
         forecast = MarginForecast(assumptions, conditions.state.year, buying, selling, carbon_factor)
-        rows, costs, capacities = _committed(conditions, product, forecast, 0.0)
-        capacity, rise = np.zeros((2, len(assumptions.demand_t), assumptions.calendar.horizon))
-        np.add.at(capacity, rows, capacities)
+        rows, (costs, capacities) = conditions.committed[product].rows, _committed(conditions, product, forecast, 0.0)
+        capacity = sums(rows, capacities, len(assumptions.demand_t))
         if scenario.investor_memory and not scenario.decisions.foresight:
             costs[:, 0] = costs[:, 1]  # remembered prices already hold the return of fuels to their mean
-        np.add.at(rise, rows, capacities * (costs - costs[:, :1]))
+        rise = sums(rows, capacities * (costs - costs[:, :1]), len(capacity))
         world = rise.sum(axis=0) / np.maximum(capacity.sum(axis=0), 1.0)
         rise = np.where(capacity > 0, rise / np.maximum(capacity, 1.0), world)
         if product == "iron":
@@ -72,7 +69,7 @@ def _from_todays_prices(
             local, made = steel_response(conditions, rise, capacity), conditions.made_t(product)
             world = made @ local.rise_usd_t / max(made.sum(), 1.0)
         price = conditions.mean_ex_works(product) + world
-        curves[product] = Curves(conditions.periods[product], rows, costs, capacities, price, 0 * price, local, scrap)
+        curves[product] = Curves(costs, capacities, price, 0 * price, local, scrap)
     return curves
 
 
@@ -85,9 +82,9 @@ def melted(conditions: MarketConditions) -> list[str]:
 def _curves(
     conditions: MarketConditions, product: Product, costing: MarginForecast, demand_t: Array, iron_premium_usd_t: float
 ) -> Curves:
-    assumptions, market, periods = conditions.assumptions, conditions.state.scenario.market, conditions.periods[product]
+    assumptions, market = conditions.assumptions, conditions.state.scenario.market
     ahead = np.arange(assumptions.calendar.horizon)
-    rows, costs, capacities = _committed(conditions, product, costing, iron_premium_usd_t)
+    costs, capacities = _committed(conditions, product, costing, iron_premium_usd_t)
     rule = {"clearing_share": market.clearing_share, "premium_usd_t": market.shortage_premium_usd_t}
     price, premium = np.full(len(ahead), conditions.mean_ex_works(product)), np.zeros(len(ahead))
     for year in np.flatnonzero(capacities.any(axis=0)):  # with no furnace at all, the marginal price stands
@@ -98,38 +95,27 @@ def _curves(
         excess = np.maximum(premium - market.lasting_premium_usd_t, 0.0)
         excess[: conditions.state.scenario.finance.construction_years + 1] = 0.0
         price, premium = price - excess, premium - excess
-    return Curves(periods, rows, costs, capacities, price, premium)
+    return Curves(costs, capacities, price, premium)
 
 
 def _committed(
     conditions: MarketConditions, product: Product, costing: MarginForecast, iron_premium_usd_t: float
-) -> tuple[list[int], Array, Array]:
-    """Each period's country, and its unit cost and what it can make in each year."""
-    assumptions, periods = conditions.assumptions, conditions.periods[product]
-    ahead = np.arange(assumptions.calendar.horizon)
-    rows = [assumptions.calendar.row[period.furnace.country] for period in periods]
-    costs = costing.unit_costs([period.plan for period in periods])
-    actual = np.array([period.cost_usd_t for period in periods], dtype=float)
-    costs += np.nan_to_num(actual - costs[:, 0])[:, None]
+) -> tuple[Array, Array]:
+    """Each period's unit cost, and what it can make, in each year."""
+    assumptions, committed = conditions.assumptions, conditions.committed[product]
+    costs = costing.unit_costs(committed.plans)
+    costs += np.nan_to_num(committed.cost_usd_t - costs[:, 0])[:, None]
     if iron_premium_usd_t:
-        costs += iron_premium_usd_t * np.array([_iron_per_t(conditions, period) for period in periods])[:, None]
-    first, last, capacity = np.array([(x.first, x.last, x.capacity_t) for x in periods]).reshape(-1, 3).T[:, :, None]
-    availability = assumptions.availability[rows, assumptions.calendar.ahead(conditions.state.year)]
-    capacities = capacity * availability * ((first <= ahead) & (ahead <= last))
-    return rows, costs, capacities
-
-
-def _iron_per_t(conditions: MarketConditions, period: OperatingPeriod) -> float:
-    scenario = conditions.state.scenario
-    feeds = zip(scenario.technologies[period.plan.technology].feeds.items(), period.plan.charge, strict=True)
-    return sum([share * feed.ratio for (name, feed), share in feeds if share and scenario.commodities[name].product])
+        iron = [name for name, commodity in assumptions.scenario.commodities.items() if commodity.product]
+        costs += iron_premium_usd_t * committed.charged_t(*iron)[:, None]
+    availability = assumptions.availability[committed.rows, assumptions.calendar.ahead(conditions.state.year)]
+    return costs, committed.capacity_t[:, None] * availability * committed.runs(np.arange(assumptions.calendar.horizon))
 
 
 def _local_rise(conditions: MarketConditions, iron: Curves) -> Array:
     """How each country's mean cost of iron moves from today's, with the shortage premium; else the world price."""
-    capacity, cost = np.zeros((2, len(conditions.assumptions.demand_t), len(iron.price_usd_t)))
-    np.add.at(capacity, iron.rows, iron.capacities_t)
-    np.add.at(cost, iron.rows, iron.capacities_t * iron.costs_usd_t)
+    rows, countries = conditions.committed["iron"].rows, len(conditions.assumptions.demand_t)
+    capacity, cost = (sums(rows, x, countries) for x in (iron.capacities_t, iron.capacities_t * iron.costs_usd_t))
     mean = np.divide(cost, capacity, out=np.full_like(cost, np.nan), where=capacity > 0) + iron.premium_usd_t
     rise = mean - mean[:, :1]
     return np.where(np.isnan(rise), iron.price_usd_t - iron.price_usd_t[0], rise)
@@ -140,8 +126,8 @@ def _iron_demand_t(conditions: MarketConditions) -> Array:
     assumptions, scenario = conditions.assumptions, conditions.state.scenario
     feeds = melted(conditions)
     chain, sites = conditions.chain, conditions.chain.sites
-    ran = [sites.number[period.furnace.id] for period in conditions.periods["steel"] if period.cost_usd_t is not None]
-    charged = chain.flows.by_furnace(chain.inputs)[ran]
+    steel = conditions.committed["steel"]
+    charged = chain.flows.by_furnace(chain.inputs)[steel.number[steel.made_t > 0]]
     used = {name: running_total(charged[:, sites.column[name]]) for name in feeds}
     steel_t, demand_t = conditions.made_t("steel").sum(), _world(conditions, assumptions.demand_t)
     charge_per_t = sum(used[name] for name in feeds) / steel_t if steel_t else 1.0

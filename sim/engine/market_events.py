@@ -49,8 +49,10 @@ def market_events(
     trade, countries, names = chain.trade, auction.market.terms.countries, chain.sites.commodities
     figures = trade.t, trade.freight_usd, trade.tariff_usd, trade.border_charge_usd, _embedded_t(case, chain, boundary)
     whole = np.column_stack([trade.origin, trade.destination, trade.commodity, *figures]).round().astype(np.int64)
-    yield from [
-        GoodsShipped(
+    for origin, destination, commodity, t, freight, tariff, charge, co2 in zip(
+        *whole[whole[:, 3] != 0].T.tolist(), strict=True
+    ):
+        yield GoodsShipped(
             year=year,
             origin=countries[origin],
             destination=countries[destination],
@@ -61,9 +63,6 @@ def market_events(
             border_charge_usd=charge,
             embedded_co2_t=co2,
         )
-        for origin, destination, commodity, t, freight, tariff, charge, co2 in whole.tolist()
-        if t
-    ]
 
 
 def _embedded_t(case: Case, chain: FleetChain, boundary: tuple[Scope, ...]) -> Floats:
@@ -126,14 +125,10 @@ def production(conditions: MarketConditions, curves: Mapping[Product, Curves], p
         for furnace_id, t in by_furnace.items():
             if round(t):
                 certificates.setdefault(sites.number[furnace_id], {})[mandate] = round(t)
-    on_curve = {
-        period.furnace.id: (cost, capacity)
-        for curve in curves.values()
-        for period, cost, capacity in zip(
-            curve.periods, curve.costs_usd_t[:, 0].tolist(), curve.capacities_t[:, 0].tolist(), strict=True
-        )
-        if period.first == 0
-    }
+    on_curve = np.tile([np.nan, 0.0], (len(ids), 1))
+    for product, curve in curves.items():
+        today, number = conditions.committed[product].first == 0, conditions.committed[product].number
+        on_curve[number[today]] = np.column_stack([curve.costs_usd_t[today, 0], curve.capacities_t[today, 0]])
     return Production(
         furnaces=[conditions.state.furnaces[name] for name in ids],
         commodities=sites.commodities,

@@ -1,32 +1,31 @@
 """What investors remember: the last years' prices and utilisation, so that no one year sways them."""
 
 from collections.abc import Mapping
-from math import fsum
+from itertools import repeat
 
 import numpy as np
 
 from agents.economics.finance import Array
-from agents.economics.margins import Plan
+from sim.engine.committed import Committed
 from sim.engine.conditions import MarketConditions
 
 Prices = Mapping[str, Array]
 
 
-def remembered_plans(conditions: MarketConditions) -> dict[str, Plan]:
-    """Each furnace on today's charge, at its mean utilisation."""
+def remembered_output_t(conditions: MarketConditions, committed: Committed) -> Array:
+    """Each running furnace's mean output, this year's included."""
     state = conditions.state
     if (memory := state.scenario.investor_memory) is None:
-        return conditions.running
-    plans = {}
-    for name, plan in conditions.running.items():
-        past, capacity_t = state.worked.get(name, ()), state.furnaces[name].capacity_t
-        end = len(past) - (name in state.operations)
-        shares = [
-            plan.utilisation,
-            *[output_t / capacity_t for output_t, _ in past[max(end + 1 - memory.years, 0) : end]],
-        ]
-        plans[name] = Plan(plan.technology, plan.country, plan.scale, fsum(shares) / len(shares), plan.charge)
-    return plans
+        return committed.made_t
+    totals, years = [], []
+    for furnace in committed.furnaces:
+        past, total_t = state.worked.get(furnace.id, ()), 0
+        earlier = past[-memory.years : -1] if furnace.id in state.operations else past[: -memory.years : -1]
+        for output_t, _ in earlier:
+            total_t += output_t
+        totals.append(total_t)
+        years.append(len(earlier) + 1)
+    return np.asarray((committed.made_t + totals) / years)
 
 
 def foreseen(conditions: MarketConditions, buying: Prices, selling: Prices) -> dict[str, Array]:
@@ -49,7 +48,7 @@ def remembered_prices(
         return dict(buying), dict(selling)
 
     def vector(prices: Mapping[str, float], missing: float) -> Array:
-        return np.array([prices.get(country, missing) for country in countries])
+        return np.fromiter(map(prices.get, countries, repeat(missing)), float, len(countries))
 
     def shift(name: str) -> Array:
         today, since = (selling if name in selling else buying)[name][:, 0], np.zeros(len(countries))

@@ -1,6 +1,7 @@
 """The Mesa model: one step is one year."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from contextlib import suppress
 
 import structlog
 
@@ -9,7 +10,7 @@ from agents.budgeting.knapsack import Knapsack, futures_of
 from agents.economics import idling, pipeline
 from agents.economics.appraisal import Appraisal
 from agents.economics.assumptions import Assumptions
-from agents.economics.books import energy_bills, settle
+from agents.economics.books import settle, with_debts_serviced
 from agents.economics.growth import GrowthOptions
 from agents.economics.hot_radius import HotRadius
 from agents.economics.lines import ProductionLine
@@ -19,23 +20,22 @@ from agents.economics.projects import Project, Valuer
 from agents.industry import Industry
 from agents.opening import open_year
 from events.base import Event
+from events.errors import InputError
+from events.fold import apply
 from events.journal import Journal
-from markets.clearing import Auction
+from markets.errors import CaseError, SolveError
 from markets.fleet_chain import FleetChain
 from markets.geography import distance_km
-from sim.engine.cases import LastYear, build_case, supplier_prices
+from sim.engine.auctioneer import Auctioneer, Cleared
+from sim.engine.cases import LastYear, supplier_prices
 from sim.engine.chores import Chores
 from sim.engine.conditions import MarketConditions
 from sim.engine.forecast import forecast
 from sim.engine.foresight import expected_scenario
-from sim.engine.freight import FreightRates
-from sim.engine.levers import with_levers
 from sim.engine.market_events import market_events, production
-from sim.engine.offers import KnownOffers, Offers
 from sim.engine.outlooks import outlook, prices_set
 
 LinesByPlant = dict[str, list[ProductionLine]]
-_MOST_SOLVES = 6  # a year takes one or two
 log = structlog.get_logger()
 
 
@@ -48,9 +48,9 @@ class World(Industry):
         self.events: list[Event] = []
         self.running = not journal.finished
         self._assumptions = Assumptions(self.state.scenario)
-        self._freight = FreightRates(self._assumptions)
         self._hot_radius = HotRadius(self._assumptions, self.state, distance_km)
-        self._known_offers: KnownOffers = {}
+        self._auctioneer = Auctioneer(self._assumptions, self._hot_radius, chores)
+        self._cleared_ahead: Cleared | None = None
 
     def step(self) -> None:
         if self.running:
@@ -60,33 +60,65 @@ class World(Industry):
         last = LastYear.of(self.state)
         self.journal.record(open_year(self.state, self._assumptions))
         self.update_agents()
-        conditions = self._clear_market(last)
+        conditions = self._record_market(self._cleared_ahead or self._auctioneer.clear(self.state, last))
+        self._cleared_ahead = None
         expected = self._settle_books(conditions)
-        self._decide(expected, conditions)
+        ending = self._end_year(expected, self._decide(expected, conditions))
+        if self._chores and self._chores.can_wait and self._next_market_is_settled():
+            self._chores.add(ending)
+            self._clear_ahead()
+            self._chores.finish()
+        else:
+            for _ in ending:
+                pass
+
+    def _next_market_is_settled(self) -> bool:
+        """What is left of the year only orders furnaces, and books money."""
+        return not self.journal.finished and self.state.scenario.finance.construction_years > 1
+
+    def _clear_ahead(self) -> None:
+        """Next year's market, solved while a second core ends this year. A fault is met again in its own year."""
+        state = self.state.as_it_stands()
+        last = LastYear.of(state)
+        for event in open_year(state, self._assumptions):
+            apply(state, event)
+        with suppress(CaseError, InputError, SolveError):
+            self._cleared_ahead = self._auctioneer.clear(state, last)
+
+    def _decide(self, expected: Outlook, conditions: MarketConditions) -> GrowthOptions | None:
+        """All that bears on next year's market. Gives the options for growth, where anyone invests."""
+        scenario, record = self.state.scenario, self.journal.record
+        if scenario.pins:
+            record(pins.Pins(self, GrowthOptions(Valuer(expected))).act())
+        for furnace_group in self.with_settled_future():
+            record(furnace_group.follow_plan(expected))
+        return None if scenario.investment == "none" else self._invest(Valuer(expected), conditions)
+
+    def _end_year(self, expected: Outlook, growth: GrowthOptions | None) -> Iterator[None]:
+        """In pieces, between which it can be put aside."""
+        scenario, record = self.state.scenario, self.journal.record
+        if growth:
+            for group in self.in_turn(self.plant_groups) if scenario.investment != "portfolio" else ():
+                record(group.expand(growth))
+                yield
+            self._found_plants(growth)
+            yield
+        for furnace_group in self.with_settled_future():
+            record(furnace_group.last_out(expected))
+        if scenario.company_finance:
+            for group in sorted(self.plant_groups, key=lambda group: group.id):
+                record(group.close_accounts(scenario.company_finance, expected))
+        yield
         self.events = self.journal.commit()
         self.update_agents()
         self.running = not self.journal.finished
         log.info("year committed", year=self.state.year, events=len(self.events))
 
-    def _decide(self, expected: Outlook, conditions: MarketConditions) -> None:
-        scenario, record = self.state.scenario, self.journal.record
-        if scenario.pins:
-            record(pins.Pins(self, GrowthOptions(Valuer(expected))).act())
-        for furnace_group in self.furnace_groups:
-            record(furnace_group.follow_plan(expected))
-        if scenario.investment != "none":
-            self._invest(Valuer(expected), conditions)
-        for furnace_group in self.furnace_groups:
-            record(furnace_group.last_out(expected))
-        if scenario.company_finance:
-            for group in sorted(self.plant_groups, key=lambda group: group.id):
-                record(group.close_accounts(scenario.company_finance, expected))
-
-    def _invest(self, valuer: Valuer, conditions: MarketConditions) -> None:
+    def _invest(self, valuer: Valuer, conditions: MarketConditions) -> GrowthOptions:
         state, held = self.state, pins.held(self.state)
         self._value_ahead(valuer)
         if rules := state.scenario.mothballing:
-            for plant in self.plants.sort(lambda plant: plant.soonest_due, ascending=True):
+            for plant in sorted(map(self.plant, idling.losing_plants(state)), key=lambda plant: plant.soonest_due):
                 self.journal.record(plant.weigh_idling(rules, valuer, held))
         growth = GrowthOptions(valuer)
         self._advance_projects(growth, held)
@@ -95,26 +127,15 @@ class World(Industry):
         valuations = _value(valuer, lines, growth)
         if state.scenario.investment == "portfolio":
             self._plan_portfolios(lines, valuations, conditions)
-            self._weigh_restarts(valuer, held)
         else:
             self._choose_strategies(lines, valuations.appraisal)
-            self._weigh_restarts(valuer, held)
-            self._expand(growth)
-        self._found_plants(growth)
+        self._weigh_restarts(valuer, held)
+        return growth
 
-    def _clear_market(self, last: LastYear) -> MarketConditions:
-        state, assumptions, rules = self.state, self._assumptions, self.state.scenario.market
-        plain = build_case(state, assumptions, self._hot_radius, self._freight, last)
-        plain = with_levers(plain, state, assumptions, last.operations)
-        offers = Offers(state, assumptions, last, self._known_offers)
-        case = offers.made_in(plain)
-        auction = Auction(case, state.scenario.engine, last.warm_start, rules.price_ceiling_usd_t, self._chores)
-        for _ in range(_MOST_SOLVES - 1):
-            if not offers.raise_floors(auction):
-                break
-            auction.reoffer(offers.made_in(plain))
+    def _record_market(self, cleared: Cleared) -> MarketConditions:
+        state, assumptions, (case, auction) = self.state, self._assumptions, cleared
         log.debug("market cleared", year=state.year, furnaces=len(case.furnaces))
-        chain = FleetChain(auction.ledger.flows, supplier_prices(auction, rules.scarcity_rents))
+        chain = FleetChain(auction.ledger.flows, supplier_prices(auction, state.scenario.market.scarcity_rents))
         self.journal.record(market_events(state, case, auction, chain, assumptions.boundary))
         expected = expected_scenario(state.scenario, state.year)
         assumptions = assumptions if expected is state.scenario else Assumptions(expected)
@@ -125,12 +146,10 @@ class World(Industry):
         expected = outlook(conditions, curves)
         prices = prices_set(conditions, curves, expected)
         self.journal.record([prices])
-        books = settle(production(conditions, curves, prices), expected)
-        debts = [paid for group in self.plant_groups for paid in group.service_debts(expected)]
-        by_furnace: dict[str, Event] = {event.furnace_id: event for event in [*books, *debts]}
-        self.journal.record(by_furnace[name] for name in self.state.furnaces if name in by_furnace)  # oldest first
+        books, bills = settle(production(conditions, curves, prices), expected)
+        self.journal.record(with_debts_serviced(books, expected))
         if self.state.revision:
-            self.journal.record(energy_bills(expected))
+            self.journal.record(bills)
         return expected
 
     def _advance_projects(self, growth: GrowthOptions, held: Collection[str]) -> None:
@@ -158,11 +177,11 @@ class World(Industry):
 
     def _weigh_restarts(self, valuer: Valuer, held: Collection[str]) -> None:
         idle = {furnace.plant_id for furnace in self.state.furnaces.values() if furnace.status == "mothballed"}
-        for plant in self.in_turn(self.plants, lambda plant: plant.id in idle):
+        for plant in self.in_turn(map(self.plant, idle)):
             self.journal.record(plant.weigh_restarts(valuer, held))
 
     def _choose_strategies(self, lines: LinesByPlant, appraisal: Appraisal) -> None:
-        for plant in self.in_turn(self.plants, lambda plant: plant.id in lines):
+        for plant in self.in_turn(map(self.plant, lines)):
             for line in lines[plant.id]:
                 self.journal.record(plant.decide(line, appraisal))
 
@@ -179,12 +198,8 @@ class World(Industry):
         for group in self.in_turn(self.plant_groups):
             self.journal.record(group.plan_portfolio(lines, planner))
 
-    def _expand(self, growth: GrowthOptions) -> None:
-        for group in self.in_turn(self.plant_groups):
-            self.journal.record(group.expand(growth))
-
     def _found_plants(self, growth: GrowthOptions) -> None:
-        for plant in self.in_turn(self.plants, lambda plant: plant.is_prospect):
+        for plant in self.in_turn(plant for plant in self.plants if plant.is_prospect):
             self.journal.record(self.country_group(plant.owner_id).advance_prospect(plant.id, growth))
         self.journal.record(self.indi.scout(growth))
 

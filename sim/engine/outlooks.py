@@ -1,20 +1,21 @@
 """From world prices to each country's, and to the outlook that agents decide on."""
 
-from collections import defaultdict
+import itertools
 from collections.abc import Mapping
 
 import numpy as np
 
 from agents.economics.finance import Array
-from agents.economics.margins import MarginForecast, Plan
+from agents.economics.margins import MarginForecast
 from agents.economics.outlook import Outlook, PriceImpact
+from agents.economics.plans import Plan
 from events.outcomes import PricesSet
 from events.technology import Product
-from markets.arrays import Ints, sums
+from markets.arrays import Ints, running_total, sums
 from sim.engine.conditions import MarketConditions
 from sim.engine.expected_rents import expected_rents
 from sim.engine.forecast import Curves, melted
-from sim.engine.memory import foreseen, remembered_plans, remembered_prices
+from sim.engine.memory import foreseen, remembered_output_t, remembered_prices
 
 
 def outlook(
@@ -32,7 +33,8 @@ def outlook(
     buying, rents = _buying(conditions, world, selling), expected_rents(conditions)
     if scrap := curves["steel"].scrap:
         buying |= {name: buying[name] + scrap.rise_usd_t for name in conditions.state.scenario.scraps if name in buying}
-    moves, running = foreseen(conditions, buying, selling), remembered_plans(conditions)
+    moves = foreseen(conditions, buying, selling)
+    output_t = {product: remembered_output_t(conditions, x) for product, x in conditions.committed.items()}
     buying, selling = remembered_prices(conditions, buying, selling)
     utilisation = {product: _utilisation(conditions, product) for product in conditions.products}
     return Outlook(
@@ -43,8 +45,8 @@ def outlook(
         export_forecast=MarginForecast(
             assumptions, year, *_for_export(conditions, buying, selling), carbon_factor, rents
         ),
-        running=running,
-        utilisation=_expected_utilisation(conditions, running, utilisation),
+        running=_running(conditions, output_t),
+        utilisation=_expected_utilisation(conditions, output_t, utilisation),
         import_gap_t=_import_gaps_t(conditions, utilisation),
         price_impact=_price_impact(conditions, curves["steel"]),
         foreseen_usd_t=moves,
@@ -167,30 +169,46 @@ def _for_export(
 
 def _utilisation(conditions: MarketConditions, product: Product) -> float:
     """Where there is no furnace to go by, a furnace expects to run as much as it can."""
-    capacity_t = sum([period.capacity_t for period in conditions.periods[product] if period.first == 0])
+    committed = conditions.committed[product]
+    capacity_t = running_total(committed.capacity_t[committed.first == 0])
     made_t = float(conditions.made_t(product).sum())
     return made_t / capacity_t if capacity_t else 1.0
 
 
+def _running(conditions: MarketConditions, output_t: Mapping[Product, Array]) -> dict[str, Plan]:
+    """Each furnace on today's charge, at the utilisation that its owner remembers."""
+    running: dict[str, Plan] = {}
+    for product, committed in conditions.committed.items():
+        for plans in committed.plans:
+            today = committed.first[plans.at] == 0
+            furnaces = [committed.furnaces[place] for place in plans.at[today].tolist()]
+            utilisation = (output_t[product] / committed.size_t)[plans.at]
+            figures = (x[today].tolist() for x in (plans.scale[:, 0], utilisation, plans.shares))
+            for furnace, scale, share, charge in zip(furnaces, *figures, strict=True):
+                running[furnace.id] = Plan(furnace.technology, furnace.country, scale, share, tuple(charge))
+    return running
+
+
 def _expected_utilisation(
-    conditions: MarketConditions, running: Mapping[str, Plan], world: Mapping[Product, float]
+    conditions: MarketConditions, output_t: Mapping[Product, Array], world: Mapping[Product, float]
 ) -> dict[tuple[str, str], float]:
     """A technology's mean in its country; where it is new there, the world's mean for its product."""
-    assumptions, state = conditions.assumptions, conditions.state
-    made, capacity = defaultdict[tuple[str, str], float](float), defaultdict[tuple[str, str], float](float)
-    for furnace_id, plan in running.items():
-        mean_t = plan.utilisation * state.furnaces[furnace_id].capacity_t
-        today_t = conditions.made_by[furnace_id]
-        made[plan.country, plan.technology] += mean_t if state.scenario.investor_memory else today_t
-        capacity[plan.country, plan.technology] += state.furnaces[furnace_id].capacity_t
-    most = assumptions.calendar.by_country(
-        assumptions.availability, state.year + state.scenario.finance.construction_years
+    assumptions, scenario, countries = (
+        conditions.assumptions,
+        conditions.state.scenario,
+        conditions.assumptions.calendar.countries,
     )
-    return {
-        (country, name): min(made[key] / capacity[key] if made.get(key := (country, name)) else world[t.product], limit)
-        for country, limit in most.items()
-        for name, t in state.scenario.technologies.items()
-    }
+    shares = {name: np.full(len(countries), world[x.product]) for name, x in scenario.technologies.items()}
+    for product, committed in conditions.committed.items():
+        for plans in committed.plans:
+            at = plans.at[committed.first[plans.at] == 0]
+            made, size = (
+                sums(committed.rows[at], t[at], len(countries)) for t in (output_t[product], committed.size_t)
+            )
+            np.divide(made, size, out=shares[plans.route.name], where=made > 0)
+    ready = conditions.state.year + scenario.finance.construction_years - assumptions.calendar.first_year
+    table = np.minimum(np.column_stack(list(shares.values())), assumptions.availability[:, ready, None])
+    return dict(zip(itertools.product(countries, shares), table.ravel().tolist(), strict=True))
 
 
 def _import_gaps_t(
@@ -199,13 +217,12 @@ def _import_gaps_t(
     """Today's net imports, plus the growth in use, less the growth in committed capacity."""
     state, calendar = conditions.state, conditions.assumptions.calendar
     lag = state.scenario.finance.construction_years
-    added = {product: np.zeros(len(calendar.countries)) for product in conditions.products}
-    for product in conditions.products:
-        for period in conditions.periods[product]:
-            if change := (period.first <= lag <= period.last) - (period.first == 0):
-                added[product][calendar.row[period.furnace.country]] += (
-                    change * period.capacity_t * utilisation[product]
-                )
+    added = {
+        product: sums(
+            x.rows, (1.0 * x.runs(lag) - (x.first == 0)) * x.capacity_t * utilisation[product], len(calendar.countries)
+        )
+        for product, x in conditions.committed.items()
+    }
     demand_t = conditions.assumptions.demand_t[:, calendar.ahead(state.year)]
     gaps: dict[Product, Array] = {"steel": demand_t[:, lag] - conditions.made_t("steel") - added["steel"]}
     if "iron" in added:

@@ -10,8 +10,9 @@ from agents.economics.assumptions import Assumptions
 from agents.economics.growth import GrowthOptions
 from agents.economics.hot_radius import HotRadius
 from agents.economics.lines import lines_of
-from agents.economics.margins import MarginForecast, Plan
+from agents.economics.margins import MarginForecast
 from agents.economics.outlook import Outlook
+from agents.economics.plans import Plan
 from agents.economics.portfolio import Planner, Valuations
 from agents.economics.projects import Valuer
 from agents.industry import Industry

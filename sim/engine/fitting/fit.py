@@ -117,7 +117,7 @@ def _available_mt(state: State, assumptions: Assumptions, hot_radius: HotRadius)
     available = {route: np.zeros(len(assumptions.calendar.countries)) for route in get_args(FittedRoute)}
     for furnace in state.operating():
         route, cell = assumptions.routes[furnace.technology], assumptions.calendar.cell(furnace.country, state.year)
-        fed = min(hot_radius.cover(hot_radius.location(furnace.plant_id), state.year, route), 1.0)
+        fed = min(hot_radius.around(furnace.plant_id, state.year).cover(route), 1.0)
         available[fitted_route(route.technology)][cell[0]] += (
             furnace.capacity_t / MT * assumptions.availability[cell] * fed
         )

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from agents.economics import finance
-from agents.economics.margins import Plan
+from agents.economics.plans import Plan
 from events.decisions import Loan
 from tests.agents.desk import Desk, annuity, plain_npv
 from tests.worlds import CAPTURE, MT, START, A, furnace, plant, scenario
@@ -22,13 +22,13 @@ def test_a_loan_is_repaid_in_equal_parts_with_interest_on_the_mean_balance():
     loan = Loan(principal_usd=1000, rate=0.1, first_year=2030, years=4)
     years = range(2029, 2035)
     assert [finance.debt_due([loan], year) for year in years] == approx([0, 337.5, 312.5, 287.5, 262.5, 0])
-    assert [finance.debt_left([loan], year) for year in years] == approx([1000, 750, 500, 250, 0, 0])
+    assert [finance.Debts([[loan]]).left(year)[0] for year in years] == approx([1000, 750, 500, 250, 0, 0])
 
 
 @given(st.lists(st.lists(loans, max_size=3), max_size=4))
 def test_any_schedule_is_what_the_books_charge_year_by_year(borrowers):
     plain = [finance.debt_due(owed, year) for owed in borrowers for year in range(2025, 2055)]
-    assert finance.debt_schedules(borrowers, 2025, 30).ravel().tolist() == approx(plain)
+    assert finance.Debts(borrowers).service(2025, 30).ravel().tolist() == approx(plain)
 
 
 @given(

@@ -67,6 +67,18 @@ def plain_books(made, number, outlook):
     }
 
 
+def plain_bills(settled, outlook):
+    bills = {}
+    for event in settled:
+        furnace = outlook.state.furnaces[event.furnace_id]
+        listed = outlook.assumptions.routes[furnace.technology].energy_balance.prices_usd
+        for carrier, units in event.energy.items():
+            rent = outlook.state.market.fuel_rents_usd.get(carrier, {}).get(furnace.country, 0)
+            bill = bills.setdefault(furnace.country, {})
+            bill[carrier] = bill.get(carrier, 0) + units * (listed[carrier][outlook.cell(furnace.country)] + rent)
+    return {country: pytest.approx(bill, abs=0.51) for country, bill in bills.items()}
+
+
 @pytest.mark.parametrize(
     ("scenario", "settings", "shown"),
     [
@@ -78,12 +90,13 @@ def test_each_furnaces_books_are_those_of_the_plain_sums(scenario, settings, sho
     seen = set()
 
     def checked(made, outlook):
-        settled = books.settle(made, outlook)
+        settled, bills = books.settle(made, outlook)
         for number, event in enumerate(settled):
             plain = plain_books(made, number, outlook)
             assert {name: getattr(event, name) for name in plain} == plain
             seen.update(name for name, figure in plain.items() if figure)
-        return settled
+        assert {bill.country: bill.usd for bill in bills} == plain_bills(settled, outlook)
+        return settled, bills
 
     monkeypatch.setattr(model, "settle", checked)
     sim.run(scenario, settings=settings, out=tmp_path, report=False)
