@@ -3,7 +3,6 @@
 import functools
 import operator
 from collections.abc import Iterable
-from itertools import chain
 from typing import Any
 
 import msgspec
@@ -19,7 +18,8 @@ EVENT_TYPES: tuple[type[Event], ...] = tuple(
 )
 
 _ANY_EVENT: Any = functools.reduce(operator.or_, EVENT_TYPES)
-_encode_lines = msgspec.json.Encoder().encode_lines
+_COMMA = ord(",")
+_encode_into = msgspec.json.Encoder().encode_into
 _decoder = msgspec.json.Decoder(_ANY_EVENT)
 
 UNREADABLE = (msgspec.MsgspecError, UnicodeDecodeError, RecursionError)  # what decoding bad bytes raises
@@ -27,12 +27,13 @@ UNREADABLE = (msgspec.MsgspecError, UnicodeDecodeError, RecursionError)  # what 
 
 def encode(events: Iterable[Event], first_seq: int) -> bytes:
     """One line an event. `seq` is the line's place in the log, from 0, so events need not know it."""
-    lines = _encode_lines(events)[1:].split(b"\n{")
-    if lines == [b""]:
-        return b""
-    pieces = [b'\n{"seq":%d,' % seq for seq in range(first_seq, first_seq + len(lines))]
-    pieces[0] = pieces[0][1:]
-    return b"".join(chain.from_iterable(zip(pieces, lines, strict=True)))
+    lines = bytearray()
+    for seq, event in enumerate(events, first_seq):
+        lines += b'{"seq":%d' % seq
+        _encode_into(event, lines, opening := len(lines))
+        lines[opening] = _COMMA
+        lines += b"\n"
+    return bytes(lines)
 
 
 def decode(lines: bytes, written_in: int = FORMAT) -> list[Event]:

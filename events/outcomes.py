@@ -141,7 +141,10 @@ class FurnaceOperated(Event, frozen=True, kw_only=True):
 
     @property
     def materials_usd(self) -> int:
-        return sum([purchase.paid_usd for purchase in self.inputs.values()])
+        paid_usd = 0
+        for purchase in self.inputs.values():
+            paid_usd += purchase.paid_usd
+        return paid_usd
 
     @property
     def result_usd(self) -> int:

@@ -23,7 +23,7 @@ from markets.lp.solver import Chores
 from markets.lp.warm_start import Basis, decode, encode
 from markets.market import Market, open_market
 from markets.result import Audit, Clearing, MarginalPrices, Shortfall
-from markets.sites import offer_curves
+from markets.sites import Curves
 
 ENGINES = ("hubs", "reference", "clustered")
 
@@ -52,7 +52,7 @@ class Auction:
         furnaces = tuple(by_id[furnace.id] for furnace in self.market.case.furnaces)
         model, offers = self._model, self.market.sites.offers
         changed = [n for n, furnace in enumerate(furnaces) if furnace.offer is not self._offered[n].offer]
-        offers.price[np.isin(offers.owner, changed)] = offer_curves([furnaces[n] for n in changed]).price
+        offers.price[np.isin(offers.owner, changed)] = Curves.of([furnaces[n].offer for n in changed]).price
         self._offered = furnaces
         for fleet in model.fleets:
             self._solver.reprice(fleet.offer_columns, offers.among(model.numbers[fleet.site]).price)

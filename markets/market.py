@@ -8,6 +8,7 @@ import attrs
 import msgspec
 
 from markets.case import Case
+from markets.checks.levers import check_offers
 from markets.checks.validation import check_case, check_recipes, freight_tables
 from markets.geography import country_distances_km
 from markets.rules.charge_limits import ChargeLimit, LimitWeights, read_limits, weights_of
@@ -57,6 +58,7 @@ def open_market(case: Case) -> Market:
         # Prices are by country, so the pricing solve needs a matrix even where flows pay from site to site.
         km = country_distances_km(ordered)
         freight |= {name: rate * km for name, rate in case.cost_per_km.items()}
-    return Market(
-        ordered, recipe_book, read_terms(case, recipe_book, freight), unit_t, read_limits(ordered, recipe_book)
-    )
+    terms = read_terms(case, recipe_book, freight)
+    market = Market(ordered, recipe_book, terms, unit_t, read_limits(ordered, recipe_book))
+    check_offers(case, market.sites)
+    return market

@@ -9,7 +9,7 @@ import attrs
 import numpy as np
 
 from markets.arrays import Floats, Ints, dense, field_of, numbered, spans
-from markets.case import Case, Furnace
+from markets.case import Case
 from markets.rules.curves import Steps, demand_steps, supply_steps
 from markets.rules.recipes import RecipeBook
 
@@ -38,10 +38,9 @@ class Curves(NamedTuple):
         return np.where(self.number > 0, np.roll(self.width, 1), 0.0)
 
 
-def offer_curves(furnaces: Sequence[Furnace]) -> Curves:
+def _in_tonnes(shares: Curves, capacity: Floats) -> Curves:
     """Tonnes of output, and what each asks above the furnace's bid."""
-    shares = Curves.of([furnace.offer for furnace in furnaces])
-    return shares._replace(width=(shares.width - shares.starts()) * field_of(furnaces, "capacity")[shares.owner])
+    return shares._replace(width=(shares.width - shares.starts()) * capacity[shares.owner])
 
 
 @attrs.frozen(eq=False)
@@ -62,6 +61,7 @@ class Sites:
     embedded: Floats
     energy_cost: Floats
     carbon_cost: Floats
+    offer_shares: Curves  # as the case has them
     offers: Curves
     # Of suppliers, and of demand.
     supply: list[Steps]
@@ -88,6 +88,7 @@ def read_sites(case: Case, recipe_book: RecipeBook, position: Mapping[str, int])
     sites, furnaces, commodities = case.sites(), case.furnaces, (*recipe_book.cold, *sorted(case.hot_commodities))
     ids, column = [site.id for site in sites], {name: number for number, name in enumerate(commodities)}
     processes = {name: number for number, name in enumerate(recipe_book.methods)}
+    capacity, shares = field_of(furnaces, "capacity"), Curves.of([furnace.offer for furnace in furnaces])
     return Sites(
         ids=ids,
         number=dict(zip(ids, range(len(ids)), strict=True)),
@@ -95,14 +96,15 @@ def read_sites(case: Case, recipe_book: RecipeBook, position: Mapping[str, int])
         column=column,
         country=numbered(map(attrgetter("country"), sites), position),
         process=numbered(map(attrgetter("process"), furnaces), processes),
-        capacity=field_of(furnaces, "capacity"),
+        capacity=capacity,
         cost=field_of(furnaces, "cost"),
         soft_minimum=field_of(furnaces, "soft_minimum"),
         captured=field_of(furnaces, "captured"),
         embedded=field_of(furnaces, "embedded"),
         energy_cost=dense([furnace.energy_cost for furnace in furnaces], column),
         carbon_cost=dense([furnace.carbon_cost for furnace in furnaces], column),
-        offers=offer_curves(furnaces),
+        offer_shares=shares,
+        offers=_in_tonnes(shares, capacity),
         supply=list(map(supply_steps, case.suppliers)),
         demand=[demand_steps(demand, case.penalties.unmet_demand) for demand in case.demand],
     )

@@ -1,7 +1,7 @@
 """The ranges of a case's numbers, and the checks that any of its fields can need."""
 
 from collections import Counter
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from operator import attrgetter
 from typing import Any, TypeAlias
 
@@ -40,11 +40,13 @@ def all_within(values: Sequence[Any], bounds: Range) -> bool:
     return bool(((array >= bounds[0]) & (array <= bounds[1])).all())
 
 
-def distinct(entries: Sequence[Any], field: str) -> Iterator[tuple[int, Any]]:
-    """The first furnace of each process with each table in this field. Furnaces that are alike share theirs."""
-    keys = list(zip(map(attrgetter("process"), entries), map(id, map(attrgetter(field), entries)), strict=True))
-    first = dict(zip(reversed(keys), reversed(range(len(keys))), strict=True))
-    return ((i, entries[i]) for i in sorted(first.values()))
+def distinct(entries: Sequence[Any], *fields: str) -> list[tuple[int, Any]]:
+    """The first furnace of each process with each set of tables in these fields. Like furnaces share theirs."""
+    last_first = entries[::-1]
+    tables = (map(id, map(attrgetter(field), last_first)) for field in fields)
+    keys = zip(map(attrgetter("process"), last_first), *tables, strict=True)
+    first = dict(zip(keys, reversed(range(len(entries))), strict=True))
+    return [(i, entries[i]) for i in sorted(first.values())]
 
 
 def check_fields(place: str, entries: Sequence[Any], ranges: Mapping[str, Range]) -> None:

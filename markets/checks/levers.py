@@ -1,6 +1,7 @@
 """Refuse a malformed curve, habit, limit or mandate by name, and say which of them a case uses."""
 
 from collections.abc import Collection
+from operator import attrgetter
 
 import numpy as np
 
@@ -18,7 +19,7 @@ from markets.checks.fields import (
     unique,
 )
 from markets.errors import CaseError
-from markets.sites import Curves
+from markets.sites import Sites
 
 
 def levers_in(case: Case) -> list[str]:
@@ -38,23 +39,24 @@ def levers_in(case: Case) -> list[str]:
 
 
 def check_levers(case: Case, commodities: set[str]) -> None:
-    _check_offers(case)
     _check_elasticities(case)
     _check_habits(case, commodities - set(case.hot_commodities))
     _check_limits(case, commodities)
     _check_mandates(case)
 
 
-def _check_offers(case: Case) -> None:
-    curves = Curves.of([furnace.offer for furnace in case.furnaces])
+def check_offers(case: Case, sites: Sites) -> None:
+    """On the arrays, which are read once. `case` is in its file's order."""
+    curves = sites.offer_shares
     lower = np.where(curves.number > 0, np.roll(curves.price, 1), COST[0])
     rises = (curves.starts() < curves.width) & (lower <= curves.price) & (curves.price <= COST[1])
-    unsound = set(curves.owner[~rises | ((np.roll(curves.number, -1) == 0) & (curves.width != 1))].tolist())
-    for i, furnace in enumerate(case.furnaces):
+    ends_short = (np.roll(curves.number, -1) == 0) & (curves.width != 1)
+    unsound = {sites.ids[owner] for owner in curves.owner[~rises | ends_short].tolist()}
+    for i, furnace in enumerate(case.furnaces if unsound or sites.soft_minimum.any() else ()):
         if furnace.soft_minimum and (furnace.offer or case.one_price):
             fix = "An offer and one_price take the place of a soft minimum. Set it to 0."
             raise CaseError(f"furnaces[{i}].soft_minimum ({furnace.id}): {fix}")
-        if i in unsound:
+        if furnace.id in unsound:
             fix = "Give pairs of [share of capacity, markup] in which both rise, and end at a share of 1."
             raise CaseError(f"furnaces[{i}].offer ({furnace.id}): this is no rising curve. {fix}")
 
@@ -76,7 +78,8 @@ def _check_habits(case: Case, cold: Collection[str]) -> None:
         in_range(f"habit_curves.{name}.scale", curve.scale, PRICE)
         in_range(f"habit_curves.{name}.no_habit", curve.no_habit, PRICE)
     check_fields("habits", case.habits, {"t": TONNES, "wedge": COST})
-    unique("habits", [f"{x.commodity} from {x.origin} to {x.destination}" for x in case.habits])
+    if len(set(map(attrgetter("commodity", "origin", "destination"), case.habits))) < len(case.habits):
+        unique("habits", [f"{x.commodity} from {x.origin} to {x.destination}" for x in case.habits])
     countries = set(case.countries)
     for i, habit in enumerate(case.habits):
         if habit.origin == habit.destination:

@@ -116,7 +116,7 @@ def freight_tables(case: Case) -> dict[str, Floats]:
             continue
         if len(rows) != size or any(len(row) != size for row in rows):
             raise CaseError(f"transport.{commodity}: a route is missing or extra. Give {size} rows of {size} costs.")
-        table = tables[id(rows)] = np.array(rows, dtype=float)
+        table = tables[id(rows)] = np.fromiter(chain.from_iterable(rows), float, size * size).reshape(size, size)
         for i, j in np.argwhere(~((table >= PRICE[0]) & (table <= PRICE[1])))[:1]:
             route = f"{case.countries[i]} to {case.countries[j]}"
             in_range(f"transport.{commodity}[{i}][{j}] ({route})", table[i, j], PRICE)
@@ -178,8 +178,9 @@ def _check_furnaces(case: Case) -> None:
         if furnace.process not in inputs or furnace.country not in countries:
             known(f"furnaces[{i}].process ({furnace.id})", furnace.process, inputs, "process")
             known(f"furnaces[{i}].country ({furnace.id})", furnace.country, countries, "country")
-    for field, bounds in (("energy_cost", COST), ("carbon_cost", COST), ("emissions", CO2)):
-        furnaces = list(distinct(case.furnaces, field))
+    tables = {"energy_cost": COST, "carbon_cost": COST, "emissions": CO2}
+    furnaces = distinct(case.furnaces, *tables)
+    for field, bounds in tables.items():
         numbers_hold = all_within([x for _, furnace in furnaces for x in getattr(furnace, field).values()], bounds)
         for i, furnace in furnaces:
             table = getattr(furnace, field)

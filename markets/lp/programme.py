@@ -47,11 +47,10 @@ class Programme:
         """What a unit of each column earns at these row prices."""
         return sums(self._column, duals[self.index] * self.value, len(self.keys))
 
-    def activity(self, values: Floats) -> Floats:
-        """Of each row, at these values of the columns."""
-        used = np.flatnonzero(values != 0)
-        column, entries = spans(self.start[used], self.start[used + 1])
-        return sums(self.index[entries], values[used][column] * self.value[entries], len(self.row_keys))
+    def activity(self, columns: Ints, values: Floats) -> Floats:
+        """What these values of some columns put into each row."""
+        owner, entries = spans(self.start[columns], self.start[columns + 1])
+        return sums(self.index[entries], values[owner] * self.value[entries], len(self.row_keys))
 
 
 @attrs.frozen(eq=False)

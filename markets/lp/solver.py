@@ -1,6 +1,5 @@
 """Solve a programme with HiGHS, loading lanes and far steps of curves only when the prices call for them."""
 
-import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, Protocol, TypeAlias
@@ -13,7 +12,7 @@ from markets.arrays import Floats, Ints, Mask
 from markets.errors import SolveError
 from markets.lp.programme import Lanes, Programme
 from markets.lp.warm_start import AT_UPPER, SPARE, SWAPPED, USUAL, Basis, States
-from markets.lp.windows import Windows, abridged, unabridged
+from markets.lp.windows import Windows, abridged, guessed, unabridged
 
 STEEPEST_EDGE, BY_ROW = 2, 1  # HiGHS's codes
 FEASIBLE = 1e-8
@@ -33,6 +32,7 @@ CLOSE_USD_T = 10.0  # lanes this close to paying are loaded along with those tha
 LANES_A_ROUND = 5  # this and the next counts are for each hub
 SPARE_LANES = 12  # kept for next year, if their reduced cost is below SPARE_USD_T
 SPARE_USD_T = 40.0
+SPARE_WITH_CURVES_USD_T = 15.0  # which steady the prices
 COLD_LANES = 6  # the cheapest, loaded at once when there is no warm start
 PIVOTS_A_VARIABLE = 20  # some fifty times what a cold solve takes; a limit in time would not be reproducible
 
@@ -80,7 +80,8 @@ class Solver:
         self._ties, self._lanes, self._useful, self._chores = programme.tie_breaks(), lanes, useful, chores
         self._programme = programme = attrs.evolve(programme, cost=programme.cost + self._ties)
         states = unabridged(programme, start.states_of(programme.keys))
-        self._windows, chosen = Windows(programme, states), _first_columns(programme, lanes, useful, states)
+        self._windows = Windows(programme, states if states.any() else guessed(programme))
+        chosen = _first_columns(programme, lanes, useful, states)
         chosen[self._windows.hidden] = False
         self._loaded = np.flatnonzero(chosen)
         self._place = np.where(chosen, np.cumsum(chosen, dtype=np.int32) - 1, -1)  # in the solver
@@ -108,11 +109,11 @@ class Solver:
             used = values > 0
         else:
             used = (reduced < 0) & ~self._waiting
-            values = self._windows.unfolded(self._without(trickles, values, basic))
+            values = self._windows.unfolded(self._without(trickles, values, activity, basic))
 
         def basis() -> Basis:
-            gain = reduced[lanes.column]
-            spare = lanes.best(np.flatnonzero((gain < SPARE_USD_T) & self._useful), gain, SPARE_LANES)
+            gain, most = reduced[lanes.column], SPARE_WITH_CURVES_USD_T if programme.curves.size else SPARE_USD_T
+            spare = lanes.best(np.flatnonzero((gain < most) & self._useful), gain, SPARE_LANES)
             return _basis(programme, basic, loaded, lanes.column[spare], used, activity)
 
         return Solution(values, duals, reduced, basis)
@@ -124,17 +125,16 @@ class Solver:
         self._programme.cost[columns] = cost
         self._highs.changeColsCost(int(changed.sum()), self._place[columns[changed]], cost[changed])
 
-    def _without(self, trickles: Ints, values: Floats, basic: Ints) -> Floats:
+    def _without(self, trickles: Ints, values: Floats, activity: Floats, basic: Ints) -> Floats:
         """The values once the trickles are shut. Mostly the basis takes up the slack, which needs no further run."""
-        programme, shut, columns = self._programme, values.copy(), self._loaded[basic[basic >= 0]]
-        freed, upper = np.zeros(len(values)), self._windows.widened()
-        freed[trickles], upper[trickles] = values[trickles], 0.0
-        freed[columns] = 0.0
-        shut -= freed
-        shut[columns] += self._highs.getBasisSolve(programme.activity(freed))[1][basic >= 0]
+        programme, columns, rows = self._programme, self._loaded[basic[basic >= 0]], -1 - basic[basic < 0]
+        freed, shut, upper = np.setdiff1d(trickles, columns, True), values.copy(), self._windows.widened()
+        shut[freed], upper[trickles] = 0.0, 0.0
+        moved = self._highs.getBasisSolve(programme.activity(freed, values[freed]))[1]
+        shut[columns] += moved[basic >= 0]
         if (
-            _within(shut, 0.0, upper)
-            and _within(programme.activity(shut), programme.row_lower, programme.row_upper)
+            _within(shut[columns], 0.0, upper[columns])
+            and _within(activity[rows] - moved[basic < 0], programme.row_lower[rows], programme.row_upper[rows])
             and not self._windows.unfilled(shut).any()
         ):
             return shut
@@ -221,16 +221,12 @@ def _start_from(solver: Any, columns: States, rows: States) -> None:
 
 
 def _run(solver: Any, chores: Chores = None) -> Any:
-    """HiGHS lets go of the interpreter, so a second core does chores meanwhile."""
+    """HiGHS lets go of the interpreter, so it runs on a second core while there are chores to do."""
     if chores and chores.pending:
-        solved = threading.Event()
         with ThreadPoolExecutor(1) as second_core:
-            doing = second_core.submit(chores.do_until, solved.is_set)
-            try:
-                solver.run()
-            finally:
-                solved.set()
-        doing.result()
+            running = second_core.submit(solver.run)
+            chores.do_until(running.done)
+        running.result()
     else:
         solver.run()
     if solver.getModelStatus() != highspy.HighsModelStatus.kOptimal:

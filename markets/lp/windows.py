@@ -71,6 +71,14 @@ class Windows:
         return steps, widened
 
 
+def guessed(programme: Programme) -> States:
+    """With no warm start: a curve whose cost passes through zero is taken to be full up to there."""
+    (first, last), states = programme.curves, np.full(len(programme.keys), USUAL, np.uint8)
+    turns = (programme.cost[first] < 0) & (programme.cost[last] > 0)
+    states[spans(first[turns], _first_that(programme.cost >= 0, programme)[turns])[1]] = AT_UPPER
+    return states
+
+
 def abridged(programme: Programme, states: States) -> States:
     """For a warm start, a curve's full steps go without saying: the first that is not full is marked in their place."""
     mark, states = _first_that(states != AT_UPPER, programme), states.copy()

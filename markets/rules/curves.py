@@ -48,10 +48,19 @@ def demand_steps(demand: Demand, penalty: float) -> tuple[float, Steps]:
     """The tonnes wanted at any price below the penalty, and then further tonnes with what each is worth."""
     if not demand.elasticity or not demand.price:
         return demand.quantity, []
-    edges = [edge for edge in _DEMAND_EDGES if edge <= 0 or demand.price * math.exp(edge) <= penalty]
-    wanted = [demand.quantity * math.exp(demand.elasticity * edge) for edge in edges]
-    worth = [min(demand.price * math.exp((high + low) / 2), penalty) for high, low in pairwise(edges)]
-    return wanted[0], [(more - less, usd) for (less, more), usd in zip(pairwise(wanted), worth, strict=True)]
+    price, quantity = demand.price, demand.quantity
+    beyond = sum([price * math.exp(edge) > penalty for edge in _DEMAND_EDGES if edge > 0])
+    firm, shape = _demand_shape(demand.elasticity, beyond)
+    return quantity * firm, [(quantity * width, min(price * level, penalty)) for width, level in shape]
+
+
+@lru_cache(maxsize=256)
+def _demand_shape(elasticity: float, beyond: int) -> tuple[float, Steps]:
+    """For a tonne at 1 USD, without the first edges, which are `beyond` the penalty."""
+    edges = _DEMAND_EDGES[beyond:]
+    wanted = [math.exp(elasticity * edge) for edge in edges]
+    steps = zip(pairwise(wanted), pairwise(edges), strict=True)
+    return wanted[0], [(more - less, math.exp((high + low) / 2)) for (less, more), (high, low) in steps]
 
 
 def supply_steps(supplier: Supplier) -> Steps:
@@ -79,7 +88,14 @@ def fuel_steps(supply: FuelSupply) -> Steps:
     """Units beyond `quantity`, and what each costs above the listed price. There are none under a hard limit."""
     if not supply.elasticity or not supply.quantity:
         return []
-    return [(supply.quantity * width, fuel_rent(supply, supply.quantity * use)) for width, use in _FUEL_STEPS]
+    return [(supply.quantity * width, supply.price * rent) for width, rent in _fuel_shape(supply.elasticity)]
+
+
+@lru_cache(maxsize=64)
+def _fuel_shape(elasticity: float) -> Steps:
+    """For a unit at 1 USD."""
+    unit = FuelSupply(carrier="", country="", quantity=1.0, price=1.0, elasticity=elasticity)
+    return [(width, fuel_rent(unit, use)) for width, use in _FUEL_STEPS]
 
 
 def fuel_rent(supply: FuelSupply, use: float) -> float:

@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from statistics import fmean
-from typing import Any
 
 import numpy as np
 from msgspec.structs import replace
@@ -39,16 +38,14 @@ def bids(
     shared = _costs(assumptions, year, dict.fromkeys(kinds))
     for furnace, key in zip(operating, kinds, strict=True):
         plant = state.plants[furnace.plant_id]
-        bid = case.Furnace(
+        bid = replace(
+            shared[key],
             id=furnace.id,
-            process=furnace.technology,
-            country=furnace.country,
             lat=plant.lat,
             lon=plant.lon,
             owner=plant.group_id,
             capacity=furnace.capacity_t * availability[furnace.country],
             embedded=_embedded(furnace, last, assumptions, hot_radius, year) if charged else 0.0,
-            **shared[key],
         )
         if assumptions.routes[furnace.technology].opex_subsidies.windows:
             bid = replace(bid, cost=bid.cost - _opex_subsidy_usd_t(furnace, last, assumptions, year, typical))
@@ -56,9 +53,9 @@ def bids(
     return tuple(found)
 
 
-def _costs(assumptions: Assumptions, year: int, kinds: Iterable[_Kind]) -> dict[_Kind, dict[str, Any]]:
+def _costs(assumptions: Assumptions, year: int, kinds: Iterable[_Kind]) -> dict[_Kind, case.Furnace]:
     """The part of a bid that all furnaces of one technology, country and size class share."""
-    alike, shared = defaultdict[str, list[_Kind]](list), dict[_Kind, dict[str, Any]]()
+    alike, shared = defaultdict[str, list[_Kind]](list), dict[_Kind, case.Furnace]()
     for kind in kinds:
         alike[kind[0]].append(kind)
     for technology, own in alike.items():
@@ -66,7 +63,7 @@ def _costs(assumptions: Assumptions, year: int, kinds: Iterable[_Kind]) -> dict[
     return shared
 
 
-def _costs_of(route: Route, assumptions: Assumptions, year: int, kinds: list[_Kind]) -> Iterator[dict[str, Any]]:
+def _costs_of(route: Route, assumptions: Assumptions, year: int, kinds: list[_Kind]) -> Iterator[case.Furnace]:
     """A bid includes fixed opex at normal utilisation: over a year, crews and upkeep are a reason to idle a furnace."""
     cell = (
         np.array([assumptions.calendar.row[country] for _, country, _ in kinds]),
@@ -89,20 +86,26 @@ def _costs_of(route: Route, assumptions: Assumptions, year: int, kinds: list[_Ki
         kinds, *(figure.tolist() for figure in figures), strict=True
     ):
         uses = list(zip(feeds.items(), balance.uses[reductant], strict=True))
-        yield {
-            "cost": cost,
-            "energy_cost": dict(zip(feeds, energy, strict=True)),
-            "carbon_cost": dict(zip(feeds, carbon, strict=True)),
-            "emissions": dict(zip(feeds, map(tuple, emitted), strict=True)),
-            "captured": captured,
-            "soft_minimum": min(least / most, 1.0) if most else 0.0,
-            "fuel_use": {
+        yield case.Furnace(
+            id="",
+            process=route.name,
+            country=country,
+            lat=0.0,
+            lon=0.0,
+            capacity=0.0,
+            cost=cost,
+            energy_cost=dict(zip(feeds, energy, strict=True)),
+            carbon_cost=dict(zip(feeds, carbon, strict=True)),
+            emissions=dict(zip(feeds, map(tuple, emitted), strict=True)),
+            captured=captured,
+            soft_minimum=min(least / most, 1.0) if most else 0.0,
+            fuel_use={
                 carrier: {name: use.get(carrier, 0.0) * size / feed.ratio for (name, feed), use in uses}
                 for carrier, limit in assumptions.fuel_limits.items()
                 if country in limit.countries
             },
-            "reductant": balance.reductants[reductant],
-        }
+            reductant=balance.reductants[reductant],
+        )
 
 
 def overhead_usd_t(route: Route, assumptions: Assumptions, cell: tuple[int, int]) -> float:

@@ -66,8 +66,10 @@ class World(Industry):
         ending = self._end_year(expected, self._decide(expected, conditions))
         if self._chores and self._chores.can_wait and self._next_market_is_settled():
             self._chores.add(ending)
-            self._clear_ahead()
-            self._chores.finish()
+            try:
+                self._clear_ahead()
+            finally:
+                self._chores.finish()
         else:
             for _ in ending:
                 pass

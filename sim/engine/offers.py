@@ -1,7 +1,7 @@
 """Offer curves: what each furnace asks as it fills, and the floor that keeps it from running at a cash loss."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping, Sequence
 from functools import lru_cache
 from itertools import pairwise
 from typing import TypeAlias
@@ -46,6 +46,7 @@ class Offers:
         self._raised = set[str]()
         self._known = {} if known is None else known
         self._state, self._assumptions, self._scraps = state, assumptions, state.scenario.scraps
+        self._most_scrap_t = {name: _most_scrap_t(route, self._scraps) for name, route in assumptions.routes.items()}
         self._premiums = {
             country: usd_t + _SPARE_USD_T for country, usd_t in self._last_premiums(last).items() if usd_t > 0
         }
@@ -81,11 +82,9 @@ class Offers:
         raised, made = {}, sums(flows.source, flows.t.round(), flows.nodes)[: len(offered.furnaces)].tolist()
         for bid, t in zip(offered.furnaces, made, strict=True):
             if bid.country in dearer and t:
-                route, offer = self._assumptions.routes[bid.process], self._known[bid.id][1]
-                asked = next((usd_t for share, usd_t in offer if t <= share * bid.capacity + 1), offer[-1][1])
-                if asked + self._overheads[bid.process, bid.country] < premiums[bid.country] * self._most_scrap_t(
-                    route
-                ):
+                offer, floor = self._known[bid.id][1], premiums[bid.country] * self._most_scrap_t[bid.process]
+                overhead = self._overheads[bid.process, bid.country]
+                if offer[0][1] + overhead < floor and _asked_usd_t(offer, t, bid.capacity) + overhead < floor:
                     raised[bid.country] = premiums[bid.country] + _SPARE_USD_T
         self._premiums, self._raised = self._premiums | raised, set(raised)
         return bool(raised)
@@ -94,17 +93,12 @@ class Offers:
         """Availability, adder and floor."""
         route, cell, fit = self._assumptions.routes[technology], self._cell(country), self._state.fitted
         adder = fit.adder_usd_t(country, route.technology) if fit else 0.0
-        above_running = max(adder, self._premiums.get(country, 0.0) * self._most_scrap_t(route), 0.0)
+        above_running = max(adder, self._premiums.get(country, 0.0) * self._most_scrap_t[technology], 0.0)
         overhead = self._overheads[technology, country] = overhead_usd_t(route, self._assumptions, cell)
         return float(self._assumptions.availability[cell]), adder, above_running - overhead
 
     def _cell(self, country: str) -> tuple[int, int]:
         return self._assumptions.calendar.cell(country, self._state.year)
-
-    def _most_scrap_t(self, route: Route) -> float:
-        return sum(
-            [feed.ratio * feed.max_share for name, feed in route.technology.feeds.items() if name in self._scraps]
-        )
 
     def _last_premiums(self, last: LastYear) -> dict[str, float]:
         if not last.prices or not self._state.scenario.buying_habits:
@@ -135,6 +129,15 @@ class Offers:
         used = np.ones(len(countries))
         np.add.at(used, buyer, t)
         return dict(zip(countries, (sums(buyer, usd, len(countries)) / used).tolist(), strict=True))
+
+
+def _most_scrap_t(route: Route, scraps: Collection[str]) -> float:
+    return sum([feed.ratio * feed.max_share for name, feed in route.technology.feeds.items() if name in scraps])
+
+
+def _asked_usd_t(offer: Sequence[tuple[float, float]], t: float, capacity_t: float) -> float:
+    """For the last of so many tonnes."""
+    return next((usd_t for share, usd_t in offer if t <= share * capacity_t + 1), offer[-1][1])
 
 
 @lru_cache(maxsize=1 << 16)

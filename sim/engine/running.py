@@ -195,8 +195,8 @@ def _tabulate(
 
 
 def _importing_the_model() -> Iterator[object]:
-    """Mesa takes a second, which the fit's first solve has to spare."""
-    yield importlib.import_module("sim.engine.model")
+    """Mesa and what it imports take a second, which the fit's solves have to spare."""
+    return map(importlib.import_module, ("pandas", "networkx", "scipy.spatial", "sim.engine.model"))
 
 
 def years_of(journal: Journal, chores: Chores | None = None) -> Iterator[list[Event]]:

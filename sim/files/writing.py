@@ -19,6 +19,7 @@ from sim.files import sheet_xml
 from sim.files.reading.delimited import GUARDED
 
 Rows = Iterable[Sequence[object]]
+_QUOTED = re.compile(r'[",\r\n]')
 _BATCH = 5000  # rows
 
 
@@ -97,15 +98,39 @@ def _batches(rows: Rows) -> Iterator[list[Sequence[object]]]:
         yield batch
 
 
-def _csv_column(column: Sequence[object]) -> list[str]:
-    """By column, where cells share a type and repeat: a third of the time that the csv module takes with a guard."""
-    kinds = set(map(type, column))
-    if kinds == {int}:
-        return msgspec.json.encode(column).decode()[1:-1].split(",")
-    if len(kinds - {NoneType}) > 1:  # 1 and 1.0 are one key
+def _csv_column(column: Sequence[Any]) -> Sequence[str]:
+    """By column, where cells share a type and repeat: a fifth of the time that the csv module takes with a guard."""
+    if (plain := _plain_texts(column) if type(column[0]) is str else _plain_numbers(column)) is not None:
+        return plain
+    if len(set(map(type, column)) - {NoneType}) > 1:  # 1 and 1.0 are one key
         return list(map(_csv_cell, column))
     texts = {cell: _csv_cell(cell) for cell in set(column)}
     return list(map(texts.__getitem__, column))
+
+
+def _plain_texts(column: Sequence[Any]) -> Sequence[str] | None:
+    """The cells, if all are texts that need neither quotes nor a guard."""
+    try:
+        distinct = set(column)
+        special = _QUOTED.search("".join(distinct)) or any(map(GUARDED.match, distinct))
+    except TypeError:
+        return None
+    return None if special else column
+
+
+def _plain_numbers(column: Sequence[Any]) -> Sequence[str] | None:
+    """The cells, if all are blanks, or numbers that JSON writes as `_csv_cell` does."""
+    try:
+        text = msgspec.json.encode(column)[1:-1]
+    except (TypeError, ValueError):
+        return None
+    if b"null" in text:
+        if text.count(b"null") != column.count(None):  # NaN too is written so
+            return None
+        text = text.replace(b"null", b"")
+    if text.translate(None, b"0123456789,.-") or b"0.0000" in text or b"-0.0," in text + b",":
+        return None
+    return text.decode().split(",")
 
 
 def _csv_cell(cell: object) -> str:
@@ -113,6 +138,6 @@ def _csv_cell(cell: object) -> str:
         return repr(sheet_xml.finite(cell) + 0.0)  # adding zero turns -0.0 into 0.0
     if not isinstance(cell, str):
         return "" if cell is None else str(cell)
-    text = cell.replace("\r\n", "\n").replace("\r", "\n")
+    text = cell.replace("\r\n", "\n").replace("\r", "\n") if "\r" in cell else cell
     text = f"'{text}" if GUARDED.match(text) else text
     return '"' + text.replace('"', '""') + '"' if '"' in text or "," in text or "\n" in text else text

@@ -2,13 +2,13 @@
 
 import sys
 from collections.abc import Iterator, Sequence, Sized
-from itertools import zip_longest
-from typing import Any, NamedTuple
+from typing import Any, TypeAlias
 
 import msgspec
 
 from events import decisions as d
 from events.base import Event
+from events.codec import EVENT_TYPES
 from events.outcomes import SitePassedOver
 from events.state import State
 from sim.results.tables.rows import DecisionRow, SiteRow
@@ -17,16 +17,14 @@ _NO_EVIDENCE = d.Evidence()
 _encode = msgspec.json.Encoder().encode
 
 
-class _Agent(NamedTuple):
-    """The columns from `agent_id` to `capacity_t`."""
+_DECISIONS = frozenset(kind for kind in EVENT_TYPES if kind.__module__ == d.__name__)
+_NO_TERMS = {
+    name: DecisionRow._field_defaults[name]
+    for name in DecisionRow._fields[DecisionRow._fields.index("new_technology") :]
+}
 
-    id: str
-    plant_id: str
-    owner_id: str
-    iso3: str = ""
-    technology: str = ""
-    product: str = ""
-    capacity_t: int | None = None
+_Agent: TypeAlias = tuple[str, str, str, str, str, str, int | None]
+"""The columns from `agent_id` to `capacity_t`."""
 
 
 class DecisionRows:
@@ -35,19 +33,22 @@ class DecisionRows:
     def __init__(self) -> None:
         self._prospects: dict[str, _Agent] = {}
 
-    def of(self, state: State, events: Sequence[Event]) -> Iterator[DecisionRow]:
+    def of(self, state: State, events: Sequence[Event]) -> list[DecisionRow]:
         """A loan for equity is a column of the investment that it follows."""
-        for event, following in zip_longest(events, events[1:]):
-            if type(event).__module__ == d.__name__ and type(event) is not d.Borrow:
-                row = self._row(state, event)
-                yield row._replace(borrowed_usd=following.loan.principal_usd) if type(following) is d.Borrow else row
+        found = []
+        for event in events:
+            if type(event) is d.Decline:
+                found.append(_row(event, event.matter, self._decliner(state, event), event.gate))
+            elif type(event) is d.Borrow:
+                found[-1] = found[-1]._replace(borrowed_usd=event.loan.principal_usd)
+            elif type(event) in _DECISIONS:
+                found.append(self._row(state, event))
+        return found
 
     def _row(self, state: State, event: Event) -> DecisionRow:
-        if isinstance(event, d.Decline):
-            return _row(event, event.matter, self._decliner(state, event), event.gate)
         if isinstance(event, d.ConsiderPlant):
             where = event.plant_id, event.plant_id, event.group_id, event.country
-            self._prospects[event.plant_id] = _Agent(*where, event.technology, event.product, event.capacity_t)
+            self._prospects[event.plant_id] = (*where, event.technology, event.product, event.capacity_t)
         if isinstance(event, d.ListProject):
             self._prospects[event.project_id] = _project(state, event)
         match event:
@@ -88,14 +89,13 @@ class DecisionRows:
             return _furnace(state, event.agent_id)
         if event.matter in ("new_plant", "pipeline"):
             return self._prospects[event.agent_id]
-        return _Agent(event.agent_id, "", state.groups[event.agent_id].id)
+        return event.agent_id, "", state.groups[event.agent_id].id, "", "", "", None
 
 
-def site_rows(state: State, events: Sequence[Event]) -> Iterator[SiteRow]:
-    for x in events:
-        if type(x) is SitePassedOver:
-            country, why = state.scenario.new_plants.sites[x.site_id].country, x.evidence
-            yield SiteRow(x.year, x.site_id, country, x.product, x.gate, _json(why.npv_musd), _json(why.dropped))
+def site_rows(state: State, passed_over: Sequence[SitePassedOver]) -> Iterator[SiteRow]:
+    for x in passed_over:
+        country, why = state.scenario.new_plants.sites[x.site_id].country, x.evidence
+        yield SiteRow(x.year, x.site_id, country, x.product, x.gate, _json(why.npv_musd), _json(why.dropped))
 
 
 def _project(state: State, listed: d.ListProject) -> _Agent:
@@ -104,24 +104,25 @@ def _project(state: State, listed: d.ListProject) -> _Agent:
     product = max(products.values())
     capacity_t = sum(t for name, t in listed.capacities_t.items() if products[name] == product)
     where = listed.project_id, listed.plant_id, listed.group_id, listed.country
-    return _Agent(*where, " + ".join(products), product, capacity_t)
+    return (*where, " + ".join(products), product, capacity_t)
 
 
 def _furnace(state: State, furnace_id: str) -> _Agent:
     f = state.furnaces[furnace_id]
-    return _Agent(f.id, f.plant_id, state.owner_id(f), f.country, f.technology, f.product, f.capacity_t)
+    return f.id, f.plant_id, state.plants[f.plant_id].group_id, f.country, f.technology, f.product, f.capacity_t
 
 
 def _row(event: Event, matter: str, agent: _Agent, gate: str = "", **terms: Any) -> DecisionRow:
     why: d.Evidence = getattr(event, "evidence", _NO_EVIDENCE)
-    return DecisionRow(
+    if why.loss_years or why.date_assumed or why.pinned:
+        terms |= {"loss_years": why.loss_years or None, "date_assumed": why.date_assumed, "pinned": why.pinned}
+    return DecisionRow._make((
         event.year, type(event).__name__, matter, *agent, gate, why.refused or "",
         why.chosen, why.npv_musd.get(why.chosen), _json(why.npv_musd),
         sys.intern(_json(why.dropped)), _json(why.futures_musd),
         why.cosa_usd if why.npv_musd and matter == "strategy" else None, why.partner_id,
-        why.selection_draw, why.probability, why.draw, **terms,
-        loss_years=why.loss_years or None, date_assumed=why.date_assumed, pinned=why.pinned,
-    )  # fmt: skip
+        why.selection_draw, why.probability, why.draw, *(_NO_TERMS | terms if terms else _NO_TERMS).values(),
+    ))  # fmt: skip
 
 
 def _terms(investment: d.Investment) -> dict[str, Any]:

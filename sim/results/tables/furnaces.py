@@ -1,22 +1,22 @@
 """One year's rows about furnaces, plants and their owners."""
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 import msgspec
 
-from events.base import Event
 from events.decisions import AddFurnaceGroup
 from events.outcomes import AccountsClosed, DebtServiced, PlantRegistered
 from events.state import State
-from sim.results.tables.rows import DecisionRow, FurnaceRow, HotFlowRow, OwnerRow, PlantRow, PurchaseRow
+from sim.results.tables.rows import DecisionRow, FurnaceRow, HotFlowRow, OwnerRow, PlantRow, PurchaseRow, as_rows
 
 
-def furnace_rows(state: State) -> Iterator[FurnaceRow]:
+def furnace_rows(state: State) -> list[FurnaceRow]:
+    found = []
     for made in state.operations.values():
         furnace = state.furnaces[made.furnace_id]
         plant = state.plants[furnace.plant_id]
-        yield FurnaceRow(
+        found.append((
             state.year, furnace.id, plant.id, plant.name, plant.group_id, state.groups[plant.group_id].name,
             furnace.country, furnace.technology, furnace.product, made.reductant,
             furnace.start_year, furnace.expiry_year, furnace.capacity_t, made.output_t,
@@ -25,34 +25,32 @@ def furnace_rows(state: State) -> Iterator[FurnaceRow]:
             made.curve_usd_t, made.curve_t,
             made.scope1_t, made.scope2_t, made.scope3_t, made.captured_t,
             made.embedded_co2 if made.outputs_t else None, made.green_usd, made.quality_usd, made.fuel_rent_usd,
-        )  # fmt: skip
+        ))  # fmt: skip
+    return as_rows(FurnaceRow, found)
 
 
-def packed_purchases(state: State) -> bytes:
-    return msgspec.msgpack.encode((state.year, [(made.furnace_id, made.inputs) for made in state.operations.values()]))
+def packed_inputs(state: State) -> bytes:
+    bought = [(made.furnace_id, made.inputs, made.hot_sources_t) for made in state.operations.values()]
+    return msgspec.msgpack.encode((state.year, bought))
 
 
 def purchase_rows(packed: bytes) -> list[PurchaseRow]:
     year, bought = msgspec.msgpack.decode(packed)
-    return [PurchaseRow(year, furnace_id, name, *x) for furnace_id, inputs in bought for name, x in inputs.items()]
+    return as_rows(PurchaseRow, [(year, buyer, name, *x) for buyer, inputs, _ in bought for name, x in inputs.items()])
 
 
-def hot_flow_rows(state: State) -> list[HotFlowRow]:
-    return [
-        HotFlowRow(state.year, source_id, made.furnace_id, t)
-        for made in state.operations.values()
-        for source_id, t in made.hot_sources_t.items()
-    ]
+def hot_flow_rows(packed: bytes) -> list[HotFlowRow]:
+    year, bought = msgspec.msgpack.decode(packed)
+    return [HotFlowRow(year, seller, buyer, t) for buyer, _, sources in bought for seller, t in sources.items()]
 
 
-def plant_rows(state: State, events: Sequence[Event]) -> Iterator[PlantRow]:
-    for event in events:
-        if isinstance(event, PlantRegistered) or (
-            isinstance(event, AddFurnaceGroup) and state.plants[event.plant_id].furnace_ids[0] == event.furnace_id
-        ):
-            plant = state.plants[event.plant_id]
-            owner = state.groups[plant.group_id]
-            yield PlantRow(plant.id, plant.name, owner.id, owner.name, plant.country, plant.lat, plant.lon)
+def plant_rows(
+    state: State, registered: Sequence[PlantRegistered], added: Sequence[AddFurnaceGroup]
+) -> Iterator[PlantRow]:
+    started = [x.plant_id for x in added if state.plants[x.plant_id].furnace_ids[0] == x.furnace_id]
+    for plant in map(state.plants.__getitem__, [*(x.plant_id for x in registered), *started]):
+        owner = state.groups[plant.group_id]
+        yield PlantRow(plant.id, plant.name, owner.id, owner.name, plant.country, plant.lat, plant.lon)
 
 
 def owner_rows(
@@ -62,7 +60,7 @@ def owner_rows(
     decisions: Sequence[DecisionRow],
     accounts: Sequence[AccountsClosed] = (),
 ) -> Iterator[OwnerRow]:
-    results, equity, one_off, borrowed = Counter[str](), Counter[str](), Counter[str](), Counter[str]()
+    results, equity, one_off, borrowed = (defaultdict[str, int](int) for _ in range(4))
     for furnace in furnaces:
         results[furnace.owner_id] += furnace.result_usd
     for debt in serviced:

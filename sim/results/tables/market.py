@@ -5,16 +5,18 @@ from collections.abc import Iterator
 from events.fit import Fit
 from events.outcomes import MarketCleared, PricesSet
 from events.state import State
-from sim.results.tables.rows import AdderRow, HabitRow, MandateRow, NoticeRow, PriceRow, RentRow, TradeRow
+from sim.results.tables.rows import AdderRow, HabitRow, MandateRow, NoticeRow, PriceRow, RentRow, TradeRow, as_rows
 
 
-def trade_rows(state: State) -> Iterator[TradeRow]:
-    commodities = state.scenario.commodities
-    for x in state.shipments:
-        yield TradeRow(
-            x.year, x.origin, x.destination, x.commodity, commodities[x.commodity].product or "",
+def trade_rows(state: State) -> list[TradeRow]:
+    products = {name: commodity.product or "" for name, commodity in state.scenario.commodities.items()}
+    return as_rows(TradeRow, [
+        (
+            x.year, x.origin, x.destination, x.commodity, products[x.commodity],
             x.t, x.freight_usd, x.tariff_usd, x.border_charge_usd, x.embedded_co2_t,
-        )  # fmt: skip
+        )
+        for x in state.shipments
+    ])  # fmt: skip
 
 
 def price_rows(prices: PricesSet) -> Iterator[PriceRow]:

@@ -1,8 +1,16 @@
 """The rows of every table. A field's name is its column's; `None` is a blank. docs/tables.md explains each."""
 
-from typing import NamedTuple
+from collections.abc import Iterable
+from itertools import repeat
+from typing import Any, NamedTuple, TypeVar
 
 MILLION = 1e6  # tonnes to Mt and dollars to million USD
+Row = TypeVar("Row", bound=tuple[Any, ...])
+
+
+def as_rows(kind: type[Row], cells: Iterable[tuple[Any, ...]]) -> list[Row]:
+    """For the long tables, at a quarter of the cost of a call for each. No field takes its default."""
+    return list(map(tuple.__new__, repeat(kind), cells))
 
 
 class SummaryRow(NamedTuple):

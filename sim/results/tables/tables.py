@@ -1,17 +1,21 @@
 """All the tables of a run, filled a year at a time. The live run and the replay fill them alike."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from itertools import groupby
 from pathlib import Path
 from typing import Any
 
 from events.base import Event, RunForked, RunStarted
+from events.decisions import AddFurnaceGroup
 from events.log import LogReader
-from events.outcomes import AccountsClosed, DebtServiced, EnergyBilled
+from events.outcomes import AccountsClosed, DebtServiced, EnergyBilled, PlantRegistered, SitePassedOver
 from events.state import State
 from sim.files.writing import write_csv
 from sim.garbage import collector_paused
 from sim.results.tables import furnaces, market, metrics, rows
 from sim.results.tables.decisions import DecisionRows, site_rows
+from sim.results.tables.postponed import WhenAsked, postpone
 from sim.results.tables.totals import Totals, build_limit_rows
 
 ROW_TYPES: dict[str, Any] = {
@@ -45,6 +49,12 @@ class Tables:
     """Rows are in the order of their years."""
 
     state: State  # as of the last year added, with its `scenario` and `fleet`
+    purchases = WhenAsked[rows.PurchaseRow]()
+    hot_flows = WhenAsked[rows.HotFlowRow]()
+    prices = WhenAsked[rows.PriceRow]()
+    decision_metrics = WhenAsked[rows.MetricsRow]()
+    refusals = WhenAsked[rows.RefusalRow]()
+    adoption = WhenAsked[rows.AdoptionRow]()
 
     def __init__(self) -> None:
         self.header: RunStarted | None = None
@@ -58,14 +68,7 @@ class Tables:
         self.technologies: list[rows.TechnologyRow] = []
         self.plants: list[rows.PlantRow] = []
         self.owners: list[rows.OwnerRow] = []
-        self._purchases: list[rows.PurchaseRow] = []
-        self._packed_purchases: list[bytes] = []
-        self.hot_flows: list[rows.HotFlowRow] = []
         self.energy: list[rows.EnergyRow] = []
-        self.prices: list[rows.PriceRow] = []
-        self.decision_metrics: list[rows.MetricsRow] = []
-        self.refusals: list[rows.RefusalRow] = []
-        self.adoption: list[rows.AdoptionRow] = []
         self.build_limits: list[rows.BuildLimitRow] = []
         self.notices: list[rows.NoticeRow] = []
         self.rents: list[rows.RentRow] = []
@@ -75,14 +78,6 @@ class Tables:
         self.sites: list[rows.SiteRow] = []
         self._decisions = DecisionRows()
 
-    @property
-    def purchases(self) -> list[rows.PurchaseRow]:
-        """The longest table, and one that few ask for: it is kept packed until then."""
-        with collector_paused():
-            while self._packed_purchases:
-                self._purchases += furnaces.purchase_rows(self._packed_purchases.pop(0))
-        return self._purchases
-
     def add_year(self, state: State, events: Sequence[Event]) -> None:
         """`state` is the one after all of the year's `events`."""
         for _ in self.adding_year(state, events):
@@ -90,35 +85,34 @@ class Tables:
 
     def adding_year(self, state: State, events: Sequence[Event]) -> Iterator[None]:
         """The same, in pieces."""
-        operated = list(furnaces.furnace_rows(state))
+        operated, of = furnaces.furnace_rows(state), _by_type(events)
         yield
-        decided = list(self._decisions.of(state, events))
+        decided = self._decisions.of(state, events)
         yield
-        serviced = [event for event in events if type(event) is DebtServiced]
-        totals = Totals(state, operated, serviced, decided)
+        totals = Totals(state, operated, of[DebtServiced], decided)
         yield
-        accounts = [event for event in events if type(event) is AccountsClosed]
-        bills = {event.country: event.usd for event in events if type(event) is EnergyBilled}
-        owners = list(furnaces.owner_rows(state, operated, serviced, decided, accounts))
+        bills = {event.country: event.usd for event in of[EnergyBilled]}
+        owners = list(furnaces.owner_rows(state, operated, of[DebtServiced], decided, of[AccountsClosed]))
         self.state = state
-        self.forks += [event for event in events if type(event) is RunForked]
+        self.forks += of[RunForked]
         self.countries += totals.countries()
         self.furnaces += operated
         self.trade += market.trade_rows(state)
         self.decisions += decided
         self.technologies += totals.technologies
-        self.plants += furnaces.plant_rows(state, events)
+        self.plants += furnaces.plant_rows(state, of[PlantRegistered], of[AddFurnaceGroup])
         self.owners += owners
         yield
-        self._packed_purchases.append(furnaces.packed_purchases(state))
-        self.hot_flows += furnaces.hot_flow_rows(state)
-        self.energy += [row._replace(cost_usd=bills.get(row.iso3, {}).get(row.carrier)) for row in totals.energy]
-        self.sites += site_rows(state, events)
-        self.prices += market.price_rows(totals.prices)
-        yield
-        self.decision_metrics.append(metrics.metrics_row(state.year, decided, operated, owners))
-        self.refusals += metrics.refusal_rows(state.year, decided)
-        self.adoption += metrics.adoption_rows(state.year, decided)
+        self.energy += totals.energy(bills)
+        self.sites += site_rows(state, of[SitePassedOver])
+        packed = furnaces.packed_inputs(state)
+        postpone(self, "purchases", lambda: furnaces.purchase_rows(packed))
+        postpone(self, "hot_flows", lambda: furnaces.hot_flow_rows(packed))
+        year, prices = state.year, totals.prices
+        postpone(self, "prices", lambda: market.price_rows(prices))
+        postpone(self, "decision_metrics", lambda: [metrics.metrics_row(year, decided, operated, owners)])
+        postpone(self, "refusals", lambda: metrics.refusal_rows(year, decided))
+        postpone(self, "adoption", lambda: metrics.adoption_rows(year, decided))
         self.build_limits += build_limit_rows(state)
         self.notices += market.notice_rows(totals.market)
         self.rents += market.rent_rows(totals.market)
@@ -134,6 +128,13 @@ class Tables:
     def write(self, folder: Path, names: Sequence[str] = FILES) -> None:
         for name in names:
             write_csv(folder / f"{name}.csv", ROW_TYPES[name]._fields, getattr(self, name))
+
+
+def _by_type(events: Sequence[Event]) -> defaultdict[type, list[Any]]:
+    found = defaultdict[type, list[Any]](list)
+    for kind, alike in groupby(events, type):
+        found[kind] += alike
+    return found
 
 
 def read_tables(run: str | Path, until: int | None = None) -> Tables:

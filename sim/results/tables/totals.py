@@ -2,6 +2,8 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from functools import cache
+from operator import attrgetter
 from typing import Any
 
 from events.outcomes import DebtServiced, MarketCleared, PricesSet
@@ -17,10 +19,11 @@ from sim.results.tables.rows import (
     FurnaceRow,
     SummaryRow,
     TechnologyRow,
+    as_rows,
 )
 
 _CO2 = ("co2_direct", "co2_indirect", "co2_upstream", "co2_captured")
-_SUMMED = (
+_figures = attrgetter(
     "capacity_t",
     "output_t",
     *(f"{name}_t" for name in _CO2),
@@ -47,17 +50,16 @@ class Totals:
         self.prices: PricesSet = state.prices
         self._state = state
         self._scrap = state.scenario.scraps
-        self._sums = {iso3: Counter[str]() for iso3 in sorted(state.scenario.countries)}
+        self._sums = {iso3: defaultdict[str, int](int) for iso3 in sorted(state.scenario.countries)}
         self.technologies = list(self._add_furnaces(furnaces))
-        self.energy = self._add_inputs()
+        self._energy = self._add_inputs()
         self._add_market()
         for debt in serviced:
             self._sums[state.furnaces[debt.furnace_id].country]["result"] -= debt.cost_usd
         for row in decisions:
             if row.capex_usd is not None and row.capex_before_subsidy_usd is not None:
-                self._sums[row.iso3].update(
-                    capex=row.capex_usd, capex_subsidy=row.capex_before_subsidy_usd - row.capex_usd
-                )
+                self._sums[row.iso3]["capex"] += row.capex_usd
+                self._sums[row.iso3]["capex_subsidy"] += row.capex_before_subsidy_usd - row.capex_usd
 
     def summary(self) -> SummaryRow:
         world, prices = Counter[str](), self.prices.world_usd_t
@@ -84,10 +86,17 @@ class Totals:
             }
             yield CountryRow(**self._columns(CountryRow._fields, sums, given))
 
-    def _columns(self, fields: Sequence[str], sums: Counter[str], given: Mapping[str, Any]) -> dict[str, Any]:
-        columns: dict[str, Any] = {
-            field: sums[field.rpartition("_")[0]] / MILLION for field in fields if field.endswith(("_mt", "_musd"))
-        }
+    def energy(self, bills: Mapping[str, Mapping[str, int]]) -> list[EnergyRow]:
+        year, used = self._state.year, sorted(self._energy.items())
+        cells = [
+            (year, iso3, c, n, bills.get(iso3, {}).get(c))
+            for iso3, by_carrier in used
+            for c, n in sorted(by_carrier.items())
+        ]
+        return as_rows(EnergyRow, cells)
+
+    def _columns(self, fields: tuple[str, ...], sums: Mapping[str, int], given: Mapping[str, Any]) -> dict[str, Any]:
+        columns: dict[str, Any] = {field: sums[name] / MILLION for field, name in _summed(fields)}
         columns["year"] = self._state.year
         columns["eaf_share"] = round(sums["eaf"] / sums["steel"], 6) if sums["steel"] else None
         return {**columns, **given, **({} if self._scrap else {"scrap_mt": None})}
@@ -97,30 +106,31 @@ class Totals:
         for row in furnaces:
             alike[row.iso3, row.technology].append(row)
         for (iso3, name), rows in sorted(alike.items()):
-            columns = dict(zip(FurnaceRow._fields, zip(*rows, strict=True), strict=True))
-            capacity, output, *co2, carbon, subsidy, result, green, rent = (sum(columns[field]) for field in _SUMMED)
+            summed = map(sum, zip(*map(_figures, rows), strict=True))
+            capacity, output, *co2, carbon, subsidy, result, green, rent = summed
             product, tags = rows[0].product, self._state.scenario.technologies[name].tags
-            sums = self._sums[iso3]
-            sums.update({product: output, f"{product}_capacity": capacity, **dict(zip(_CO2, co2, strict=True))})
-            sums.update(carbon_paid=carbon, opex_subsidy=subsidy, result=result, green_premium=green, fuel_rent=rent)
+            added = {product: output, f"{product}_capacity": capacity, **dict(zip(_CO2, co2, strict=True))}
+            added.update(carbon_paid=carbon, opex_subsidy=subsidy, result=result, green_premium=green, fuel_rent=rent)
             if product == "steel":
-                sums.update(eaf=output * ("eaf" in tags))
+                added.update(eaf=output * ("eaf" in tags))
             else:
-                sums.update(pig_iron=output * ("blast_furnace" in tags), dri=output * ("dri" in tags))
+                added.update(pig_iron=output * ("blast_furnace" in tags), dri=output * ("dri" in tags))
+            for column, amount in added.items():
+                self._sums[iso3][column] += amount
             amounts = [t / MILLION for t in (capacity, output, *co2)]
             yield TechnologyRow._make((self._state.year, iso3, name, product, len(rows), *amounts))
 
-    def _add_inputs(self) -> list[EnergyRow]:
-        state = self._state
-        energy: dict[tuple[str, str], int] = defaultdict(int)
+    def _add_inputs(self) -> dict[str, dict[str, int]]:
+        """Gives each country's use of each carrier."""
+        state, energy = self._state, defaultdict[str, dict[str, int]](lambda: defaultdict(int))
         for made in state.operations.values():
-            iso3 = state.furnaces[made.furnace_id].country
+            used = energy[iso3 := state.furnaces[made.furnace_id].country]
             for carrier, amount in made.energy.items():
-                energy[iso3, carrier] += amount
+                used[carrier] += amount
             for name in self._scrap:
                 if name in made.inputs:
                     self._sums[iso3]["scrap"] += made.inputs[name].t
-        return [EnergyRow(state.year, iso3, carrier, amount) for (iso3, carrier), amount in sorted(energy.items())]
+        return energy
 
     def _add_market(self) -> None:
         for iso3, demand in self.market.demand_t.items():
@@ -140,6 +150,12 @@ class Totals:
                     sums[names[0]] += goods.t
                     sums[names[1]] += goods.t
                     self._sums[goods.origin][names[2]] += goods.t
+
+
+@cache
+def _summed(fields: tuple[str, ...]) -> list[tuple[str, str]]:
+    """The columns that are sums, each with its name less its unit."""
+    return [(field, field.rpartition("_")[0]) for field in fields if field.endswith(("_mt", "_musd"))]
 
 
 def build_limit_rows(state: State) -> Iterator[BuildLimitRow]:

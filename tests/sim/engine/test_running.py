@@ -12,19 +12,19 @@ from hypothesis import strategies as st
 import sim
 from events import journal
 from markets.errors import CaseError, SolveError
-from sim.engine import model
+from sim.engine import auctioneer
 from sim.results.tables import FILES
 from tests.fixtures.logs import BUSY, STORED, commit_ends, put
 
 QUICK = ("--until", 2026, "--no-report")
 
 
-def fail_on_call(monkeypatch, owner, name, number, error):
+def fail_on_call(monkeypatch, owner, name, number, error, times=1):
     real, calls = getattr(owner, name), []
 
     def failing(*arguments, **keywords):
         calls.append(name)
-        if len(calls) == number:
+        if number <= len(calls) < number + times:
             raise error
         return real(*arguments, **keywords)
 
@@ -75,7 +75,7 @@ def test_bad_input_is_refused_before_any_folder_is_made(cli, tmp_path, monkeypat
 @pytest.mark.parametrize("out", [(), ("--out", "deep/er")])
 def test_a_first_market_that_cannot_be_built_is_bad_input_and_leaves_nothing(cli, tmp_path, monkeypatch, out):
     monkeypatch.chdir(tmp_path)
-    fail_on_call(monkeypatch, model, "Auction", 1, CaseError("$.x: wrong"))
+    fail_on_call(monkeypatch, auctioneer, "Auction", 1, CaseError("$.x: wrong"))
     code, _, err = cli(BUSY, *out)
     assert code == 2 and "$.x: wrong" in err and list(tmp_path.iterdir()) == []
 
@@ -103,8 +103,9 @@ def test_until_ends_the_logged_scenario_and_changes_no_year_before(whole, tmp_pa
     [(KeyboardInterrupt(), 130, "heatlog resume"), (SolveError("row 7"), 1, "row 7"), (CaseError("row 7"), 2, "row 7")],
 )
 def test_a_stopped_run_keeps_its_years_and_resumes(cli, whole, tmp_path, monkeypatch, error, status, words):
-    fail_on_call(monkeypatch, model, "Auction", 3, error)
-    code, out, err = cli(BUSY, "--out", tmp_path)
+    with monkeypatch.context() as patch:  # a market is tried a year ahead, and again in its own year
+        fail_on_call(patch, auctioneer, "Auction", 3, error, times=2)
+        code, out, err = cli(BUSY, "--out", tmp_path)
     assert (code, out) == (status, "") and words in err
     assert sim.replay(tmp_path).year == 2026
     assert sim.resume(tmp_path, report=False).digest == whole.digest
