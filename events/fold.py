@@ -1,6 +1,7 @@
 """State as a fold over events. The live run and the replay both go through `apply`."""
 
 from collections.abc import Callable
+from operator import attrgetter
 from typing import Any, TypeVar, get_type_hints
 
 from attrs import evolve
@@ -14,6 +15,7 @@ Rule = TypeVar("Rule", bound=Callable[[State, Any], None])
 Key = TypeVar("Key")
 _REMEMBERED_YEARS = 20  # the most that a scenario can ask for
 _RULES: dict[type[Event], Callable[[State, Any], None]] = {}
+_when_it_runs = attrgetter("status", "start_year", "last_year", "switch")
 
 
 def initial_state(header: base.RunStarted) -> State:
@@ -51,7 +53,8 @@ def _put_furnace(state: State, furnace: Furnace) -> None:
         _add(state.credits_t, (furnace.country, furnace.product), furnace.capacity_t * (1 if furnace.last_year else -1))
     _add(state.firm_capture_t, furnace.country, furnace.firm_capture_t - (before.firm_capture_t if before else 0))
     state.furnaces[furnace.id] = furnace
-    state.changed.append(furnace.plant_id)
+    if before is None or _when_it_runs(before) != _when_it_runs(furnace):
+        state.changed.append(furnace.plant_id)
 
 
 def _put_plant(state: State, event: outcomes.PlantRegistered | decisions.ConsiderPlant | decisions.ListProject) -> None:

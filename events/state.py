@@ -105,7 +105,7 @@ class State:
     # The rest is this year's alone.
     site_orders_t: dict[str, int] = Factory(dict)  # by product: switches and expansions
     plant_orders_t: dict[str, int] = Factory(dict)  # by product: new plants
-    changed: list[str] = field(factory=list, kw_only=True)  # the plant of each furnace that was added or altered
+    changed: list[str] = field(factory=list, kw_only=True)  # the plant of each furnace whose years of work changed
     additions: list[str] = Factory(list)  # furnaces ordered
     orders: list[tuple[str, Investment]] = field(factory=list, kw_only=True)  # switches and additions, by country
     profits_usd: dict[str, int] = field(factory=dict, kw_only=True)  # by group

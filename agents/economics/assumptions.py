@@ -4,10 +4,11 @@ from collections.abc import Collection, Mapping
 from functools import cache, lru_cache, partial
 
 import numpy as np
-from attrs import frozen
+from attrs import Factory, frozen
 from numpy.typing import NDArray
 
 from agents.economics.calendar import Calendar
+from agents.economics.charge import Fills
 from agents.economics.energy import EnergyBalance, Fuel, energy_balance
 from agents.economics.finance import Array
 from agents.economics.subsidies import Subsidies, subsidies_on
@@ -46,6 +47,7 @@ class Route:
     debt_subsidies: Subsidies
     opex_subsidies: Subsidies
     energy_subsidies: tuple[Subsidies, ...]
+    fills: Fills = Factory(dict)
 
     def charged_t(self, feed: str, charge: tuple[float, ...]) -> float:
         """Tonnes of one feed in a tonne of output."""

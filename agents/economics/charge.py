@@ -11,10 +11,13 @@ from events.technology import Technology
 Charge: TypeAlias = tuple[float, ...]
 """The share of output that comes from each feed, in the technology's order."""
 
+Fills: TypeAlias = dict[tuple[str, ...], Charge | None]
+"""Of one technology: the charge that each order of feeds has given, whatever their prices."""
+
 _NEGLIGIBLE = 1e-9
 
 
-def cheapest_charge(technology: Technology, costs: Mapping[str, float]) -> Charge | None:
+def cheapest_charge(technology: Technology, costs: Mapping[str, float], fills: Fills | None = None) -> Charge | None:
     """The charge of least cost within the shares; none if the feeds on offer cannot make one.
 
     `costs` holds each feed on offer, per tonne of output. The whole charge goes to one output group.
@@ -27,7 +30,8 @@ def cheapest_charge(technology: Technology, costs: Mapping[str, float]) -> Charg
     groups: dict[frozenset[str], list[str]] = {}
     for name in sorted(costs, key=costs.__getitem__):
         groups.setdefault(frozenset(technology.feeds[name].outputs), []).append(name)
-    charges = [found for outputs, order in groups.items() if (found := _cheapest(technology, outputs, order, costs))]
+    fills = {} if fills is None else fills
+    charges = [found for order in groups.values() if (found := _cheapest(technology, order, costs, fills))]
     return min(charges, key=lambda found: found[0])[1] if charges else None
 
 
@@ -58,11 +62,15 @@ def charges_of(technology: Technology, inputs_t: Array) -> Array:
 
 
 def _cheapest(
-    technology: Technology, outputs: frozenset[str], order: list[str], costs: Mapping[str, float]
+    technology: Technology, order: list[str], costs: Mapping[str, float], fills: Fills
 ) -> tuple[float, Charge] | None:
     """Shares are of mass and costs per tonne of output, so the best order depends on the cost reached (Dinkelbach)."""
     best = None
-    while charge := _fill(technology, outputs, order):
+    while True:
+        if (key := tuple(order)) not in fills:
+            fills[key] = _fill(technology, order)
+        if not (charge := fills[key]):
+            break
         cost = sum([share * costs[name] for name, share in zip(technology.feeds, charge, strict=True) if share])
         if best and cost >= best[0]:
             break
@@ -74,8 +82,9 @@ def _cheapest(
     return best
 
 
-def _fill(technology: Technology, outputs: frozenset[str], order: Sequence[str]) -> Charge | None:
+def _fill(technology: Technology, order: Sequence[str]) -> Charge | None:
     """Takes feeds in order. Groups of prefixes nest, so meeting the innermost minimum first is the optimum."""
+    outputs = frozenset(technology.feeds[order[0]].outputs)
     feeds = {name: feed for name, feed in technology.feeds.items() if frozenset(feed.outputs) == outputs}
     mass = {name: feeds[name].min_share for name in order if name in feeds}
     if any(feed.min_share and name not in mass for name, feed in feeds.items()):

@@ -1,7 +1,6 @@
 """The additions that are open to a plant group, each at its best plant."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from operator import itemgetter
 
 from msgspec import Struct
 
@@ -30,10 +29,12 @@ class Shortlist(Struct, frozen=True):
 
         Of the pairs, only the best is kept.
         """
-        pairs = [(option.npv_usd, label) for label, option in self.options.items() if len(option.choice.offers) > 1]
-        hidden = {label for _, label in pairs} - {max(pairs, key=itemgetter(0), default=(0, ""))[1]}
+        pairs = {label: x.npv_usd for label, x in self.options.items() if len(x.choice.offers) > 1}
+        best = max(pairs, key=pairs.__getitem__, default="")
         return Evidence(
-            npv_musd={label: gates.musd(x.npv_usd) for label, x in self.options.items() if label not in hidden},
+            npv_musd={
+                label: gates.musd(x.npv_usd) for label, x in self.options.items() if label == best or label not in pairs
+            },
             dropped=gates.by_gate({name: gate for name, gate in self.dropped.items() if gate not in _RULED_OUT}),
         )
 
@@ -55,7 +56,9 @@ def shortlist(plants: Sequence[Plant], treasury_usd: int, growth: GrowthOptions)
                     dropped[label] = gate
             elif label not in options or choice.npv_usd > options[label].npv_usd:
                 options[label] = Addition(plant.id, conditions, choice, choice.npv_usd)
-    return Shortlist(options, {label: gate for label, gate in dropped.items() if label not in options})
+    return Shortlist(
+        options, {label: gate for label, gate in dropped.items() if label not in options} if options else dropped
+    )
 
 
 def revalue(addition: Addition, growth: GrowthOptions) -> float:

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from functools import cache
 from typing import NamedTuple
 
 from msgspec import Struct
@@ -48,12 +49,19 @@ class Choice(Struct, frozen=True):
         return [offer.project for offer in self.offers]
 
 
-class _Valued(Struct, frozen=True):
+@cache
+def _dropped(technology: str, gate: Gate) -> Choice:
+    return Choice(technology, gate=gate)
+
+
+class _Valued(Struct, gc=False):
     project: Project
     product: Product
     capture_t: int
     home_usd: float  # NPV at the country's own price
     export_usd: float  # NPV without the country's premium
+    choice: Choice | None = None  # of it alone
+    ordered_t: int = 0  # in its market, when that was priced
 
 
 class GrowthOptions:
@@ -71,7 +79,6 @@ class GrowthOptions:
         self.converters = [name for name, makers in self.makers.items() if makers]
         self._valued: dict[_Key, _Valued | Gate] = {}
         self._choices: dict[object, dict[str, Choice]] = {}
-        self._offers: dict[tuple[int, int | None], Offer] = {}  # by valuation, and the orders in its market so far
         self._added_t = Counter[tuple[str, Product]]()
         self._counted = 0
         self._scraps = self.outlook.scenario.scraps
@@ -90,22 +97,13 @@ class GrowthOptions:
         valued = self._look_up(technology, conditions)
         if isinstance(valued, str):
             return valued
-        return gates.room(
-            self.outlook, technology, conditions.country, place, conditions.capacity_t, reserved_t=reserved_t
-        ) or self._offer(valued)
-
-    def _integrated(self, maker: str, user: str, conditions: SiteConditions) -> tuple[Offer, Offer] | None:
-        """A furnace with its own supply of hot metal. The price between the two cancels out."""
-        iron = self._look_up(maker, conditions)
-        if isinstance(iron, str) or self._routes[user].need_t > 1 or self.makers[maker]:
-            return None
-        if isinstance(steel := self._look_up(user, self._beside(conditions, maker)), str):
-            return None
-        if (maker, user) in self.outlook.forecast.forbidden:
-            return None
-        if gates.storage(self.outlook, conditions.country, iron.capture_t + steel.capture_t):
-            return None
-        return Offer(iron.project, iron.home_usd), self._offer(steel)
+        self._count_orders()
+        return (
+            gates.room(
+                self.outlook, technology, conditions.country, place, conditions.capacity_t, reserved_t=reserved_t
+            )
+            or self._alone(valued).offers[0]
+        )
 
     def choices(self, conditions: SiteConditions) -> dict[str, Choice]:
         """Each technology alone, before the gate on spare hot metal, and each user of hot metal with each maker.
@@ -121,17 +119,31 @@ class GrowthOptions:
         return self._choices[key]
 
     def _list_choices(self, conditions: SiteConditions) -> Iterator[Choice]:
-        for technology, makers in self.makers.items():
-            valued = self._look_up(technology, conditions)
+        outlook, country = self.outlook, conditions.country
+        alone = {technology: self._look_up(technology, conditions) for technology in self.makers}
+        for technology, valued in alone.items():
             if isinstance(valued, str):
-                yield Choice(technology, gate=valued)
-            elif gate := gates.storage(self.outlook, conditions.country, valued.capture_t):
-                yield Choice(technology, gate=gate)
+                yield _dropped(technology, valued)
+            elif valued.capture_t and (gate := gates.storage(outlook, country, valued.capture_t)):
+                yield _dropped(technology, gate)
             else:
-                yield self._choice(technology, (self._offer(valued),))
-            for maker in makers:
-                if pair := self._integrated(maker, technology, conditions):
-                    yield self._choice(f"{maker} + {technology}", pair)
+                yield self._alone(valued)
+            for maker in self.makers[technology]:
+                if not isinstance(iron := alone[maker], str) and (
+                    pair := self._integrated(iron, technology, conditions)
+                ):
+                    yield pair
+
+    def _integrated(self, iron: _Valued, user: str, conditions: SiteConditions) -> Choice | None:
+        """A furnace with its own supply of hot metal. The price between the two cancels out."""
+        maker = iron.project.plan.technology
+        if self._routes[user].need_t > 1 or self.makers[maker] or (maker, user) in self.outlook.forecast.forbidden:
+            return None
+        if isinstance(steel := self._look_up(user, self._beside(conditions, maker)), str):
+            return None
+        if gates.storage(self.outlook, conditions.country, iron.capture_t + steel.capture_t):
+            return None
+        return self._choice(f"{maker} + {user}", (Offer(iron.project, iron.home_usd), *self._alone(steel).offers))
 
     def _choice(self, label: str, offers: tuple[Offer, ...]) -> Choice:
         equity_usd, npv_usd = 0, 0.0
@@ -140,11 +152,11 @@ class GrowthOptions:
         return Choice(label, offers, npv_usd, equity_usd, gates.funds_usd(self.outlook, 0, npv_usd))
 
     def _look_up(self, technology: str, conditions: SiteConditions) -> _Valued | Gate:
+        if (valued := self._valued.get(key := self._key(technology, conditions))) is not None:
+            return valued
         if gate := gates.allowed(self.outlook, technology, conditions.country):
             return gate
-        key = self._key(technology, conditions)
-        if key not in self._valued:
-            self._value([key] if self._valued else dict.fromkeys([*self._foreseen(), key]))
+        self._value([key] if self._valued else dict.fromkeys([*self._foreseen(), key]))
         return self._valued[key]
 
     def _key(self, technology: str, conditions: SiteConditions) -> _Key:
@@ -176,9 +188,11 @@ class GrowthOptions:
                 projects[key] = project
         batch = list(projects.values())
         home, export = self.valuer.npvs_under(batch, self.outlook.forecast, self.outlook.export_forecast)
-        for (key, project), *npvs in zip(projects.items(), home, export, strict=True):
+        for (key, project), home_usd, export_usd in zip(projects.items(), home, export, strict=True):
             capture_t = self.outlook.capture_t(key[0], project.capacity_t, key[1])
-            self._valued[key] = _Valued(project, self._routes[key[0]].technology.product, capture_t, *npvs)
+            self._valued[key] = _Valued(
+                project, self._routes[key[0]].technology.product, capture_t, home_usd, export_usd
+            )
 
     def _project(
         self, technology: str, country: str, hot: frozenset[str], capacity_t: int, capex_factor: float
@@ -195,16 +209,15 @@ class GrowthOptions:
             self._added_t[furnace.country, furnace.product] += furnace.capacity_t
             self._counted += 1
 
-    def _offer(self, valued: _Valued) -> Offer:
-        """At the home price for the share of its output that would replace imports, after this year's other orders."""
-        self._count_orders()
+    def _alone(self, valued: _Valued) -> Choice:
         plan = valued.project.plan
-        known = id(valued), self._added_t.get((plan.country, valued.product))
-        if known not in self._offers:
-            self._offers[known] = self._priced(valued)
-        return self._offers[known]
+        ordered_t = self._added_t.get((plan.country, valued.product), 0)
+        if valued.choice is None or valued.ordered_t != ordered_t:
+            valued.choice, valued.ordered_t = self._choice(plan.technology, (self._priced(valued),)), ordered_t
+        return valued.choice
 
     def _priced(self, valued: _Valued) -> Offer:
+        """At the home price for the share of its output that would replace imports, after this year's other orders."""
         plan = valued.project.plan
         key = plan.country, valued.product
         if valued.product == "steel" and self.outlook.price_impact:
@@ -212,7 +225,7 @@ class GrowthOptions:
         gap_t = self.outlook.import_gap_t[key] - self._added_t.get(key, 0) * plan.utilisation
         at_home = min(gap_t / max(valued.project.capacity_t * plan.utilisation, 1.0), 1.0) if gap_t > 0 else 0.0
         npv_usd = at_home * valued.home_usd + (1 - at_home) * valued.export_usd
-        return Offer(valued.project, npv_usd - self._discount_usd(valued) if self.outlook.state.fitted else npv_usd)
+        return Offer(valued.project, npv_usd - self._discount_usd(valued) if self.outlook.fit else npv_usd)
 
     def discount_usd(self, project: Project, replaced_t: int) -> float:
         """For an announced furnace, part of which only takes another's place."""
@@ -229,8 +242,7 @@ class GrowthOptions:
         A route that asked more than its costs explain, and drew no rush of entrants, has costs that the scenario lacks.
         """
         outlook, project, plan = self.outlook, valued.project, valued.project.plan
-        route, fit = self._routes[plan.technology], outlook.state.fitted
-        usd_t = max(fit.adder_usd_t(plan.country, route.technology), 0.0) if fit else 0.0
+        route, usd_t = self._routes[plan.technology], max(outlook.adder_usd_t(plan.country, plan.technology), 0.0)
         if valued.product == "steel":
             impact = outlook.price_impact[plan.country]
             added_t = (self._added_t.get((plan.country, "steel"), 0) + project.capacity_t) * plan.utilisation

@@ -30,7 +30,7 @@ class Reach:
     __slots__ = ("_amounts", "_hot_without", "first_year", "furnaces", "hot", "last_year")
 
     def __init__(self, standing: Iterable[Furnace], year: int, routes: Mapping[str, Route]) -> None:
-        self.furnaces: list[tuple[Furnace, Route]] = []  # each with its technology then
+        self.furnaces: list[tuple[str, int, Route]] = []  # id, capacity, and technology then
         self.first_year, self.last_year = -math.inf, math.inf
         for furnace in standing:
             ends = None if furnace.last_year is None else furnace.last_year + 1
@@ -40,7 +40,7 @@ class Reach:
                 elif turn is not None:
                     self.last_year = min(self.last_year, turn - 1)
             if technology := furnace.technology_in(year):
-                self.furnaces.append((furnace, routes[technology]))
+                self.furnaces.append((furnace.id, furnace.capacity_t, routes[technology]))
         self._hot_without: dict[str, frozenset[str]] = {}
         self._amounts: dict[tuple[str, str], tuple[int, float]] = {}
         self.hot = self.hot_without("")
@@ -48,7 +48,7 @@ class Reach:
     def hot_without(self, furnace_id: str) -> frozenset[str]:
         """The hot commodities that the other furnaces make."""
         if (hot := self._hot_without.get(furnace_id)) is None:
-            made = [route.hot_outputs for furnace, route in self.furnaces if furnace.id != furnace_id]
+            made = [route.hot_outputs for name, _, route in self.furnaces if name != furnace_id]
             hot = self._hot_without[furnace_id] = _shared(_NONE.union(*made))
         return hot
 
@@ -56,10 +56,10 @@ class Reach:
         """Hot metal over the least that its users need, counting `added_t` more capacity of a route."""
         if (amounts := self._amounts.get((route.name, without))) is None:
             supply, need = 0, 0.0
-            for furnace, other in self.furnaces:
-                if furnace.id != without:
-                    supply += 0 if other.hot_outputs.isdisjoint(route.needs) else furnace.capacity_t
-                    need += 0 if other.needs.isdisjoint(route.needs) else furnace.capacity_t * other.need_t
+            for name, capacity_t, other in self.furnaces:
+                if name != without:
+                    supply += 0 if other.hot_outputs.isdisjoint(route.needs) else capacity_t
+                    need += 0 if other.needs.isdisjoint(route.needs) else capacity_t * other.need_t
             amounts = self._amounts[route.name, without] = supply, need
         need = amounts[1] + added_t * route.need_t
         return amounts[0] / need if need else math.inf

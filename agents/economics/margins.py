@@ -53,7 +53,8 @@ class MarginForecast:
         net, charges = self._charges[key]
         if row not in charges:
             by_feed = zip(route.technology.feeds, net[row].tolist(), strict=True)
-            charges[row] = cheapest_charge(route.technology, {feed: usd for feed, usd in by_feed if usd == usd})
+            offered = {feed: usd for feed, usd in by_feed if usd == usd}
+            charges[row] = cheapest_charge(route.technology, offered, route.fills)
         return charges[row]
 
     def unit_costs(self, batches: Sequence[Plans]) -> Array:

@@ -13,6 +13,7 @@ from agents.economics.finance import Array
 from agents.economics.hot_radius import HotRadius
 from agents.economics.margins import MarginForecast
 from agents.economics.plans import Plan
+from events.fit import Fit, FittedRoute, fitted_route
 from events.scenario import Scenario
 from events.state import State
 from events.technology import Product
@@ -53,6 +54,18 @@ class Outlook:
     def ready_year(self) -> int:
         """The first year of operation of anything ordered now."""
         return self.state.year + self.assumptions.scenario.finance.construction_years
+
+    @cached_property
+    def fit(self) -> Fit | None:
+        return self.state.fitted
+
+    def adder_usd_t(self, country: str, technology: str) -> float:
+        """What the base year shows a route to ask above its costs."""
+        return self.fit.adders_usd_t.get(country, {}).get(self._fitted_routes[technology], 0.0) if self.fit else 0.0
+
+    @cached_property
+    def _fitted_routes(self) -> dict[str, FittedRoute]:
+        return {name: fitted_route(technology) for name, technology in self.scenario.technologies.items()}
 
     def capture_t(self, technology: str, capacity_t: int, country: str) -> int:
         """The CO2 storage that a furnace ordered now would need."""

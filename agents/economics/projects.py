@@ -197,10 +197,9 @@ def _bonus_usd_t(outlook: Outlook, country: str, present: str, technology: str) 
     A route that sold below its costs in the base year has an edge that the scenario lacks, such as dearer grades,
     and the site keeps it, fading. A route that asked more than the present one has costs that the scenario lacks.
     """
-    fit, technologies = outlook.state.fitted, outlook.scenario.technologies
-    if not fit or not (memory := outlook.scenario.investor_memory):
+    if not (fit := outlook.fit) or not (memory := outlook.scenario.investor_memory):
         return 0.0
-    own, new = (fit.adder_usd_t(country, technologies[name]) for name in (present, technology))
+    own, new = outlook.adder_usd_t(country, present), outlook.adder_usd_t(country, technology)
     left: float = 0.5 ** (max(outlook.year - fit.year, 0) / memory.edge_half_life_years)
     return left * max(-own, 0.0) - max(new - max(own, 0.0), 0.0)
 

@@ -177,7 +177,7 @@ def _embedded(
     """Last year's embedded emissions, or else the recipe's."""
     if before := _last_books(furnace, last, year):
         return before.embedded_co2
-    near = [route for _, route in hot_radius.around(furnace.plant_id, year).furnaces]
+    near = [route for *_, route in hot_radius.around(furnace.plant_id, year).furnaces]
     cell = assumptions.calendar.cell(furnace.country, year)
     return assumptions.scale(furnace.capacity_t) * _recipe_co2(
         assumptions.routes[furnace.technology], near, assumptions, cell

@@ -1,11 +1,12 @@
-"""Work that the year loop need not wait for, and that a second core does while the solver runs."""
+"""Work that the year loop need not wait for, and that is done while the solver runs on a second core."""
 
 from collections import deque
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 from markets.cores import may_use_two_cores
 
-_MOST_WAITING = 2
+_MOST_WAITING = 3
 
 
 class Chores:
@@ -24,6 +25,15 @@ class Chores:
         """Where one thread is asked for, it is done at once."""
         self._waiting.append(chore)
         self.do_until(lambda: len(self._waiting) <= _MOST_WAITING * self.can_wait)
+
+    @contextmanager
+    def meanwhile(self, chore: Iterator[object]) -> Iterator[None]:
+        """This one comes before the others, and is done by the end of the block, however that ends."""
+        self._waiting.appendleft(chore)
+        try:
+            yield
+        finally:
+            self.do_until(lambda: chore not in self._waiting)
 
     def do_until(self, enough: Callable[[], bool]) -> None:
         """A chore that has failed fails every later call, so that it cannot pass for done."""

@@ -49,6 +49,7 @@ class Model(World):
         if not self.running:
             return
         self.simulate_year()
+        self.update_agents()
         self.tables.add_year(self.state, self.events)
         self.tables.digest = self.journal.chain.sha256
         self.datacollector.collect(self)

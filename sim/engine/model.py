@@ -55,6 +55,7 @@ class World(Industry):
     def step(self) -> None:
         if self.running:
             self.simulate_year()
+            self.update_agents()
 
     def simulate_year(self) -> None:
         last = LastYear.of(self.state)
@@ -65,11 +66,8 @@ class World(Industry):
         expected = self._settle_books(conditions)
         ending = self._end_year(expected, self._decide(expected, conditions))
         if self._chores and self._chores.can_wait and self._next_market_is_settled():
-            self._chores.add(ending)
-            try:
+            with self._chores.meanwhile(ending):
                 self._clear_ahead()
-            finally:
-                self._chores.finish()
         else:
             for _ in ending:
                 pass
@@ -79,7 +77,7 @@ class World(Industry):
         return not self.journal.finished and self.state.scenario.finance.construction_years > 1
 
     def _clear_ahead(self) -> None:
-        """Next year's market, solved while a second core ends this year. A fault is met again in its own year."""
+        """Next year's market, solved on a second core while this year ends. A fault is met again in its own year."""
         state = self.state.as_it_stands()
         last = LastYear.of(state)
         for event in open_year(state, self._assumptions):
@@ -112,7 +110,6 @@ class World(Industry):
                 record(group.close_accounts(scenario.company_finance, expected))
         yield
         self.events = self.journal.commit()
-        self.update_agents()
         self.running = not self.journal.finished
         log.info("year committed", year=self.state.year, events=len(self.events))
 

@@ -187,11 +187,10 @@ def finish(journal: Journal, on_year: Callable[[Tables], None] | None = None, fi
 def _tabulate(
     sheets: GrowingFiles, state: State, events: list[Event], digest: str, on_year: Callable[[Tables], None] | None
 ) -> Iterator[None]:
-    yield from sheets.tables.adding_year(state, events)
+    yield from sheets.adding_year(state, events)
     sheets.tables.digest = digest
     if on_year:
         on_year(sheets.tables)
-    yield from sheets.catching_up()
 
 
 def _importing_the_model() -> Iterator[object]:
@@ -208,7 +207,7 @@ def years_of(journal: Journal, chores: Chores | None = None) -> Iterator[list[Ev
     world = World(journal, chores)
     while world.running:
         try:
-            world.step()
+            world.simulate_year()
         except CaseError as error:
             raise InputError(f"The market of {journal.state.year} cannot be built from these inputs: {error}") from None
         yield world.events

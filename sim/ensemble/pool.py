@@ -4,7 +4,7 @@ import multiprocessing
 import os
 import signal
 from collections.abc import Iterator, Sequence
-from concurrent.futures import ProcessPoolExecutor, as_completed
+from concurrent.futures import FIRST_COMPLETED, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
 
@@ -32,9 +32,16 @@ def dispatch(members: Sequence[Member], workers: int) -> Iterator[tuple[Member, 
     quiet = signal.SIGINT, signal.SIG_IGN  # Ctrl-C is for the parent to answer
     with single_threaded_children(), ProcessPoolExecutor(workers, context, signal.signal, quiet) as pool:
         try:
-            flying = {pool.submit(simulate, *job): member for member, job in jobs.items()}
-            for future in as_completed(flying):
-                yield flying.pop(future), future.result()
+            waiting = list(members)
+            flying = {pool.submit(simulate, *jobs[member]): member for member in waiting[:workers]}
+            del waiting[:workers]
+            while flying:
+                ended = wait(flying, return_when=FIRST_COMPLETED).done.pop()
+                member = flying.pop(ended)
+                if waiting:  # the worker that is free has the fit of this variant
+                    waiting.remove(following := next((x for x in waiting if x.variant is member.variant), waiting[0]))
+                    flying[pool.submit(simulate, *jobs[following])] = following
+                yield member, ended.result()
         except BrokenProcessPool:
             guard = 'A script must call this under `if __name__ == "__main__":`'
             raise ClusterError(f"a worker died. {guard}; if memory ran out, try fewer --workers.") from None

@@ -111,7 +111,7 @@ class Side:
         )
 
     def _members(self, place: Place) -> NDArray[np.bool_]:
-        return np.isin(list(self._index), place.countries)
+        return np.array(list(map(set(place.countries).__contains__, self._index)))
 
     @cached_property
     def _lanes(self) -> dict[str, Array]:

@@ -2,40 +2,44 @@
 
 import shutil
 import tempfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
+from events.base import Event
+from events.state import State
 from sim.files.writing import csv_text, replacing
 from sim.results.tables.tables import ROW_TYPES, Tables
 
-_PIECE = 1200  # rows: some milliseconds' work
+_PIECE = 400  # rows: some milliseconds' work
 _IN_MEMORY = 1_000_000  # bytes of a file
 
 
 class GrowingFiles(ExitStack):
     def __init__(self, tables: Tables, names: Sequence[str]) -> None:
         super().__init__()
-        self.tables, self._done = tables, dict.fromkeys(names, 0)
+        self.tables, self._names = tables, names
 
     def __enter__(self) -> Self:
-        self._files = {name: self.enter_context(tempfile.SpooledTemporaryFile(_IN_MEMORY)) for name in self._done}  # noqa: SIM115
+        self._files = {name: self.enter_context(tempfile.SpooledTemporaryFile(_IN_MEMORY)) for name in self._names}  # noqa: SIM115
         for name, file in self._files.items():
             file.write(csv_text([ROW_TYPES[name]._fields]).encode())
+        for _ in self._writing({name: getattr(self.tables, name) for name in self._names}):
+            pass
         return self
 
-    def catching_up(self) -> Iterator[None]:
-        """With the rows that the tables have gained, a piece at a time."""
+    def adding_year(self, state: State, events: Sequence[Event]) -> Iterator[None]:
+        """To the tables and the files, a piece at a time."""
+        yield from self._writing((yield from self.tables.adding_year(state, events)))
+
+    def _writing(self, rows: Mapping[str, Sequence[Any]]) -> Iterator[None]:
         for name, file in self._files.items():
-            while piece := getattr(self.tables, name)[self._done[name] : self._done[name] + _PIECE]:
-                file.write(csv_text(piece).encode())
-                self._done[name] += len(piece)
+            for first in range(0, len(rows[name]), _PIECE):
+                file.write(csv_text(rows[name][first : first + _PIECE]).encode())
                 yield
 
     def save(self, folder: Path) -> None:
-        for _ in self.catching_up():
-            pass
         for name, file in self._files.items():
             file.seek(0)
             with replacing(folder / f"{name}.csv") as draft, draft.open("wb") as copy:

@@ -1,12 +1,14 @@
 """Tables that few ask for. Until someone does, each year leaves only a way to make its rows."""
 
 import threading
-from collections.abc import Callable, Iterable
-from typing import Any, Generic, TypeVar
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, Generic
+
+import msgspec
 
 from sim.garbage import collector_paused
+from sim.results.tables.rows import Row, as_rows
 
-Row = TypeVar("Row")
 _ONE_READER = threading.Lock()  # the dashboard reads from several threads
 
 
@@ -28,6 +30,12 @@ class WhenAsked(Generic[Row]):
 
 def postpone(tables: object, name: str, make: Callable[[], Iterable[Any]]) -> None:
     _waiting(tables, name).append(make)
+
+
+def packed_rows(kind: type[Row], rows: Sequence[Row]) -> Callable[[], list[Row]]:
+    """A way to make these rows again, which takes a fifth of their memory."""
+    packed = msgspec.msgpack.encode(rows)
+    return lambda: as_rows(kind, msgspec.msgpack.decode(packed))
 
 
 def _waiting(tables: object, name: str) -> list[Callable[[], Iterable[Any]]]:

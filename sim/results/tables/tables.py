@@ -1,7 +1,7 @@
 """All the tables of a run, filled a year at a time. The live run and the replay fill them alike."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Mapping, Sequence
 from itertools import groupby
 from pathlib import Path
 from typing import Any
@@ -13,9 +13,17 @@ from events.outcomes import AccountsClosed, DebtServiced, EnergyBilled, PlantReg
 from events.state import State
 from sim.files.writing import write_csv
 from sim.garbage import collector_paused
-from sim.results.tables import furnaces, market, metrics, rows
+from sim.results.tables import market, metrics, rows
 from sim.results.tables.decisions import DecisionRows, site_rows
-from sim.results.tables.postponed import WhenAsked, postpone
+from sim.results.tables.furnaces import (
+    furnace_rows,
+    hot_flow_rows,
+    owner_rows,
+    packed_inputs,
+    plant_rows,
+    purchase_rows,
+)
+from sim.results.tables.postponed import WhenAsked, packed_rows, postpone
 from sim.results.tables.totals import Totals, build_limit_rows
 
 ROW_TYPES: dict[str, Any] = {
@@ -49,6 +57,7 @@ class Tables:
     """Rows are in the order of their years."""
 
     state: State  # as of the last year added, with its `scenario` and `fleet`
+    furnaces = WhenAsked[rows.FurnaceRow]()
     purchases = WhenAsked[rows.PurchaseRow]()
     hot_flows = WhenAsked[rows.HotFlowRow]()
     prices = WhenAsked[rows.PriceRow]()
@@ -62,7 +71,6 @@ class Tables:
         self.forks: list[RunForked] = []
         self.summary: list[rows.SummaryRow] = []
         self.countries: list[rows.CountryRow] = []
-        self.furnaces: list[rows.FurnaceRow] = []
         self.trade: list[rows.TradeRow] = []
         self.decisions: list[rows.DecisionRow] = []
         self.technologies: list[rows.TechnologyRow] = []
@@ -83,34 +91,35 @@ class Tables:
         for _ in self.adding_year(state, events):
             pass
 
-    def adding_year(self, state: State, events: Sequence[Event]) -> Iterator[None]:
-        """The same, in pieces."""
-        operated, of = furnaces.furnace_rows(state), _by_type(events)
+    def adding_year(self, state: State, events: Sequence[Event]) -> Generator[None, None, Mapping[str, Sequence[Any]]]:
+        """The same, in pieces. Returns the year's rows for each of the `FILES`."""
+        operated, of = furnace_rows(state), _by_type(events)
         yield
         decided = self._decisions.of(state, events)
         yield
         totals = Totals(state, operated, of[DebtServiced], decided)
         yield
         bills = {event.country: event.usd for event in of[EnergyBilled]}
-        owners = list(furnaces.owner_rows(state, operated, of[DebtServiced], decided, of[AccountsClosed]))
+        owners = list(owner_rows(state, operated, of[DebtServiced], decided, of[AccountsClosed]))
         self.state = state
         self.forks += of[RunForked]
-        self.countries += totals.countries()
-        self.furnaces += operated
-        self.trade += market.trade_rows(state)
+        countries, trade = list(totals.countries()), market.trade_rows(state)
+        self.countries += countries
+        self.trade += trade
         self.decisions += decided
         self.technologies += totals.technologies
-        self.plants += furnaces.plant_rows(state, of[PlantRegistered], of[AddFurnaceGroup])
+        self.plants += plant_rows(state, of[PlantRegistered], of[AddFurnaceGroup])
         self.owners += owners
         yield
         self.energy += totals.energy(bills)
         self.sites += site_rows(state, of[SitePassedOver])
-        packed = furnaces.packed_inputs(state)
-        postpone(self, "purchases", lambda: furnaces.purchase_rows(packed))
-        postpone(self, "hot_flows", lambda: furnaces.hot_flow_rows(packed))
+        packed, books = packed_inputs(state), packed_rows(rows.FurnaceRow, operated)
+        postpone(self, "furnaces", books)
+        postpone(self, "purchases", lambda: purchase_rows(packed))
+        postpone(self, "hot_flows", lambda: hot_flow_rows(packed))
         year, prices = state.year, totals.prices
         postpone(self, "prices", lambda: market.price_rows(prices))
-        postpone(self, "decision_metrics", lambda: [metrics.metrics_row(year, decided, operated, owners)])
+        postpone(self, "decision_metrics", lambda: [metrics.metrics_row(year, decided, books(), owners)])
         postpone(self, "refusals", lambda: metrics.refusal_rows(year, decided))
         postpone(self, "adoption", lambda: metrics.adoption_rows(year, decided))
         self.build_limits += build_limit_rows(state)
@@ -120,6 +129,7 @@ class Tables:
         if state.fit and not self.summary:
             self.habits, self.adders = market.habit_rows(state.fit), market.adder_rows(state.fit)
         self.summary.append(totals.summary())  # last, so that a year in the summary is in every table
+        return dict(zip(FILES, (self.summary[-1:], countries, operated, trade, decided), strict=True))
 
     def columns(self, name: str) -> dict[str, Sequence[Any]]:
         fields = ROW_TYPES[name]._fields
