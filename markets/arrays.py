@@ -1,7 +1,8 @@
 """Array types and sums, and keys that name a row or column the same way in every year."""
 
 import zlib
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from itertools import count
 from operator import attrgetter
 from typing import Any, TypeAlias, TypeVar
 
@@ -18,7 +19,7 @@ ODD = np.uint64(0x9E3779B97F4A7C15)  # 2**64 over the golden ratio
 
 
 def keys_of(names: Iterable[str]) -> Keys:
-    return np.array([zlib.crc32(name.encode(errors="replace")) for name in names], dtype=np.uint64)
+    return np.array([zlib.crc32(name.encode("utf-8", "replace")) for name in names], dtype=np.uint64)
 
 
 def joined(keys: Keys, other: Keys | str) -> Keys:
@@ -59,10 +60,18 @@ def numbered(names: Iterable[Name], numbers: Mapping[Name, int]) -> Ints:
 
 
 def dense(tables: Sequence[Mapping[str, Any]], columns: Mapping[str, int], *cell: int) -> Floats:
-    """A row for each table. Furnaces that are alike share one table, which is read once."""
-    distinct = dict(zip(map(id, tables), tables, strict=True))
+    """A row for each table. One that stands several times is read once."""
+    distinct, place = alike(map(id, tables))
     rows = np.zeros((len(distinct), len(columns), *cell))
-    for row, table in zip(rows, distinct.values(), strict=True):
+    for row, table in zip(rows, map(tables.__getitem__, distinct), strict=True):
         for name, value in table.items():
             row[columns[name]] = value
-    return rows[numbered(map(id, tables), {key: row for row, key in enumerate(distinct)})]
+    return rows[place]
+
+
+def alike(keys: Iterable[Hashable]) -> tuple[list[int], Ints]:
+    """Where each distinct key first stands, and for each key, its place among those."""
+    first: dict[Hashable, int] = {}
+    places = np.fromiter(map(first.setdefault, keys, count()), np.int64)
+    distinct = list(first.values())
+    return distinct, np.searchsorted(distinct, places)

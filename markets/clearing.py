@@ -8,7 +8,8 @@ import attrs
 import numpy as np
 from msgspec.structs import replace
 
-from markets.case import Case
+from markets.arrays import Floats
+from markets.case import Case, Supplier
 from markets.checks.audit import audit
 from markets.checks.fields import PRICE
 from markets.checks.levers import levers_in
@@ -17,7 +18,7 @@ from markets.cores import may_use_two_cores
 from markets.errors import CaseError, suggestion
 from markets.hubs.flows import Solved, read_flows, solve_flows
 from markets.hubs.formulation import Formulation
-from markets.hubs.prices import pricing_solver, read_prices, solve_prices
+from markets.hubs.prices import pricing_solver, read_prices, seller_prices, solve_prices
 from markets.ledger import add_up, objective_usd
 from markets.lp.solver import Chores
 from markets.lp.warm_start import Basis, decode, encode
@@ -31,7 +32,8 @@ ENGINES = ("hubs", "reference", "clustered")
 class Auction:
     """A cleared market, with its flows as arrays. What follows from them is worked out when it is asked for."""
 
-    prices: MarginalPrices | None
+    prices: MarginalPrices | None  # without the sellers'
+    fetched_usd_t: Floats | None = None  # with `one_price`: by site and commodity, what it gets; else NaN
 
     def __init__(
         self, case: Case, engine: str, warm_start: str = "", price_ceiling: float | None = None, chores: Chores = None
@@ -74,6 +76,20 @@ class Auction:
             sold[mandate][furnace] = t
         return sold
 
+    def price_of(self, supplier: Supplier) -> float | None:
+        """What it gets, with `one_price`, if anyone could buy from it."""
+        if self.fetched_usd_t is None:
+            return None
+        price = self.fetched_usd_t.item(
+            self.market.sites.number[supplier.id], self.market.sites.column.get(supplier.commodity, 0)
+        )
+        return None if math.isnan(price) else price
+
+    def _sellers(self) -> dict[str, dict[str, float]]:
+        sites, prices = self.market.sites, [] if self.fetched_usd_t is None else self.fetched_usd_t.tolist()
+        own = ({name: usd for name, usd in zip(sites.commodities, row, strict=True) if usd == usd} for row in prices)
+        return {site: found for site, found in zip(sites.ids, own, strict=False) if found}
+
     def clearing(self) -> Clearing:
         ledger, shortfalls = self.ledger, self.shortfalls()
         return Clearing(
@@ -85,7 +101,7 @@ class Auction:
             shortfalls=shortfalls,
             audit=self.audit(),
             warnings=self.market.recipe_book.warnings,
-            prices=self.prices,
+            prices=self.prices and replace(self.prices, sellers=self._sellers()),
             warm_start=self.warm_start,
             objective_usd=objective_usd(self.market, ledger),
             forgone_t=ledger.forgone_t,
@@ -100,6 +116,7 @@ class Auction:
             read_flows(model, solution) if self.engine == "hubs" else _solve_otherwise(self.engine, offered, Basis())
         )
         self.prices = read_prices(model, solution, self.market.case.penalties.unmet_demand)
+        self.fetched_usd_t = seller_prices(model, solution.duals)
         self._keep(solved, lambda: (solution.basis(), Basis()))
 
     def _clear_then_price(self, flow_basis: Basis, price_basis: Basis, ceiling: float | None, chores: Chores) -> None:

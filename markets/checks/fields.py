@@ -7,6 +7,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from markets.arrays import alike
 from markets.errors import CaseError, suggestion
 
 Range: TypeAlias = tuple[float, float]
@@ -42,11 +43,8 @@ def all_within(values: Sequence[Any], bounds: Range) -> bool:
 
 def distinct(entries: Sequence[Any], *fields: str) -> list[tuple[int, Any]]:
     """The first furnace of each process with each set of tables in these fields. Like furnaces share theirs."""
-    last_first = entries[::-1]
-    tables = (map(id, map(attrgetter(field), last_first)) for field in fields)
-    keys = zip(map(attrgetter("process"), last_first), *tables, strict=True)
-    first = dict(zip(keys, reversed(range(len(entries))), strict=True))
-    return [(i, entries[i]) for i in sorted(first.values())]
+    tables = (map(id, map(attrgetter(field), entries)) for field in fields)
+    return [(i, entries[i]) for i in alike(zip(map(attrgetter("process"), entries), *tables, strict=True))[0]]
 
 
 def check_fields(place: str, entries: Sequence[Any], ranges: Mapping[str, Range]) -> None:

@@ -42,7 +42,6 @@ def read_prices(model: Formulation, solution: Solution, ceiling: float) -> Margi
         delivered={name: by_country(values) for name, values in delivered.items() if name in recipe_book.offered},
         ex_works={name: by_country(values) for name, values in ex_works.items()},
         rents=_rents(model, solution.duals),
-        sellers=_sellers(model, solution.duals) if model.market.case.one_price else {},
     )
 
 
@@ -62,19 +61,19 @@ def _rents(model: Formulation, duals: Floats) -> Rents:
     return Rents({name: round(rent, 2) + 0.0 for name, rent in quotas.items()}, quality, fuel, green, tuple(limits))
 
 
-def _sellers(model: Formulation, duals: Floats) -> dict[str, dict[str, float]]:
-    """A seller's own row is worth what its best hub or neighbour pays: in most years, its own country's hub."""
-    prices: dict[str, dict[str, float]] = {furnace.id: {} for furnace in model.furnaces}
+def seller_prices(model: Formulation, duals: Floats) -> Floats:
+    """By site and commodity, or NaN. A seller's own row is worth what its best hub or neighbour pays."""
+    sites = model.market.sites
+    prices = np.full((len(sites.ids), len(sites.commodities)), np.nan)
     for fleet in model.fleets:
         for outputs, rows in fleet.output_rows.items():
-            for furnace, price in zip(fleet.furnaces, (duals[rows].round(2) + 0.0).tolist(), strict=True):
-                own = prices[furnace.id]
-                for name in outputs:
-                    own[name] = price
-    for supplier in model.market.case.suppliers:
+            prices[model.numbers[fleet.site, None], [sites.column[x] for x in outputs]] = (
+                duals[rows, None].round(2) + 0.0
+            )
+    for number, supplier in enumerate(model.market.case.suppliers, sites.suppliers.start):
         if (row := model.supply_rows.get(supplier.id)) is not None:
             price = duals.item(row) + (0.0 if supplier.elasticity else supplier.cost)
-            prices[supplier.id] = {supplier.commodity: round(price, 2)}
+            prices[number, sites.column[supplier.commodity]] = round(price, 2)
     return prices
 
 

@@ -71,7 +71,7 @@ def supplier_prices(auction: Auction, scarcity_rents: bool) -> Floats:
 
     def price(supplier: case.Supplier) -> float:
         """Where a regional limit binds, the marginal price is the rent of the limit, which no supplier earns."""
-        own = prices.sellers.get(supplier.id, {}).get(supplier.commodity)
+        own = auction.price_of(supplier)
         if supplier.elasticity:
             return at_home(supplier) if own is None else own
         if not scarcity_rents:

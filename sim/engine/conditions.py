@@ -24,6 +24,7 @@ class MarketConditions:
         scenario, calendar, marginal = state.scenario, assumptions.calendar, auction.prices
         assert marginal is not None
         self.marginal, self.certificates = marginal, auction.certificates()
+        self.fetched_usd_t = auction.fetched_usd_t
         self.has_habits = bool(scenario.buying_habits and state.fitted and state.fitted.habits)
 
         def vector(prices: dict[str, float]) -> Array:

@@ -152,11 +152,10 @@ def _own_prices(conditions: MarketConditions, selling: Floats) -> Floats:
 
     Hot iron fetches what its neighbour would pay, and a clean exporter keeps what it saves at a carbon border.
     """
-    sellers, sites, outputs = conditions.marginal.sellers, conditions.chain.sites, conditions.chain.outputs
-    if not sellers or conditions.state.scenario.market.pricing == "world":
+    fetched, outputs = conditions.fetched_usd_t, conditions.chain.outputs
+    if fetched is None or conditions.state.scenario.market.pricing == "world":
         return selling
-    sold = zip(outputs.node.tolist(), outputs.commodity.tolist(), strict=True)
-    own = np.array([sellers[sites.ids[furnace]][sites.commodities[commodity]] for furnace, commodity in sold])
+    own = fetched[outputs.node, outputs.commodity]
     return np.where(abs(own - selling) > _SAME_USD_T, own, selling)
 
 

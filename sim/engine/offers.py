@@ -118,8 +118,8 @@ class Offers:
         countries, column = market.terms.countries, market.sites.column
         at_origin, delivered = np.zeros((2, len(countries), len(column)))
         for x in market.case.suppliers:
-            if x.commodity in self._scraps and x.id in prices.sellers:
-                at_origin[market.terms.position[x.country], column[x.commodity]] = prices.sellers[x.id][x.commodity]
+            if x.commodity in self._scraps and (price := auction.price_of(x)) is not None:
+                at_origin[market.terms.position[x.country], column[x.commodity]] = price
         for name in prices.delivered.keys() & self._scraps:
             delivered[:, column[name]] = list(prices.delivered[name].values())
         scrap = np.flatnonzero(flows.carries(self._scraps) & flows.is_delivery)

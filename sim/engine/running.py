@@ -32,9 +32,11 @@ from sim.results.folder import (
     free_folder,
 )
 from sim.results.run import Run, open_run
-from sim.results.tables import FILES, Tables, read_tables
+from sim.results.tables import FILES, Tables
 from sim.results.tables.growing import GrowingFiles
+from sim.results.tables.tables import tables_of
 
+BRIEF_FILES = ("summary",)
 LAST_SEED = 2**32 - 1
 _LIBRARIES = ("heatlog", "highspy", "numpy")
 
@@ -168,16 +170,18 @@ def header_of(scenario: Scenario, fleet: Fleet, fit: Fit | None = None) -> RunSt
     )
 
 
-def finish(journal: Journal, on_year: Callable[[Tables], None] | None = None, files: Sequence[str] = FILES) -> Run:
+def finish(journal: Journal, on_year: Callable[[Tables], None] | None = None, *, brief: bool = False) -> Run:
     """Step to the last year, write the CSV files beside the log, and close the journal.
 
     `on_year` is given the tables as they gain each year. A `markets.errors.SolveError` leaves the log intact.
+    With `brief`, so are the tables, and the summary is the only file.
     """
     with journal, collector_paused():
-        tables, chores = read_tables(journal.path), Chores()
-        with GrowingFiles(tables, files) as sheets:
+        tables, chores = tables_of(LogReader(journal.path), brief=brief), Chores()
+        with GrowingFiles(tables, BRIEF_FILES if brief else FILES) as sheets:
             for events in _further_years(journal, chores):
-                chores.add(_tabulate(sheets, journal.state.as_it_stands(), events, journal.chain.sha256, on_year))
+                state = journal.state.as_it_stands() if chores.can_wait else journal.state
+                chores.add(_tabulate(sheets, state, events, journal.chain.sha256, on_year))
             chores.finish()
             tables.state = journal.state
             sheets.save(journal.path.parent)

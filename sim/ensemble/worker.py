@@ -14,7 +14,7 @@ from msgspec.structs import replace
 from events.errors import InputError, LogError
 from events.fit import Fit
 from events.log import LOG_NAME
-from sim.engine.running import finish, start, versions
+from sim.engine.running import BRIEF_FILES, finish, start, versions
 from sim.ensemble.ledger import LEDGER_NAME, ledger_of
 from sim.ensemble.outcome import outcome_of
 from sim.ensemble.study import unpack
@@ -67,8 +67,8 @@ def _run(inputs: bytes, seed: int, folder: Path, compact: bool, ledger: bool) ->
     _fits[inputs] = journal.header.fit
     if len(_fits) > _FITS_KEPT:
         del _fits[next(iter(_fits))]
-    written = ("summary",) if compact else FILES
-    tables, names = finish(journal, files=written).tables, [*(f"{name}.csv" for name in written), LOG_NAME]
+    written = BRIEF_FILES if compact else FILES
+    tables, names = finish(journal, brief=compact).tables, [*(f"{name}.csv" for name in written), LOG_NAME]
     files = {name: gzip.compress((folder / name).read_bytes(), _GZIP_LEVEL, mtime=0) for name in names}
     if ledger:
         files[LEDGER_NAME] = gzip.compress(msgspec.json.encode(ledger_of(tables)), _GZIP_LEVEL, mtime=0)

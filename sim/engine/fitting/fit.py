@@ -182,11 +182,11 @@ class _Fitting:
 
     def _rescale_scrap(self, held: case.Case, auction: Auction) -> None:
         """So that what was collected comes forward at the price that the market pays, and not at the listed one."""
-        assert auction.prices is not None
         factors = dict(self.terms.scrap_factor)
         for supplier in held.suppliers:
-            if supplier.elasticity and supplier.commodity == self.names["scrap"]:
-                paid = auction.prices.sellers[supplier.id][supplier.commodity] / supplier.cost
+            price = auction.price_of(supplier)
+            if supplier.elasticity and supplier.commodity == self.names["scrap"] and price is not None:
+                paid = price / supplier.cost
                 rise = min(max(paid, 1 / _MOST_REPRICED), _MOST_REPRICED) ** supplier.elasticity
                 factors[supplier.country] = round(self.terms.scrap_factor[supplier.country] / rise, 4)
         self.terms = replace(self.terms, scrap_factor=factors)

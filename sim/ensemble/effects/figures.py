@@ -99,8 +99,7 @@ class Side:
 
     def total(self, measure: str, place: Place) -> Array:
         """Over all years: their sum, or their mean for a price, share or capacity."""
-        years = self.by_year(measure, place)
-        return np.asarray(years.mean(axis=1) if measure in _AVERAGED else years.sum(axis=1))
+        return _total(measure, self.by_year(measure, place))
 
     def musd(self, items: Sequence[str], place: Place) -> Array:
         return np.array(
@@ -123,11 +122,16 @@ class Side:
         return found
 
 
+def _total(measure: str, years: Array) -> Array:
+    return np.asarray(years.mean(axis=1) if measure in _AVERAGED else years.sum(axis=1))
+
+
 def effect_rows(base: Side, policy: Side, places: Sequence[Place]) -> Iterator[EffectRow]:
     years: list[int | str] = [*base.years, TOTAL]
     for place in places:
         for measure in MEASURES:
-            a, b = (np.column_stack([x.by_year(measure, place), x.total(measure, place)]) for x in (base, policy))
+            sides = base.by_year(measure, place), policy.by_year(measure, place)
+            a, b = (np.column_stack([by_year, _total(measure, by_year)]) for by_year in sides)
             for year, found in zip(years, estimates(a, b), strict=True):
                 figures = [None if value != value else value for value in found[:5]]
                 if figures[0] is not None or figures[1] is not None:

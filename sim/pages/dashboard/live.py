@@ -16,7 +16,7 @@ from sim.pages.dashboard.plan import Plan
 from sim.pages.report import write_report
 from sim.results.folder import REPORT_NAME
 from sim.results.run import Run
-from sim.results.tables import Tables, read_tables
+from sim.results.tables import FILES, Tables, read_tables
 
 _BUSY_S = 0.2
 log = structlog.get_logger()
@@ -110,10 +110,9 @@ class LiveWorld(mesa.Model):  # type: ignore[misc]
 
 def _snapshot(tables: Tables) -> Tables:
     """Rows and records are frozen, so copying their lists and the state's tables is enough."""
+    for name in FILES:
+        getattr(tables, name)  # unpacked once, and not by each snapshot anew
     kept = copy.copy(tables)
     vars(kept).update({name: list(rows) for name, rows in vars(tables).items() if isinstance(rows, list)})
-    kept.state = copy.copy(tables.state)
-    for name, value in attrs.asdict(tables.state, recurse=False).items():
-        if isinstance(value, dict | list):
-            setattr(kept.state, name, value.copy())
+    kept.state = tables.state.as_it_stands()
     return kept

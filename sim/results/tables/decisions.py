@@ -33,12 +33,13 @@ class DecisionRows:
     def __init__(self) -> None:
         self._prospects: dict[str, _Agent] = {}
 
-    def of(self, state: State, events: Sequence[Event]) -> list[DecisionRow]:
+    def of(self, state: State, events: Sequence[Event], *, refusals: bool = True) -> list[DecisionRow]:
         """A loan for equity is a column of the investment that it follows."""
         found = []
         for event in events:
             if type(event) is d.Decline:
-                found.append(_row(event, event.matter, self._decliner(state, event), event.gate))
+                if refusals:
+                    found.append(_row(event, event.matter, self._decliner(state, event), event.gate))
             elif type(event) is d.Borrow:
                 found[-1] = found[-1]._replace(borrowed_usd=event.loan.principal_usd)
             elif type(event) in _DECISIONS:

@@ -1,7 +1,7 @@
 """All the tables of a run, filled a year at a time. The live run and the replay fill them alike."""
 
 from collections import defaultdict
-from collections.abc import Generator, Mapping, Sequence
+from collections.abc import Callable, Generator, Mapping, Sequence
 from itertools import groupby
 from pathlib import Path
 from typing import Any
@@ -54,10 +54,15 @@ FILES = ("summary", "countries", "furnaces", "trade", "decisions")  # what a run
 
 
 class Tables:
-    """Rows are in the order of their years."""
+    """Rows are in the order of their years.
+
+    `brief` ones, for a study's members, hold no refusals, and no rows on plants, owners, purchases or sites.
+    """
 
     state: State  # as of the last year added, with its `scenario` and `fleet`
     furnaces = WhenAsked[rows.FurnaceRow]()
+    trade = WhenAsked[rows.TradeRow]()
+    decisions = WhenAsked[rows.DecisionRow]()
     purchases = WhenAsked[rows.PurchaseRow]()
     hot_flows = WhenAsked[rows.HotFlowRow]()
     prices = WhenAsked[rows.PriceRow]()
@@ -65,14 +70,12 @@ class Tables:
     refusals = WhenAsked[rows.RefusalRow]()
     adoption = WhenAsked[rows.AdoptionRow]()
 
-    def __init__(self) -> None:
+    def __init__(self, *, brief: bool = False) -> None:
         self.header: RunStarted | None = None
         self.digest = ""  # SHA-256 of the committed log, where the tables came from a whole one
         self.forks: list[RunForked] = []
         self.summary: list[rows.SummaryRow] = []
         self.countries: list[rows.CountryRow] = []
-        self.trade: list[rows.TradeRow] = []
-        self.decisions: list[rows.DecisionRow] = []
         self.technologies: list[rows.TechnologyRow] = []
         self.plants: list[rows.PlantRow] = []
         self.owners: list[rows.OwnerRow] = []
@@ -84,7 +87,7 @@ class Tables:
         self.habits: list[rows.HabitRow] = []
         self.adders: list[rows.AdderRow] = []
         self.sites: list[rows.SiteRow] = []
-        self._decisions = DecisionRows()
+        self._brief, self._decision_rows = brief, DecisionRows()
 
     def add_year(self, state: State, events: Sequence[Event]) -> None:
         """`state` is the one after all of the year's `events`."""
@@ -95,33 +98,24 @@ class Tables:
         """The same, in pieces. Returns the year's rows for each of the `FILES`."""
         operated, of = furnace_rows(state), _by_type(events)
         yield
-        decided = self._decisions.of(state, events)
+        decided = self._decision_rows.of(state, events, refusals=not self._brief)
         yield
         totals = Totals(state, operated, of[DebtServiced], decided)
-        yield
-        bills = {event.country: event.usd for event in of[EnergyBilled]}
-        owners = list(owner_rows(state, operated, of[DebtServiced], decided, of[AccountsClosed]))
-        self.state = state
-        self.forks += of[RunForked]
         countries, trade = list(totals.countries()), market.trade_rows(state)
-        self.countries += countries
-        self.trade += trade
-        self.decisions += decided
-        self.technologies += totals.technologies
-        self.plants += plant_rows(state, of[PlantRegistered], of[AddFurnaceGroup])
-        self.owners += owners
         yield
-        self.energy += totals.energy(bills)
-        self.sites += site_rows(state, of[SitePassedOver])
-        packed, books = packed_inputs(state), packed_rows(rows.FurnaceRow, operated)
+        books, decisions = packed_rows(rows.FurnaceRow, operated), packed_rows(rows.DecisionRow, decided)
         postpone(self, "furnaces", books)
-        postpone(self, "purchases", lambda: purchase_rows(packed))
-        postpone(self, "hot_flows", lambda: hot_flow_rows(packed))
-        year, prices = state.year, totals.prices
+        postpone(self, "trade", packed_rows(rows.TradeRow, trade))
+        postpone(self, "decisions", decisions)
+        if not self._brief:
+            owners = list(owner_rows(state, operated, of[DebtServiced], decided, of[AccountsClosed]))
+            self._add_details(state, of, owners, books, decisions)
+        self.state, prices = state, totals.prices
         postpone(self, "prices", lambda: market.price_rows(prices))
-        postpone(self, "decision_metrics", lambda: [metrics.metrics_row(year, decided, books(), owners)])
-        postpone(self, "refusals", lambda: metrics.refusal_rows(year, decided))
-        postpone(self, "adoption", lambda: metrics.adoption_rows(year, decided))
+        self.forks += of[RunForked]
+        self.countries += countries
+        self.technologies += totals.technologies
+        self.energy += totals.energy({event.country: event.usd for event in of[EnergyBilled]})
         self.build_limits += build_limit_rows(state)
         self.notices += market.notice_rows(totals.market)
         self.rents += market.rent_rows(totals.market)
@@ -130,6 +124,24 @@ class Tables:
             self.habits, self.adders = market.habit_rows(state.fit), market.adder_rows(state.fit)
         self.summary.append(totals.summary())  # last, so that a year in the summary is in every table
         return dict(zip(FILES, (self.summary[-1:], countries, operated, trade, decided), strict=True))
+
+    def _add_details(
+        self,
+        state: State,
+        of: Mapping[type, list[Any]],
+        owners: list[rows.OwnerRow],
+        books: Callable[[], list[rows.FurnaceRow]],
+        decisions: Callable[[], list[rows.DecisionRow]],
+    ) -> None:
+        year, inputs = state.year, packed_inputs(state)
+        self.owners += owners
+        self.plants += plant_rows(state, of[PlantRegistered], of[AddFurnaceGroup])
+        self.sites += site_rows(state, of[SitePassedOver])
+        postpone(self, "purchases", lambda: purchase_rows(inputs))
+        postpone(self, "hot_flows", lambda: hot_flow_rows(inputs))
+        postpone(self, "decision_metrics", lambda: [metrics.metrics_row(year, decisions(), books(), owners)])
+        postpone(self, "refusals", lambda: metrics.refusal_rows(year, decisions()))
+        postpone(self, "adoption", lambda: metrics.adoption_rows(year, decisions()))
 
     def columns(self, name: str) -> dict[str, Sequence[Any]]:
         fields = ROW_TYPES[name]._fields
@@ -152,8 +164,8 @@ def read_tables(run: str | Path, until: int | None = None) -> Tables:
     return tables_of(LogReader(Path(run)), until)
 
 
-def tables_of(reader: LogReader, until: int | None = None) -> Tables:
-    tables = Tables()
+def tables_of(reader: LogReader, until: int | None = None, *, brief: bool = False) -> Tables:
+    tables = Tables(brief=brief)
     tables.header, tables.state = reader.header, reader.state
     with collector_paused():
         for events in reader.applied(until):
