@@ -3,8 +3,9 @@
 import multiprocessing
 import os
 import signal
-from collections.abc import Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, ProcessPoolExecutor, wait
+from collections import deque
+from collections.abc import Iterator, Mapping, Sequence
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
 
@@ -15,6 +16,7 @@ from sim.ensemble.worker import Failure, Parcel, simulate
 
 _ONE_THREAD = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 _MOST_WORKERS = 12  # unless more are asked for; each may take 1 GB
+_Job = tuple[bytes, int, dict[str, str], bool, bool]
 
 
 def default_workers() -> int:
@@ -32,16 +34,7 @@ def dispatch(members: Sequence[Member], workers: int) -> Iterator[tuple[Member, 
     quiet = signal.SIGINT, signal.SIG_IGN  # Ctrl-C is for the parent to answer
     with single_threaded_children(), ProcessPoolExecutor(workers, context, signal.signal, quiet) as pool:
         try:
-            waiting = list(members)
-            flying = {pool.submit(simulate, *jobs[member]): member for member in waiting[:workers]}
-            del waiting[:workers]
-            while flying:
-                ended = wait(flying, return_when=FIRST_COMPLETED).done.pop()
-                member = flying.pop(ended)
-                if waiting:  # the worker that is free has the fit of this variant
-                    waiting.remove(following := next((x for x in waiting if x.variant is member.variant), waiting[0]))
-                    flying[pool.submit(simulate, *jobs[following])] = following
-                yield member, ended.result()
+            yield from _in_turn(pool, jobs, workers)
         except BrokenProcessPool:
             guard = 'A script must call this under `if __name__ == "__main__":`'
             raise ClusterError(f"a worker died. {guard}; if memory ran out, try fewer --workers.") from None
@@ -49,6 +42,25 @@ def dispatch(members: Sequence[Member], workers: int) -> Iterator[tuple[Member, 
             for child in set(multiprocessing.active_children()) - others:
                 child.terminate()
             raise
+
+
+def _in_turn(pool: Executor, jobs: Mapping[Member, _Job], workers: int) -> Iterator[tuple[Member, Parcel | Failure]]:
+    """Each is handed out only when a worker is free, so that it can take the fit of an earlier one along."""
+    waiting, flying, fits = deque(jobs), dict[Future[Parcel | Failure], Member](), dict[bytes, bytes]()
+
+    def hand_out() -> None:
+        while waiting and len(flying) < workers:
+            member = waiting.popleft()
+            flying[pool.submit(simulate, *jobs[member], fits.get(member.variant.inputs, b""))] = member
+
+    hand_out()
+    while flying:
+        ended = wait(flying, return_when=FIRST_COMPLETED).done.pop()
+        member, result = flying.pop(ended), ended.result()
+        if isinstance(result, Parcel):
+            fits[member.variant.inputs] = result.fit
+        hand_out()
+        yield member, result
 
 
 @contextmanager

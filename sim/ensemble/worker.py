@@ -32,6 +32,7 @@ _fits: dict[bytes, Fit | None] = {}  # by inputs; no seed changes a fit
 class Parcel:
     files: dict[str, bytes]  # gzipped, by name
     outcome: bytes  # as JSON
+    fit: bytes = b""  # as JSON, for other seeds of the same inputs
 
 
 @frozen
@@ -48,11 +49,15 @@ def check_versions(worker: str, found: dict[str, str], wanted: dict[str, str]) -
         )
 
 
-def simulate(inputs: bytes, seed: int, wanted: dict[str, str], compact: bool, ledger: bool = False) -> Parcel | Failure:
+def simulate(
+    inputs: bytes, seed: int, wanted: dict[str, str], compact: bool, ledger: bool = False, fit: bytes = b""
+) -> Parcel | Failure:
     """A fault is returned, and the study goes on. Other versions than those `wanted` are raised, and stop it."""
     check_versions("A worker", versions(), wanted)
     with _ONE_AT_A_TIME:
         try:
+            if fit:
+                _fits[inputs] = msgspec.json.decode(fit, type=Fit | None)
             with tempfile.TemporaryDirectory(prefix="heatlog-") as scratch:
                 return _run(inputs, seed, Path(scratch), compact, ledger)
         except Exception as error:
@@ -73,4 +78,4 @@ def _run(inputs: bytes, seed: int, folder: Path, compact: bool, ledger: bool) ->
     if ledger:
         files[LEDGER_NAME] = gzip.compress(msgspec.json.encode(ledger_of(tables)), _GZIP_LEVEL, mtime=0)
     stored = hashlib.sha256(files[LOG_NAME]).hexdigest() if compact else tables.digest
-    return Parcel(files, msgspec.json.encode(outcome_of(tables, stored)))
+    return Parcel(files, msgspec.json.encode(outcome_of(tables, stored)), msgspec.json.encode(journal.header.fit))
