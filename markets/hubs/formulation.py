@@ -46,6 +46,7 @@ class ProcessFleet:
     capacity_row: Ints
     output_rows: dict[tuple[str, ...], Ints]
     offer_columns: Ints
+    steps_make: Mask  # its output row is fed by its steps, and not by its charge
 
 
 @attrs.frozen(eq=False)
@@ -146,8 +147,14 @@ class Formulation:
         steps, owner = levers.add_steps(draft, keys, offers, self.market.unit_t)
         draft.entries.add(steps, capacity_row[owner], -1)
         output_rows = {outputs: draft.rows.add(joined(keys, f"make {outputs}"), 0, 0) for outputs in method.groups}
-        cost = sites.cost[numbers]
-        return ProcessFleet(process, method, furnaces, site, cost, capacity, capacity_row, output_rows, steps)
+        cost, steps_make = sites.cost[numbers], ~plain & (len(output_rows) == 1)
+        if len(output_rows) == 1:
+            (rows,) = output_rows.values()
+            draft.entries.add(steps, rows[owner], 1)
+            draft.tallies.add(rows[steps_make])
+        return ProcessFleet(
+            process, method, furnaces, site, cost, capacity, capacity_row, output_rows, steps, steps_make
+        )
 
     def _suppliers_of(self, commodity: str) -> Ints:
         return len(self.furnaces) + np.flatnonzero(self._supplied == self.market.sites.column[commodity])
@@ -190,6 +197,7 @@ class Formulation:
             curves = Curves.of([self.market.sites.supply[i] if suppliers[i].elasticity else [] for i in numbers])
             steps, owner = levers.add_steps(self._draft, self.keys[site], curves, self.market.unit_t)
             self._draft.entries.add(steps, rows[owner], 1)
+            self._draft.tallies.add(rows[~fixed])
             self.supply_rows |= zip([offer.id for offer in offers], rows.tolist(), strict=True)
 
     def _add_feeds(self, fleet: ProcessFleet, pairs: tuple[Ints, Ints]) -> Iterator[Feed]:
@@ -204,7 +212,8 @@ class Formulation:
                     keys = joined(joined(self.keys[fleet.site[buyer]], recipe.input), self.keys[source])
                 if len(buyer):
                     column, output_row = self._add_charge(fleet, recipe, buyer, keys), fleet.output_rows[outputs][buyer]
-                    self._draft.entries.add(column, output_row, 1 / recipe.ratio)
+                    makes = ~fleet.steps_make[buyer]
+                    self._draft.entries.add(column[makes], output_row[makes], 1 / recipe.ratio)
                     self._draw(column, recipe.input, rows, source, fleet.site[buyer], 1)
                     yield Feed(recipe, column, fleet.site[buyer], output_row, rows)
 

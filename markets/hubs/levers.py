@@ -40,6 +40,7 @@ def add_habits(model: "Formulation", draft: Draft) -> Ints:
             number,
         )
         draft.entries.add(columns, np.repeat(rows, len(width)), -1)
+        draft.tallies.add(rows)
         tied.append(lanes.column[usual])
     return np.concatenate(tied)
 

@@ -1,7 +1,7 @@
 """A linear programme as arrays, built a block of rows or columns at a time."""
 
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeAlias
 
 import attrs
 import numpy as np
@@ -10,6 +10,8 @@ from numpy.typing import NDArray
 from markets.arrays import Floats, Ints, Keys, Mask, joined, spans, sums
 
 TIE_BREAK_USD_T = 1e-3
+Matrix: TypeAlias = tuple[NDArray[np.int32], NDArray[np.int32], Floats]
+"""Starts, row indices and values of some columns, as HiGHS takes them."""
 
 
 @attrs.frozen(eq=False, slots=False)
@@ -26,9 +28,10 @@ class Programme:
     index: Ints
     value: Floats
     curves: Ints = attrs.field(factory=lambda: np.empty((2, 0), np.int64))  # the first and the last step of each
+    tallies: Ints = attrs.field(factory=lambda: np.empty(0, np.int64))  # see `Draft`
 
     @cached_property
-    def _column(self) -> Ints:
+    def column(self) -> Ints:
         """Of each entry."""
         return np.repeat(np.arange(len(self.keys)), np.diff(self.start))
 
@@ -36,16 +39,9 @@ class Programme:
         """A tiny cost that depends on each column's name alone, so that the optimum is unique."""
         return np.asarray(joined(self.keys, "tie") * (TIE_BREAK_USD_T / 2**64))
 
-    def matrix_of(self, columns: Ints) -> tuple[NDArray[np.int32], NDArray[np.int32], Floats]:
-        """Starts, row indices and values of some columns, as HiGHS takes them."""
-        starts, stops = self.start[columns], self.start[columns + 1]
-        _, entries = spans(starts, stops)
-        packed = np.concatenate([[0], np.cumsum(stops - starts)])
-        return packed.astype(np.int32), self.index[entries].astype(np.int32), self.value[entries]
-
     def earnings(self, duals: Floats) -> Floats:
         """What a unit of each column earns at these row prices."""
-        return sums(self._column, duals[self.index] * self.value, len(self.keys))
+        return sums(self.column, duals[self.index] * self.value, len(self.keys))
 
     def activity(self, columns: Ints, values: Floats) -> Floats:
         """What these values of some columns put into each row."""
@@ -114,6 +110,7 @@ class Draft:
         self.rows = Blocks(np.uint64, float, float)  # key, lower bound, upper bound
         self.columns = Blocks(np.uint64, float, float)  # key, cost, upper bound
         self.entries = Blocks(np.int64, np.int64, float)  # column, row, value
+        self.tallies = Blocks(np.int64)  # rows that equate one curve's steps with columns whose bounds never bind
         self._curves = Blocks(np.int64, np.int64)
 
     def add_curves(self, keys: Keys, cost: Floats, width: Floats, number: Ints) -> Ints:
@@ -128,5 +125,5 @@ class Draft:
         start = np.concatenate([[0], np.cumsum(np.bincount(column, minlength=self.columns.size))])
         row_keys, row_lower, row_upper = self.rows.arrays()
         keys, cost, upper = self.columns.arrays()
-        curves = np.array(self._curves.arrays())
-        return Programme(row_keys, row_lower, row_upper, keys, cost, upper, start, row[order], value[order], curves)
+        matrix, curves = (start, row[order], value[order]), np.array(self._curves.arrays())
+        return Programme(row_keys, row_lower, row_upper, keys, cost, upper, *matrix, curves, self.tallies.arrays()[0])

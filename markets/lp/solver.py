@@ -10,6 +10,7 @@ import numpy as np
 
 from markets.arrays import Floats, Ints, Mask
 from markets.errors import SolveError
+from markets.lp.conduits import Conduits
 from markets.lp.programme import Lanes, Programme
 from markets.lp.warm_start import AT_UPPER, SPARE, SWAPPED, USUAL, Basis, States
 from markets.lp.windows import Windows, abridged, guessed, unabridged
@@ -82,12 +83,13 @@ class Solver:
         states = unabridged(programme, start.states_of(programme.keys))
         self._windows = Windows(programme, states if states.any() else guessed(programme))
         chosen = _first_columns(programme, lanes, useful, states)
-        chosen[self._windows.hidden] = False
+        self._conduits = conduits = Conduits(programme)
+        chosen[self._windows.hidden] = chosen[conduits.columns] = False
         self._loaded = np.flatnonzero(chosen)
         self._place = np.where(chosen, np.cumsum(chosen, dtype=np.int32) - 1, -1)  # in the solver
-        self._highs = _load(attrs.evolve(programme, upper=self._windows.widened()), self._loaded)
+        self._highs = _load(attrs.evolve(programme, upper=self._windows.widened()), conduits, self._loaded)
         if states.any():
-            _start_from(self._highs, states[self._loaded], start.states_of(programme.row_keys))
+            _start_from(self._highs, states[self._loaded], start.states_of(programme.row_keys[conduits.rows]))
         self._waiting = np.zeros(len(programme.keys), bool)
         self._waiting[lanes.column] = useful & ~chosen[lanes.column]
         self._shut = np.empty(0, np.int64)
@@ -104,37 +106,38 @@ class Solver:
         self._shut = np.empty(0, np.int64)
         result, values, duals, reduced = self._load_until_optimal()
         basic, activity, loaded = self._highs.getBasicVariables()[1], _floats(result.row_value), self._loaded
-        if trickles is None:
-            values = self._windows.unfolded(values)
-            used = values > 0
-        else:
+        if trickles is not None:
             used = (reduced < 0) & ~self._waiting
-            values = self._windows.unfolded(self._without(trickles, values, activity, basic))
+            values = self._without(trickles, values, activity, basic)
+        values = self._windows.unfolded(values)
+        if trickles is None:
+            used = values > 0
 
         def basis() -> Basis:
             gain, most = reduced[lanes.column], SPARE_WITH_CURVES_USD_T if programme.curves.size else SPARE_USD_T
             spare = lanes.best(np.flatnonzero((gain < most) & self._useful), gain, SPARE_LANES)
-            return _basis(programme, basic, loaded, lanes.column[spare], used, activity)
+            return _basis(programme, self._conduits.rows, basic, loaded, lanes.column[spare], used, activity)
 
-        return Solution(values, duals, reduced, basis)
+        return Solution(self._conduits.filled(values), duals, reduced, basis)
 
     def reprice(self, columns: Ints, cost: Floats) -> None:
         """New costs for some columns that are no lanes. The next solve starts where the last one ended."""
         cost = cost + self._ties[columns]
-        changed = (cost != self._programme.cost[columns]) & (self._place[columns] >= 0)
+        changed = columns[(cost != self._programme.cost[columns]) & (self._place[columns] >= 0)]
         self._programme.cost[columns] = cost
-        self._highs.changeColsCost(int(changed.sum()), self._place[columns[changed]], cost[changed])
+        self._highs.changeColsCost(len(changed), self._place[changed], self._conduits.cost_of(changed))
 
     def _without(self, trickles: Ints, values: Floats, activity: Floats, basic: Ints) -> Floats:
         """The values once the trickles are shut. Mostly the basis takes up the slack, which needs no further run."""
-        programme, columns, rows = self._programme, self._loaded[basic[basic >= 0]], -1 - basic[basic < 0]
+        programme, columns, slack = self._programme, self._loaded[basic[basic >= 0]], -1 - basic[basic < 0]
+        rows = self._conduits.rows[slack]
         freed, shut, upper = np.setdiff1d(trickles, columns, True), values.copy(), self._windows.widened()
         shut[freed], upper[trickles] = 0.0, 0.0
-        moved = self._highs.getBasisSolve(programme.activity(freed, values[freed]))[1]
+        moved = self._highs.getBasisSolve(programme.activity(freed, values[freed])[self._conduits.rows])[1]
         shut[columns] += moved[basic >= 0]
         if (
             _within(shut[columns], 0.0, upper[columns])
-            and _within(activity[rows] - moved[basic < 0], programme.row_lower[rows], programme.row_upper[rows])
+            and _within(activity[slack] - moved[basic < 0], programme.row_lower[rows], programme.row_upper[rows])
             and not self._windows.unfilled(shut).any()
         ):
             return shut
@@ -151,8 +154,7 @@ class Solver:
         programme, lanes, windows = self._programme, self._lanes, self._windows
         while True:
             result = _run(self._highs, self._chores)
-            duals = _floats(result.row_dual)
-            reduced = programme.cost - programme.earnings(duals)
+            duals, reduced = self._conduits.prices(_floats(result.row_dual))
             gain, close = reduced[lanes.column], windows.mispriced(reduced, CLOSE_USD_T)
             wanted = np.flatnonzero((gain < CLOSE_USD_T) & self._waiting[lanes.column])
             if not (gain[wanted] < WORTH_LOADING_USD_T).any() and not windows.mispriced(reduced).any():
@@ -166,10 +168,10 @@ class Solver:
             self._add(np.concatenate([lanes.column[lanes.best(wanted, gain, LANES_A_ROUND)], steps]))
 
     def _add(self, new: Ints) -> None:
-        programme = self._programme
-        starts, index, value = programme.matrix_of(new)
-        bounds = np.zeros(len(new)), programme.upper[new]
-        self._highs.addCols(len(new), programme.cost[new], *bounds, len(index), starts[:-1], index, value)
+        conduits = self._conduits
+        starts, index, value = conduits.matrix_of(new)
+        bounds = np.zeros(len(new)), conduits.upper_of(new, self._programme.upper[new])
+        self._highs.addCols(len(new), conduits.cost_of(new), *bounds, len(index), starts[:-1], index, value)
         self._place[new], self._waiting[new] = len(self._loaded) + np.arange(len(new)), False
         self._loaded = np.concatenate([self._loaded, new])
 
@@ -184,8 +186,8 @@ def _floats(numbers: list[float]) -> Floats:
 
 def solve_by_interior_point(programme: Programme) -> Floats:
     """The value of each column at a vertex, found with all columns loaded."""
-    programme = attrs.evolve(programme, cost=programme.cost + programme.tie_breaks())
-    solver = _load(programme, np.arange(len(programme.keys)))
+    programme = attrs.evolve(programme, cost=programme.cost + programme.tie_breaks(), tallies=programme.tallies[:0])
+    solver = _load(programme, Conduits(programme), np.arange(len(programme.keys)))
     solver.setOptionValue("solver", "ipm")
     solver.setOptionValue("run_crossover", "on")
     return np.array(_run(solver).col_value)
@@ -200,13 +202,13 @@ def _first_columns(programme: Programme, lanes: Lanes, useful: Mask, states: Sta
     return chosen
 
 
-def _load(programme: Programme, columns: Ints) -> Any:
-    solver, count = new_solver(), len(columns)
-    starts, index, value = programme.matrix_of(columns)
+def _load(programme: Programme, conduits: Conduits, columns: Ints) -> Any:
+    solver, count, rows = new_solver(), len(columns), conduits.rows
+    starts, index, value = conduits.matrix_of(columns)
     solver.passModel(
-        count, len(programme.row_keys), len(index), highspy.MatrixFormat.kColwise, highspy.ObjSense.kMinimize, 0.0,
-        programme.cost[columns], np.zeros(count), programme.upper[columns], programme.row_lower, programme.row_upper,
-        starts, index, value, np.zeros(count, np.int32),
+        count, len(rows), len(index), highspy.MatrixFormat.kColwise, highspy.ObjSense.kMinimize, 0.0,
+        conduits.cost_of(columns), np.zeros(count), conduits.upper_of(columns, programme.upper[columns]),
+        programme.row_lower[rows], programme.row_upper[rows], starts, index, value, np.zeros(count, np.int32),
     )  # fmt: skip
     size = len(programme.keys) + len(programme.row_keys)
     solver.setOptionValue("simplex_iteration_limit", min(PIVOTS_A_VARIABLE * size, highspy.kHighsIInf))
@@ -245,14 +247,16 @@ def _run(solver: Any, chores: Chores = None) -> Any:
     return solver.getSolution()
 
 
-def _basis(programme: Programme, basic: Ints, loaded: Ints, spare: Ints, used: Mask, activity: Floats) -> Basis:
-    """`basic` lists columns by their place in the solver, and row r as -1 - r."""
+def _basis(
+    programme: Programme, kept: Ints, basic: Ints, loaded: Ints, spare: Ints, used: Mask, activity: Floats
+) -> Basis:
+    """`basic` lists columns by their place in the solver, and the r-th of the rows `kept` as -1 - r."""
     columns = np.where(used, AT_UPPER, USUAL).astype(np.uint8)
     columns[spare] = SPARE
     columns[loaded[basic[basic >= 0]]] = SWAPPED
-    nearer_upper = programme.row_upper - activity < activity - programme.row_lower
+    nearer_upper = programme.row_upper[kept] - activity < activity - programme.row_lower[kept]
     rows = np.where(nearer_upper, AT_UPPER, SWAPPED).astype(np.uint8)
     rows[-1 - basic[basic < 0]] = USUAL
     return Basis.of(
-        np.concatenate([programme.keys, programme.row_keys]), np.concatenate([abridged(programme, columns), rows])
+        np.concatenate([programme.keys, programme.row_keys[kept]]), np.concatenate([abridged(programme, columns), rows])
     )
