@@ -1,6 +1,5 @@
 """The options of a furnace, or of two that feed each other."""
 
-from collections.abc import Iterator
 from typing import Literal
 
 from msgspec import Struct
@@ -103,7 +102,10 @@ def alternatives(line: ProductionLine, appraisal: Appraisal) -> Alternatives:
         moves = [[move for move in own if move.kind != "switch"] for own in moves]
     anchor = appraisal.anchors.get(line.anchor.id) if line.anchor and due else None
     stake_usd = anchor.npv_usd_t * line.anchor.capacity_t if anchor and line.anchor else 0.0
-    options = [_option(chosen, due, stake_usd) for chosen in _combinations(line, moves, outlook, dropped)]
+    if len(moves) == 1:
+        options = _alone(line, moves[0], due, stake_usd, outlook, dropped)
+    else:
+        options = _in_pairs(line, moves[0], moves[1], due, outlook)
     if due and options and options[0].keeps:
         options = [replace(option, gain_usd=option.npv_usd - options[0].npv_usd) for option in options]
     return Alternatives(line, due, options, dropped, cosa_usd)
@@ -128,17 +130,12 @@ def contenders(options: list[Option]) -> list[Option]:
     return list(best.values())
 
 
-def _option(moves: tuple[Move, ...], due: bool, stake_usd: float) -> Option:
-    npv_usd, renovations_usd, kept_usd, keeps = 0.0, 0.0, 0.0, True
-    for move in moves:
-        npv_usd, renovations_usd = npv_usd + move.npv_usd, renovations_usd + move.valuation.renovation_usd
-        if move.kind != "stay":
-            kept_usd, keeps = kept_usd + move.valuation.renovation_usd, False
-    label = moves[0].label if len(moves) == 1 else f"{moves[0].label} + {moves[1].label}"
+def _option(moves: tuple[Move, ...], label: str, npv_usd: float, kept_usd: float, keeps: bool, due: bool) -> Option:
+    """`kept_usd` is the NPV of renovating the furnaces that it changes; of them all, if it `keeps` them."""
     if due:
-        return Option(moves, npv_usd + stake_usd, npv_usd + stake_usd, label, keeps)
+        return Option(moves, npv_usd, npv_usd, label, keeps)
     if keeps:
-        return Option(moves, renovations_usd, 0.0, label, keeps)
+        return Option(moves, kept_usd, 0.0, label, keeps)
     return Option(moves, npv_usd, npv_usd - kept_usd, label, keeps)
 
 
@@ -160,10 +157,12 @@ def _moves(valuation: FurnaceValuation, due: bool, outlook: Outlook, dropped: di
     if due:  # closing would forgo the same margin; losses after the replacement starts are borne in neither case
         giving_up += valuation.interim_usd + max(valuation.forgone_usd, 0.0)
     for technology, valued in valuation.switches.projects.items():
-        route = routes[technology]
-        if (route.stores or route.needs) and (
-            gate := gates.room(outlook, technology, furnace.country, furnace.plant_id, capacity_t, replacing=furnace.id)
-        ):
+        route, gate = routes[technology], None
+        if route.stores:
+            gate = gates.storage(outlook, furnace.country, outlook.capture_t(technology, capacity_t, furnace.country))
+        if route.needs and not gate:
+            gate = gates.hot_metal(outlook, technology, furnace.plant_id, capacity_t, furnace.id)
+        if gate:
             dropped[technology] = gate
         else:
             moves.append(Move(valuation, "switch", technology, valued.npv_usd_t * capacity_t + giving_up, valued))
@@ -171,36 +170,47 @@ def _moves(valuation: FurnaceValuation, due: bool, outlook: Outlook, dropped: di
     return moves
 
 
-def _combinations(
-    line: ProductionLine, moves: list[list[Move]], outlook: Outlook, dropped: dict[str, Gate]
-) -> Iterator[tuple[Move, ...]]:
+def _alone(
+    line: ProductionLine, moves: list[Move], due: bool, stake_usd: float, outlook: Outlook, dropped: dict[str, Gate]
+) -> list[Option]:
+    """A partner that is being built is not left waiting for hot metal that has gone, or making it for no one."""
+    links, options = outlook.assumptions.links, []
+    anchor = line.anchor and (line.anchor.switch or line.anchor).technology
+    for move in moves[:-1]:
+        if anchor and (move.label, anchor) not in links and (anchor, move.label) not in links:
+            dropped[move.label] = "partner"
+        else:
+            npv_usd, kept_usd = move.npv_usd + stake_usd, move.valuation.renovation_usd
+            options.append(_option((move,), move.label, npv_usd, kept_usd, move.kind == "stay", due))
+    return options
+
+
+def _in_pairs(line: ProductionLine, irons: list[Move], steels: list[Move], due: bool, outlook: Outlook) -> list[Option]:
     """The moves that go together. Nobody is left waiting for hot metal that has gone, or making it for no one."""
-    routes, links = outlook.assumptions.routes, outlook.assumptions.links
-    if len(moves) == 1:
-        anchor = line.anchor and (line.anchor.switch or line.anchor).technology
-        for move in moves[0][:-1]:
-            if anchor and (move.label, anchor) not in links and (anchor, move.label) not in links:
-                dropped[move.label] = "partner"
-            else:
-                yield (move,)
-        return
-    user, stays_in_steel = line.furnaces[1].technology, outlook.scenario.investor_memory is not None
-    steels = [
-        (steel, runs and bool(routes[steel.label].needs), steel.kind == "switch" and routes[steel.label].stores)
-        for steel in moves[1]
-        if (runs := steel.kind != "leave") or not stays_in_steel  # a works does not give up steel to sell iron
-    ]
-    for iron in moves[0]:
-        label = None if iron.kind == "leave" else iron.label
-        gives_up_feeding, sells = (label, user) not in links, iron.valued and iron.valued.captive_usd_t
-        for steel, needs, captures in steels:
+    routes, links, user = outlook.assumptions.routes, outlook.assumptions.links, line.furnaces[1].technology
+    iron_kept_usd, steel_kept_usd = irons[0].valuation.renovation_usd, steels[0].valuation.renovation_usd
+    options, partners = [], []
+    for steel in steels if outlook.scenario.investor_memory is None else steels[:-1]:  # a works stays in steel
+        route = None if steel.kind == "leave" else routes[steel.label]
+        partners.append((steel, route and route.needs, route and route.stores, steel.kind == "stay"))
+    for iron in irons:
+        label, iron_stays = None if iron.kind == "leave" else iron.label, iron.kind == "stay"
+        for steel, needs, stores, steel_stays in partners:
             if needs:
                 fits = (label, steel.label) in links
             else:
-                fits = gives_up_feeding and (iron.kind == "switch" or steel.kind == "switch")
-            if fits and not (captures and _both_overfill(iron, steel, outlook)):
+                fits = (label, user) not in links and (iron.kind == "switch" or steel.kind == "switch")
+            if fits and not (stores and _both_overfill(iron, steel, outlook)):
                 steel = steel if needs else steel.beside(iron)
-                yield _feeding(iron, steel, outlook) if sells else iron, steel
+                maker = _feeding(iron, steel, outlook) if iron.valued and iron.valued.captive_usd_t else iron
+                kept_usd = (
+                    iron_kept_usd + steel_kept_usd
+                    if iron_stays == steel_stays
+                    else (steel_kept_usd if iron_stays else iron_kept_usd)
+                )
+                both, keeps = f"{iron.label} + {steel.label}", iron_stays and steel_stays
+                options.append(_option((maker, steel), both, maker.npv_usd + steel.npv_usd, kept_usd, keeps, due))
+    return options
 
 
 def _feeding(iron: Move, steel: Move, outlook: Outlook) -> Move:

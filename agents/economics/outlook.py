@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from functools import cached_property
 from typing import NamedTuple
 
-from attrs import Factory, frozen
+from attrs import Factory, field, frozen
 
 from agents.economics.assumptions import Assumptions
 from agents.economics.draws import draw
@@ -27,7 +27,7 @@ class PriceImpact(NamedTuple):
     dearest_scrap_usd_t: float  # beyond this rise, bought iron takes scrap's place
 
 
-@frozen(slots=False)
+@frozen
 class Outlook:
     """It holds for one year."""
 
@@ -41,23 +41,14 @@ class Outlook:
     import_gap_t: Mapping[tuple[str, Product], float]  # by country: what it would import when a new furnace starts
     price_impact: Mapping[str, PriceImpact] = Factory(dict)  # by country, with offer curves; it replaces steel's gap
     foreseen_usd_t: Mapping[str, Array] = Factory(dict)  # with memory: each price's expected change by next year
+    scenario: Scenario = field(init=False, default=Factory(lambda self: self.assumptions.scenario, takes_self=True))
+    year: int = field(init=False, default=Factory(lambda self: self.state.year, takes_self=True))
+    fit: Fit | None = field(init=False, default=Factory(lambda self: self.state.fitted, takes_self=True))
+    ready_year: int = field(init=False)  # the first year of operation of anything ordered now
 
-    @cached_property
-    def scenario(self) -> Scenario:
-        return self.assumptions.scenario
-
-    @cached_property
-    def year(self) -> int:
-        return self.state.year
-
-    @cached_property
-    def ready_year(self) -> int:
-        """The first year of operation of anything ordered now."""
-        return self.state.year + self.assumptions.scenario.finance.construction_years
-
-    @cached_property
-    def fit(self) -> Fit | None:
-        return self.state.fitted
+    @ready_year.default
+    def _ready_year(self) -> int:
+        return self.year + self.scenario.finance.construction_years
 
     def adder_usd_t(self, country: str, technology: str) -> float:
         """What the base year shows a route to ask above its costs."""

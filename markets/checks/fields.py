@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from markets.arrays import alike
+from markets.arrays import Floats, alike, field_of
 from markets.errors import CaseError, suggestion
 
 Range: TypeAlias = tuple[float, float]
@@ -35,9 +35,9 @@ def in_range(place: str, value: float, bounds: Range) -> None:
         raise CaseError(f"{place}: {value:g} is out of range. Give a number from {bounds[0]:g} to {bounds[1]:g}.")
 
 
-def all_within(values: Sequence[Any], bounds: Range) -> bool:
+def all_within(values: Sequence[Any] | Floats, bounds: Range) -> bool:
     """A quick test of them all. The slow search for the place runs only when it fails, as it does for a None."""
-    array = np.array(values, dtype=float)
+    array = np.asarray(values, dtype=float)
     return bool(((array >= bounds[0]) & (array <= bounds[1])).all())
 
 
@@ -49,8 +49,8 @@ def distinct(entries: Sequence[Any], *fields: str) -> list[tuple[int, Any]]:
 
 def check_fields(place: str, entries: Sequence[Any], ranges: Mapping[str, Range]) -> None:
     for field, (low, high) in ranges.items():
-        values = list(map(attrgetter(field), entries))
-        for i, value in () if all_within(values, (low, high)) else enumerate(values):
+        values = map(attrgetter(field), entries)
+        for i, value in () if all_within(field_of(entries, field), (low, high)) else enumerate(values):
             if value is not None and not low <= value <= high:
                 label = f" ({entries[i].id})" if hasattr(entries[i], "id") else ""
                 in_range(f"{place}[{i}].{field}{label}", value, (low, high))

@@ -53,7 +53,7 @@ def read_flows(model: Formulation, solution: Solution) -> Solved:
 
 def _site_arcs(model: Formulation, tonnes: Floats) -> tuple[Ints, Ints, Ints, Floats]:
     """Source, target, commodity and tonnes of the arcs that touch a site, with parallel ones merged."""
-    column, source, target, commodity, factor = model.arcs.arrays()
+    column, source, target, commodity, factor = model.arcs
     used = np.flatnonzero(tonnes[column])
     nodes = len(model.sites) + len(model.programme.row_keys)
     arc = (commodity[used] * nodes + source[used]) * nodes + target[used]

@@ -83,7 +83,7 @@ class Formulation:
         self.commodities = sites.commodities
         self._supplied = np.array([sites.column[x.commodity] if x.capacity > 0 else -1 for x in case.suppliers])
         self.feeds: list[Feed] = []
-        self.arcs = Blocks(np.int64, np.int64, np.int64, np.int64, float)  # column, source, target, commodity, t a unit
+        self._arcs = Blocks(np.int64, np.int64, np.int64, np.int64, float)
         self._draft = Draft()
         self._most: Floats = HEADROOM * np.concatenate([sites.capacity[standing], sites.most_supplied]) / market.unit_t
         self.keys: Keys = keys_of(site.id for site in self.sites)
@@ -109,7 +109,8 @@ class Formulation:
         self.limit_rows: Ints = levers.add_charge_limits(self, self._draft)
         self.mandate_rows, self.certificates = levers.add_mandates(self, self._draft)
         self.programme: Programme = self._draft.finish()
-        del self._draft
+        self.arcs = self._arcs.arrays()  # column, source, target, commodity, t a unit
+        del self._draft, self._arcs
         self.lanes: Lanes = Lanes.side_by_side([hubs.lanes for hubs in self.hubs.values()])
         self.drawn_on: Mask = self._bound_lanes()
         if len(habitual):  # they all carry flow, so the solver loads them at once
@@ -118,7 +119,7 @@ class Formulation:
 
     def _bound_lanes(self) -> Mask:
         """A lane carries no more than its hubs can gather and pass on. Tells whose import hub some site draws on."""
-        column, source, target, _, tonnes = self.arcs.arrays()
+        column, source, target, _, tonnes = self.arcs
         upper, sites = self.programme.upper, len(self.sites)
         nodes = sites + len(self.programme.row_keys)
         gathered, passed_on = (np.bincount(end, upper[column] * tonnes, nodes)[sites:] for end in (target, source))
@@ -143,15 +144,15 @@ class Formulation:
         capacity_row = draft.rows.add(joined(keys, "capacity"), least, capacity * plain)
         penalty = self.market.case.penalties.under_use
         slack = draft.columns.add(joined(keys[plain], "under-use"), penalty, self._most[site[plain]])
-        draft.entries.add(slack, capacity_row[plain], 1)
+        draft.entries.put(slack, capacity_row[plain], 1)
         steps, owner = levers.add_steps(draft, keys, offers, self.market.unit_t)
-        draft.entries.add(steps, capacity_row[owner], -1)
+        draft.entries.put(steps, capacity_row[owner], -1)
         output_rows = {outputs: draft.rows.add(joined(keys, f"make {outputs}"), 0, 0) for outputs in method.groups}
         cost, steps_make = sites.cost[numbers], ~plain & (len(output_rows) == 1)
         if len(output_rows) == 1:
             (rows,) = output_rows.values()
-            draft.entries.add(steps, rows[owner], 1)
-            draft.tallies.add(rows[steps_make])
+            draft.entries.put(steps, rows[owner], 1)
+            draft.tallies.put(rows[steps_make])
         return ProcessFleet(
             process, method, furnaces, site, cost, capacity, capacity_row, output_rows, steps, steps_make
         )
@@ -174,9 +175,9 @@ class Formulation:
         column = self._draft.columns.add(
             joined(self.keys[site], exits.keys[hub]), cost[seller] + charge, self._most[site]
         )
-        self._draft.entries.add(column, rows[seller], -1)
-        self._draft.entries.add(column, exits.row[hub], 1)
-        self.arcs.add(column, site, len(self.sites) + exits.row[hub], self.commodities.index(commodity), 1)
+        self._draft.entries.put(column, rows[seller], -1)
+        self._draft.entries.put(column, exits.row[hub], 1)
+        self._arcs.put(column, site, len(self.sites) + exits.row[hub], self.commodities.index(commodity), 1)
 
     def _add_outputs(self) -> None:
         for fleet in self.fleets:
@@ -196,8 +197,8 @@ class Formulation:
             self._add_sales(commodity, OPEN, site, rows, np.array([offer.cost for offer in offers], float) * fixed)
             curves = Curves.of([self.market.sites.supply[i] if suppliers[i].elasticity else [] for i in numbers])
             steps, owner = levers.add_steps(self._draft, self.keys[site], curves, self.market.unit_t)
-            self._draft.entries.add(steps, rows[owner], 1)
-            self._draft.tallies.add(rows[~fixed])
+            self._draft.entries.put(steps, rows[owner], 1)
+            self._draft.tallies.put(rows[~fixed])
             self.supply_rows |= zip([offer.id for offer in offers], rows.tolist(), strict=True)
 
     def _add_feeds(self, fleet: ProcessFleet, pairs: tuple[Ints, Ints]) -> Iterator[Feed]:
@@ -213,7 +214,7 @@ class Formulation:
                 if len(buyer):
                     column, output_row = self._add_charge(fleet, recipe, buyer, keys), fleet.output_rows[outputs][buyer]
                     makes = ~fleet.steps_make[buyer]
-                    self._draft.entries.add(column[makes], output_row[makes], 1 / recipe.ratio)
+                    self._draft.entries.put(column[makes], output_row[makes], 1 / recipe.ratio)
                     self._draw(column, recipe.input, rows, source, fleet.site[buyer], 1)
                     yield Feed(recipe, column, fleet.site[buyer], output_row, rows)
 
@@ -229,7 +230,7 @@ class Formulation:
             for feed in feeds:
                 if value := weight.get(feed.recipe.input):
                     bound = at_risk[feed.site]
-                    self._draft.entries.add(feed.column[bound], row[feed.site[bound]], value)
+                    self._draft.entries.put(feed.column[bound], row[feed.site[bound]], value)
 
     def _hot_offers(self, fleet: ProcessFleet, commodity: str, sellers: Ints, buyers: Ints) -> tuple[Ints, Ints, Ints]:
         """For each hot arc into these works: the buyer's place among them, the seller's site and its output row."""
@@ -251,7 +252,7 @@ class Formulation:
         column = self._draft.columns.add(
             keys, (running + fleet.cost / recipe.ratio)[buyer], self._most[site] * recipe.ratio
         )
-        self._draft.entries.add(column, fleet.capacity_row[buyer], 1 / recipe.ratio)
+        self._draft.entries.put(column, fleet.capacity_row[buyer], 1 / recipe.ratio)
         for item, tonnes in fleet.method.needs[name].items():
             if item != name:
                 rows = self._entry(item, fleet.process, site)
@@ -263,8 +264,8 @@ class Formulation:
         return hubs.entries[hubs.buyer_class[process]][self.country[site]]
 
     def _draw(self, column: Ints, commodity: str, rows: Ints, source: Ints, site: Ints, tonnes: float) -> None:
-        self._draft.entries.add(column, rows, -tonnes)
-        self.arcs.add(column, source, site, self.commodities.index(commodity), tonnes)
+        self._draft.entries.put(column, rows, -tonnes)
+        self._arcs.put(column, source, site, self.commodities.index(commodity), tonnes)
 
     def _add_demand(self) -> tuple[Ints, Ints]:
         """A tonne delivered earns the penalty that it avoids, which is the same as paying for a tonne unmet.
@@ -289,7 +290,7 @@ class Formulation:
         first, countries = self._draft.columns.size, keys_of(self.market.terms.countries)
         for commodity, hubs in self.hubs.items():
             column = self._draft.columns.add(joined(countries, f"probe {commodity}"), 0, 0)
-            self._draft.entries.add(column, hubs.entries[OPEN], -1)
+            self._draft.entries.put(column, hubs.entries[OPEN], -1)
         return np.arange(first, self._draft.columns.size)
 
     def _add_caps(self) -> Ints:
@@ -298,13 +299,13 @@ class Formulation:
         rows = draft.rows.add(joined(keys, "cap"), -np.inf, np.array([cap.limit for cap in caps]) / self.market.unit_t)
         for i, cap in enumerate(caps):
             for lanes in (hubs.lanes for name, hubs in self.hubs.items() if name in cap.commodities):
-                draft.entries.add(lanes.column[cap.routes[lanes.origin, lanes.destination]], rows[i], 1)
+                draft.entries.put(lanes.column[cap.routes[lanes.origin, lanes.destination]], rows[i], 1)
             for feed in self.feeds:
                 if feed.recipe.input in cap.commodities and feed.recipe.input not in self.hubs:
-                    draft.entries.add(feed.column[cap.routes.diagonal()[self.country[feed.site]]], rows[i], 1)
+                    draft.entries.put(feed.column[cap.routes.diagonal()[self.country[feed.site]]], rows[i], 1)
             if math.isfinite(cap.excess_duty):
                 excess = draft.columns.add(joined(keys[i : i + 1], "excess"), cap.excess_duty, np.inf)
-                draft.entries.add(excess, rows[i], -1)
+                draft.entries.put(excess, rows[i], -1)
         return rows
 
     def _add_storage_limits(self) -> None:
@@ -317,4 +318,4 @@ class Formulation:
         for feed in self.feeds:
             stores = captured[feed.site] > 0
             site = feed.site[stores]
-            self._draft.entries.add(feed.column[stores], rows[self.country[site]], captured[site] / feed.recipe.ratio)
+            self._draft.entries.put(feed.column[stores], rows[self.country[site]], captured[site] / feed.recipe.ratio)

@@ -53,8 +53,8 @@ def add_hubs(draft: Draft, market: Market, commodity: str, selling: dict[str, In
             keys = joined(exits[kind].keys[hub], entry_keys[buyer][destination])
             column = draft.columns.add(keys, cost[origins].ravel(), np.inf)
             source, target = exits[kind].row[hub], rows[destination]
-            draft.entries.add(column, source, -1)
-            draft.entries.add(column, target, 1)
+            draft.entries.put(column, source, -1)
+            draft.entries.put(column, target, 1)
             parts.append(Lanes(column, source, target, origin, destination))
     return Hubs(seller_class, buyer_class, exits, entries, Lanes.side_by_side(parts))
 

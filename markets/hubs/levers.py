@@ -31,7 +31,7 @@ def add_habits(model: "Formulation", draft: Draft) -> Ints:
         row[origin, destination] = rows = draft.rows.add(keys, 0, 0)
         lanes = model.hubs[commodity].lanes
         usual: Mask = habits.t[lanes.origin, lanes.destination] > 0
-        draft.entries.add(lanes.column[usual], row[lanes.origin, lanes.destination][usual], 1)
+        draft.entries.put(lanes.column[usual], row[lanes.origin, lanes.destination][usual], 1)
         number = np.tile(np.arange(len(width)), len(keys))
         columns = draft.add_curves(
             joined(np.repeat(keys, len(width)), number.astype(np.uint64)),
@@ -39,8 +39,8 @@ def add_habits(model: "Formulation", draft: Draft) -> Ints:
             np.outer(habits.t[origin, destination] / market.unit_t, width).ravel(),
             number,
         )
-        draft.entries.add(columns, np.repeat(rows, len(width)), -1)
-        draft.tallies.add(rows)
+        draft.entries.put(columns, np.repeat(rows, len(width)), -1)
+        draft.tallies.put(rows)
         tied.append(lanes.column[usual])
     return np.concatenate(tied)
 
@@ -52,15 +52,15 @@ def add_charge_limits(model: "Formulation", draft: Draft) -> Ints:
     exact = np.array([limit.below is not None for limit in limits], dtype=bool)
     rows = draft.rows.add(joined(keys, "limit"), np.where(exact, most, -np.inf), most)
     columns, owner = add_steps(draft, keys, Curves.of([limit.above for limit in limits]), unit_t)
-    draft.entries.add(columns, rows[owner], -1)
+    draft.entries.put(columns, rows[owner], -1)
     short = np.array([limit.below for limit in limits if limit.below is not None], dtype=float)
-    draft.entries.add(draft.columns.add(joined(keys[exact], "short"), short, most[exact]), rows[exact], 1)
+    draft.entries.put(draft.columns.add(joined(keys[exact], "short"), short, most[exact]), rows[exact], 1)
     furnace, limit, weights = model.market.limit_weights
     for feed in model.feeds:
         site, weight = model.numbers[feed.site], weights[:, model.market.sites.column[feed.recipe.input]]
         column, entry = spans(np.searchsorted(furnace, site), np.searchsorted(furnace, site + 1))
         counts = weight[entry] != 0
-        draft.entries.add(feed.column[column[counts]], rows[limit[entry[counts]]], weight[entry[counts]])
+        draft.entries.put(feed.column[column[counts]], rows[limit[entry[counts]]], weight[entry[counts]])
     return rows
 
 
@@ -73,23 +73,23 @@ def add_mandates(model: "Formulation", draft: Draft) -> tuple[Ints, dict[tuple[s
     keys = keys_of(mandate.name for mandate in case.mandates)
     rows = draft.rows.add(joined(keys, "mandate"), 0, np.inf)
     buy_outs = np.array([mandate.buy_out for mandate in case.mandates], dtype=float)
-    draft.entries.add(draft.columns.add(joined(keys, "buy-out"), buy_outs, np.inf), rows, 1)
+    draft.entries.put(draft.columns.add(joined(keys, "buy-out"), buy_outs, np.inf), rows, 1)
     earning = {furnace for mandate in case.mandates for furnace in mandate.certificates}
     eligible = np.array([furnace.id in earning for furnace in model.furnaces], bool)
     backing = np.zeros(len(eligible), np.int64)
     backing[eligible] = draft.rows.add(joined(model.keys[np.flatnonzero(eligible)], "certify"), 0, np.inf)
     for feed in model.feeds:
         backs = eligible[feed.site]
-        draft.entries.add(feed.column[backs], backing[feed.site[backs]], 1 / feed.recipe.ratio)
+        draft.entries.put(feed.column[backs], backing[feed.site[backs]], 1 / feed.recipe.ratio)
     certificates: dict[tuple[str, str], int] = {}
     for mandate, row in zip(case.mandates, rows.tolist(), strict=True):
         bound = np.array([mandate.covers(demand) for demand in case.demand], dtype=bool)
-        draft.entries.add(model.use_columns[bound[model.use_owners]], row, -mandate.share)
+        draft.entries.put(model.use_columns[bound[model.use_owners]], row, -mandate.share)
         sellers = {site: f for site, f in enumerate(model.furnaces) if f.id in mandate.certificates}
         site, each = np.array(list(sellers), np.int64), np.array([mandate.certificates[f.id] for f in sellers.values()])
         most = 2 * each * np.array([f.capacity for f in sellers.values()]) / unit_t
         columns = draft.columns.add(joined(model.keys[site], f"certificate {mandate.name}"), 0, most)
-        draft.entries.add(columns, row, 1)
-        draft.entries.add(columns, backing[site], -1 / each)
+        draft.entries.put(columns, row, 1)
+        draft.entries.put(columns, backing[site], -1 / each)
         certificates |= {(mandate.name, f.id): c for f, c in zip(sellers.values(), columns.tolist(), strict=True)}
     return rows, certificates

@@ -91,9 +91,12 @@ class Blocks:
 
     def add(self, first: NDArray[Any], *others: NDArray[Any] | float) -> Ints:
         """Returns the positions of the new items."""
+        self.put(first, *others)
+        return np.arange(self.size - len(first), self.size)
+
+    def put(self, first: NDArray[Any], *others: NDArray[Any] | float) -> None:
         start, self.size = self.size, self.size + len(first)
         self._blocks.append((slice(start, self.size), (first, *others)))
-        return np.arange(start, self.size)
 
     def arrays(self) -> list[NDArray[Any]]:
         arrays: list[NDArray[Any]] = [np.empty(self.size, dtype) for dtype in self._types]

@@ -33,7 +33,7 @@ CLOSE_USD_T = 10.0  # lanes this close to paying are loaded along with those tha
 LANES_A_ROUND = 5  # this and the next counts are for each hub
 SPARE_LANES = 12  # kept for next year, if their reduced cost is below SPARE_USD_T
 SPARE_USD_T = 40.0
-SPARE_WITH_CURVES_USD_T = 15.0  # which steady the prices
+SPARE_WITH_CURVES_USD_T = 8.0  # which steady the prices
 COLD_LANES = 6  # the cheapest, loaded at once when there is no warm start
 PIVOTS_A_VARIABLE = 20  # some fifty times what a cold solve takes; a limit in time would not be reproducible
 

@@ -80,10 +80,12 @@ def read_terms(case: Case, recipe_book: RecipeBook, freight: dict[str, Floats]) 
         caps.append(Cap(name, frozenset([limit.commodity]), routes, limit.limit))
     position = {country: i for i, country in enumerate(countries)}
     own_rate, mean_rate = _carbon_rates(case, cold, countries)
+    tables = {id(table): table for table in freight.values()}  # commodities may share one
+    in_order = {key: table[order][:, order] for key, table in tables.items()}
     return Terms(
         countries=countries,
         position=position,
-        freight={name: freight[name][order][:, order] for name in cold},
+        freight={name: in_order[id(freight[name])] for name in cold},
         tariff=tariff,
         carbon_rate=own_rate,
         caps=tuple(caps),

@@ -15,7 +15,7 @@ from events.fleet import Fleet
 from events.journal import Journal
 from events.log import LOG_NAME, LogReader
 from events.scenario import Scenario
-from events.state import State
+from markets.cores import may_use_two_cores
 from sim.diagnostics import quiet_unless_configured
 from sim.engine.chores import Chores
 from sim.files.ownership import check_replaceable, is_page
@@ -34,11 +34,14 @@ from sim.results.folder import (
 from sim.results.run import Run, open_run
 from sim.results.tables import FILES, Tables
 from sim.results.tables.growing import GrowingFiles
+from sim.results.tables.scribe import ScribeLostError, scribe_for
 from sim.results.tables.tables import tables_of
 
 BRIEF_FILES = ("summary",)
 LAST_SEED = 2**32 - 1
 _LIBRARIES = ("heatlog", "highspy", "numpy")
+_SCRIBES_WORTH = 10_000  # furnaces times years: a smaller run is over before a second process pays
+log = structlog.get_logger()
 
 
 def begin(
@@ -81,15 +84,15 @@ def open_log(scenario: Scenario, plants: Fleet, out: str | Path | None) -> Journ
 
 
 def reopen(run: str | Path | Run, report: bool = True) -> Journal:
-    log = open_run(run).log
-    LogReader(log)  # refuses a file that is no log
-    check_own(log.parent, log)
-    check_ours(log.parent, FILES)
+    path = open_run(run).log
+    LogReader(path)  # refuses a file that is no log
+    check_own(path.parent, path)
+    check_ours(path.parent, FILES)
     if report:
-        check_replaceable(log.parent / REPORT_NAME, is_page)
+        check_replaceable(path.parent / REPORT_NAME, is_page)
     with collector_paused():
-        journal = Journal.reopen(log)
-    for draft in log.parent.glob(".*.part"):  # of a killed run; the lock shows that no other is writing here
+        journal = Journal.reopen(path)
+    for draft in path.parent.glob(".*.part"):  # of a killed run; the lock shows that no other is writing here
         if re.fullmatch(rf"\.(({'|'.join(FILES)})\.csv|{REPORT_NAME})\.[0-9]+\.part", draft.name):
             draft.unlink()
     if not journal.finished:
@@ -134,7 +137,7 @@ def other_versions(header: RunStarted) -> str:
 def check_versions(header: RunStarted) -> None:
     if changed := other_versions(header):
         quiet_unless_configured()
-        structlog.get_logger().warning("other versions wrote this log, so later years may differ", versions=changed)
+        log.warning("other versions wrote this log, so later years may differ", versions=changed)
 
 
 def start(scenario: Scenario, fleet: Fleet, folder: Path, fit: Fit | None = None) -> Journal:
@@ -177,24 +180,51 @@ def finish(journal: Journal, on_year: Callable[[Tables], None] | None = None, *,
     With `brief`, so are the tables, and the summary is the only file.
     """
     with journal, collector_paused():
-        tables, chores = tables_of(LogReader(journal.path), brief=brief), Chores()
+        if not brief and _is_worth_a_scribe(journal):
+            try:
+                return _finish_with_a_scribe(journal, on_year)
+            except ScribeLostError as error:
+                log.info("the second process is lost, so this one makes the tables", error=str(error))
+        tables = tables_of(LogReader(journal.path), brief=brief)
         with GrowingFiles(tables, BRIEF_FILES if brief else FILES) as sheets:
-            for events in _further_years(journal, chores):
-                state = journal.state.as_it_stands() if chores.can_wait else journal.state
-                chores.add(_tabulate(sheets, state, events, journal.chain.sha256, on_year))
-            chores.finish()
-            tables.state = journal.state
-            sheets.save(journal.path.parent)
-    return Run(journal.path, tables)
+            for events in _further_years(journal):
+                sheets.add_year(journal.state, events)
+                if on_year:
+                    on_year(tables)
+            return _saved(sheets, journal)
 
 
-def _tabulate(
-    sheets: GrowingFiles, state: State, events: list[Event], digest: str, on_year: Callable[[Tables], None] | None
-) -> Iterator[None]:
-    yield from sheets.adding_year(state, events)
-    sheets.tables.digest = digest
-    if on_year:
-        on_year(sheets.tables)
+def _is_worth_a_scribe(journal: Journal) -> bool:
+    furnaces = sum(len(plant.furnaces) for plant in journal.header.fleet.plants)
+    return may_use_two_cores() and furnaces * (journal.state.scenario.end_year - journal.state.year) >= _SCRIBES_WORTH
+
+
+def _finish_with_a_scribe(journal: Journal, on_year: Callable[[Tables], None] | None) -> Run:
+    """The tables are a year behind the run."""
+    tables = Tables()
+    tables.header, tables.state = journal.header, journal.state
+    with scribe_for(journal.path) as scribe, GrowingFiles(tables, FILES) as sheets:
+
+        def enter_year() -> None:
+            scribe.enter_year(sheets)
+            if on_year:
+                on_year(tables)
+
+        for _ in range(journal.header.year, journal.state.year + 1):
+            scribe.start_on_a_year()
+            scribe.enter_year(sheets)
+        for earlier, _ in enumerate(_further_years(journal)):
+            if earlier:
+                enter_year()
+            scribe.start_on_a_year()
+        enter_year()
+        return _saved(sheets, journal)
+
+
+def _saved(sheets: GrowingFiles, journal: Journal) -> Run:
+    sheets.tables.state, sheets.tables.digest = journal.state, journal.chain.sha256
+    sheets.save(journal.path.parent)
+    return Run(journal.path, sheets.tables)
 
 
 def _importing_the_model() -> Iterator[object]:
@@ -217,10 +247,10 @@ def years_of(journal: Journal, chores: Chores | None = None) -> Iterator[list[Ev
         yield world.events
 
 
-def _further_years(journal: Journal, chores: Chores) -> Iterator[list[Event]]:
+def _further_years(journal: Journal) -> Iterator[list[Event]]:
     """Some faults of the inputs show only when the first market is built."""
     try:
-        yield from () if journal.finished else years_of(journal, chores)
+        yield from () if journal.finished else years_of(journal, Chores())
     except InputError:
         journal.withdraw()
         raise

@@ -8,14 +8,16 @@ from agents.economics.finance import Array
 from events.market_rules import BaseYear, Traded
 from events.scenario import Scenario
 from events.values import in_year
-from markets.arrays import Mask
+from markets.arrays import Ints
 from markets.geography import distance_km
 
 _DECAY = 1.4  # trade falls with this power of distance
 _NEAREST_KM = 300.0
 _THIN = 0.02  # a lane below this share of both its ends' trade is dropped
 _ROUNDS = 60
+_NOTHING = 1e-100
 _UNLISTED = 0.003  # the share of a region that `import_shares` leaves out, as shares are rounded
+_Block = tuple[Ints, float]  # some cells of the flattened matrix, and their total
 
 
 def estimate(
@@ -31,7 +33,8 @@ def estimate(
     quotas, blocks = list(_quotas(scenario, base, goods)), list(_blocks(scenario, base, goods, imports))
     for _ in range(_ROUNDS):
         for block, total in blocks:
-            flows[block] *= _ratio(total, flows[block].sum())
+            cells = flows.take(block)
+            flows.put(block, cells * (total / found if (found := cells.sum()) > _NOTHING else 0.0))
         _scale(flows, exports, imports, quotas, 1)
     _scale(flows, exports, imports, quotas, _ROUNDS)
     flows[flows < _THIN * np.minimum.outer(exports, imports)] = 0.0
@@ -45,34 +48,35 @@ def within_quotas(scenario: Scenario, base: BaseYear, goods: Traded, flows: Arra
     return capped
 
 
-def _scale(flows: Array, exports: Array, imports: Array, quotas: Sequence[tuple[Mask, float]], rounds: int) -> None:
+def _scale(flows: Array, exports: Array, imports: Array, quotas: Sequence[_Block], rounds: int) -> None:
     for _ in range(rounds):
         flows *= _ratio(imports, flows.sum(axis=0))
         flows *= _ratio(exports, flows.sum(axis=1))[:, None]
         _cap(flows, quotas)
 
 
-def _cap(flows: Array, quotas: Sequence[tuple[Mask, float]]) -> None:
+def _cap(flows: Array, quotas: Sequence[_Block]) -> None:
     for routes, limit in quotas:
-        if (total := flows[routes].sum()) > limit:
-            flows[routes] *= limit / total
+        if (total := (cells := flows.take(routes)).sum()) > limit:
+            flows.put(routes, cells * (limit / total))
 
 
-def _ratio(wanted: Array | float, found: Array) -> Array:
-    return np.asarray(wanted / np.where(found > 1e-100, found, np.inf))
+def _ratio(wanted: Array, found: Array) -> Array:
+    return np.asarray(wanted / np.where(found > _NOTHING, found, np.inf))
 
 
-def _quotas(scenario: Scenario, base: BaseYear, goods: Traded) -> Iterator[tuple[Mask, float]]:
+def _quotas(scenario: Scenario, base: BaseYear, goods: Traded) -> Iterator[_Block]:
     places, commodity = scenario.places(), scenario.steel if goods == "steel" else scenario.scraps[0]
     for quota in scenario.quotas.values():
         if quota.holds_in(base.year) and commodity in scenario.select_commodities(quota.commodity):
             ends = (np.isin(places.countries, places.select(end)) for end in (quota.origin, quota.destination))
-            yield np.outer(*ends), in_year(quota.limit_mt, base.year)
+            yield np.flatnonzero(np.outer(*ends)), in_year(quota.limit_mt, base.year)
 
 
-def _blocks(scenario: Scenario, base: BaseYear, goods: Traded, imports: Array) -> Iterator[tuple[Mask, float]]:
+def _blocks(scenario: Scenario, base: BaseYear, goods: Traded, imports: Array) -> Iterator[_Block]:
     places = scenario.places()
     inside = {name: np.isin(places.countries, places.select(members)) for name, members in base.trade_regions.items()}
     for importer, shares in base.import_shares.get(goods, {}).items():
         for exporter, members in inside.items():
-            yield np.outer(members, inside[importer]), shares.get(exporter, _UNLISTED) * imports[inside[importer]].sum()
+            cells = np.flatnonzero(np.outer(members, inside[importer]))
+            yield cells, shares.get(exporter, _UNLISTED) * imports[inside[importer]].sum()

@@ -5,6 +5,8 @@ import re
 import zipfile
 import zlib
 from collections.abc import Collection, Iterator
+from itertools import islice
+from operator import itemgetter
 from pathlib import Path, PurePosixPath
 from typing import Any
 
@@ -73,11 +75,10 @@ def _check_extent(sheets: dict[str, bytes], path: Path) -> None:
     """Calamine lays each sheet out as a full grid, so one far cell in a tiny file would take gigabytes."""
     cells = 0
     for name, xml in sheets.items():
-        rows, letters = 0, set()
-        for cell in _FILLED_CELL.finditer(xml):
-            letters.add(cell[1])
-            rows = max(rows, int(cell[2]))
-        columns = max(map(_column_number, letters), default=0)
+        found, rows, columns = _FILLED_CELL.finditer(xml), 0, 0
+        while some := list(islice(found, 10_000)):
+            rows = max(rows, *map(int, set(map(itemgetter(2), some))))
+            columns = max(columns, *map(_column_number, set(map(itemgetter(1), some))))
         cells += rows * columns
         if rows > limits.TABLE_ROWS or columns > limits.TABLE_COLUMNS or cells > limits.TABLE_CELLS:
             raise InputError(

@@ -74,7 +74,7 @@ def ForkPanel(run: Run, year: int, on_done: Callable[[str], None]) -> None:
         try:
             out = free_folder(folder.with_name(f"{folder.name}-fork"))
             forked = finish(
-                branch(run, year, made.value, out), lambda tables: status.set(f"Solved {tables.state.year}.")
+                branch(run, year, made.value, out), lambda tables: status.set(f"Solved {tables.summary[-1].year}.")
             )
         except Exception as error:  # the page must hear of it, or it would wait for ever
             if not isinstance(error, InputError | SolveError | OSError):

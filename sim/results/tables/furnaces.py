@@ -1,9 +1,8 @@
 """One year's rows about furnaces, plants and their owners."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
-
-import msgspec
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
 
 from events.decisions import AddFurnaceGroup
 from events.outcomes import AccountsClosed, DebtServiced, PlantRegistered
@@ -29,19 +28,20 @@ def furnace_rows(state: State) -> list[FurnaceRow]:
     return as_rows(FurnaceRow, found)
 
 
-def packed_inputs(state: State) -> bytes:
-    bought = [(made.furnace_id, made.inputs, made.hot_sources_t) for made in state.operations.values()]
-    return msgspec.msgpack.encode((state.year, bought))
+def purchases_of(state: State) -> list[tuple[str, Any]]:
+    return [(made.furnace_id, made.inputs) for made in state.operations.values()]
 
 
-def purchase_rows(packed: bytes) -> list[PurchaseRow]:
-    year, bought = msgspec.msgpack.decode(packed)
-    return as_rows(PurchaseRow, [(year, buyer, name, *x) for buyer, inputs, _ in bought for name, x in inputs.items()])
+def purchase_rows(year: int, bought: Iterable[tuple[str, Any]]) -> list[PurchaseRow]:
+    """From `purchases_of`, with each purchase as a list."""
+    return as_rows(PurchaseRow, [(year, buyer, name, *x) for buyer, inputs in bought for name, x in inputs.items()])
 
 
-def hot_flow_rows(packed: bytes) -> list[HotFlowRow]:
-    year, bought = msgspec.msgpack.decode(packed)
-    return [HotFlowRow(year, seller, buyer, t) for buyer, _, sources in bought for seller, t in sources.items()]
+def hot_flow_rows(state: State) -> list[HotFlowRow]:
+    buyers = state.operations.values()
+    return as_rows(
+        HotFlowRow, [(x.year, seller, x.furnace_id, t) for x in buyers for seller, t in x.hot_sources_t.items()]
+    )
 
 
 def plant_rows(

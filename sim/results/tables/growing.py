@@ -2,7 +2,7 @@
 
 import shutil
 import tempfile
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any, Self
@@ -12,7 +12,7 @@ from events.state import State
 from sim.files.writing import csv_text, replacing
 from sim.results.tables.tables import ROW_TYPES, Tables
 
-_PIECE = 400  # rows: some milliseconds' work
+_PIECE = 2000  # rows
 _IN_MEMORY = 1_000_000  # bytes of a file
 
 
@@ -25,22 +25,28 @@ class GrowingFiles(ExitStack):
         self._files = {name: self.enter_context(tempfile.SpooledTemporaryFile(_IN_MEMORY)) for name in self._names}  # noqa: SIM115
         for name, file in self._files.items():
             file.write(csv_text([ROW_TYPES[name]._fields]).encode())
-        for _ in self._writing({name: getattr(self.tables, name) for name in self._names}):
-            pass
+        self.extend(lines_of({name: getattr(self.tables, name) for name in self._names}, self._names))
         return self
 
-    def adding_year(self, state: State, events: Sequence[Event]) -> Iterator[None]:
-        """To the tables and the files, a piece at a time."""
-        yield from self._writing((yield from self.tables.adding_year(state, events)))
+    def add_year(self, state: State, events: Sequence[Event]) -> None:
+        """To the tables and the files."""
+        self.extend(lines_of(self.tables.add_year(state, events), self._names))
 
-    def _writing(self, rows: Mapping[str, Sequence[Any]]) -> Iterator[None]:
+    def extend(self, lines: Mapping[str, Sequence[bytes]]) -> None:
         for name, file in self._files.items():
-            for first in range(0, len(rows[name]), _PIECE):
-                file.write(csv_text(rows[name][first : first + _PIECE]).encode())
-                yield
+            for piece in lines[name]:
+                file.write(piece)
 
     def save(self, folder: Path) -> None:
         for name, file in self._files.items():
             file.seek(0)
             with replacing(folder / f"{name}.csv") as draft, draft.open("wb") as copy:
                 shutil.copyfileobj(file, copy)
+
+
+def lines_of(rows: Mapping[str, Sequence[Any]], names: Sequence[str]) -> dict[str, list[bytes]]:
+    """These tables' rows as CSV, in pieces."""
+    return {
+        name: [csv_text(rows[name][first : first + _PIECE]).encode() for first in range(0, len(rows[name]), _PIECE)]
+        for name in names
+    }

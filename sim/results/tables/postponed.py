@@ -1,14 +1,17 @@
 """Tables that few ask for. Until someone does, each year leaves only a way to make its rows."""
 
 import threading
+import zlib
 from collections.abc import Callable, Iterable, Sequence
-from typing import Any, Generic
+from functools import partial
+from typing import Any, Generic, Self, TypeVar
 
 import msgspec
 
 from sim.garbage import collector_paused
 from sim.results.tables.rows import Row, as_rows
 
+Made = TypeVar("Made")
 _ONE_READER = threading.Lock()  # the dashboard reads from several threads
 
 
@@ -29,13 +32,30 @@ class WhenAsked(Generic[Row]):
 
 
 def postpone(tables: object, name: str, make: Callable[[], Iterable[Any]]) -> None:
+    """`make` must be picklable."""
     _waiting(tables, name).append(make)
 
 
-def packed_rows(kind: type[Row], rows: Sequence[Row]) -> Callable[[], list[Row]]:
-    """A way to make these rows again, which takes a fifth of their memory."""
-    packed = msgspec.msgpack.encode(rows)
-    return lambda: as_rows(kind, msgspec.msgpack.decode(packed))
+class Packed(Generic[Made]):
+    """A value in a fifth of its memory, and a way to make something of it. Pickling zips it too."""
+
+    def __init__(self, make: Callable[[Any], Made], data: bytes, zipped: bool = False) -> None:
+        self._make, self._data, self._zipped = make, data, zipped
+
+    @classmethod
+    def of(cls, value: object, make: Callable[[Any], Made]) -> Self:
+        """`make` is given the value as lists, dicts and scalars."""
+        return cls(make, msgspec.msgpack.encode(value))
+
+    def __call__(self) -> Made:
+        return self._make(msgspec.msgpack.decode(zlib.decompress(self._data) if self._zipped else self._data))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self._make, self._data if self._zipped else zlib.compress(self._data, 1), True)
+
+
+def packed_rows(kind: type[Row], rows: Sequence[Row]) -> Packed[list[Row]]:
+    return Packed.of(rows, partial(as_rows, kind))
 
 
 def _waiting(tables: object, name: str) -> list[Callable[[], Iterable[Any]]]:

@@ -1,15 +1,18 @@
 """All the tables of a run, filled a year at a time. The live run and the replay fill them alike."""
 
 from collections import defaultdict
-from collections.abc import Callable, Generator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
 from itertools import groupby
 from pathlib import Path
 from typing import Any
 
+import msgspec
+
 from events.base import Event, RunForked, RunStarted
 from events.decisions import AddFurnaceGroup
 from events.log import LogReader
-from events.outcomes import AccountsClosed, DebtServiced, EnergyBilled, PlantRegistered, SitePassedOver
+from events.outcomes import AccountsClosed, DebtServiced, EnergyBilled, PlantRegistered, PricesSet, SitePassedOver
 from events.state import State
 from sim.files.writing import write_csv
 from sim.garbage import collector_paused
@@ -19,11 +22,11 @@ from sim.results.tables.furnaces import (
     furnace_rows,
     hot_flow_rows,
     owner_rows,
-    packed_inputs,
     plant_rows,
     purchase_rows,
+    purchases_of,
 )
-from sim.results.tables.postponed import WhenAsked, packed_rows, postpone
+from sim.results.tables.postponed import Packed, WhenAsked, packed_rows, postpone
 from sim.results.tables.totals import Totals, build_limit_rows
 
 ROW_TYPES: dict[str, Any] = {
@@ -63,6 +66,9 @@ class Tables:
     furnaces = WhenAsked[rows.FurnaceRow]()
     trade = WhenAsked[rows.TradeRow]()
     decisions = WhenAsked[rows.DecisionRow]()
+    technologies = WhenAsked[rows.TechnologyRow]()
+    owners = WhenAsked[rows.OwnerRow]()
+    energy = WhenAsked[rows.EnergyRow]()
     purchases = WhenAsked[rows.PurchaseRow]()
     hot_flows = WhenAsked[rows.HotFlowRow]()
     prices = WhenAsked[rows.PriceRow]()
@@ -76,10 +82,7 @@ class Tables:
         self.forks: list[RunForked] = []
         self.summary: list[rows.SummaryRow] = []
         self.countries: list[rows.CountryRow] = []
-        self.technologies: list[rows.TechnologyRow] = []
         self.plants: list[rows.PlantRow] = []
-        self.owners: list[rows.OwnerRow] = []
-        self.energy: list[rows.EnergyRow] = []
         self.build_limits: list[rows.BuildLimitRow] = []
         self.notices: list[rows.NoticeRow] = []
         self.rents: list[rows.RentRow] = []
@@ -89,38 +92,31 @@ class Tables:
         self.sites: list[rows.SiteRow] = []
         self._brief, self._decision_rows = brief, DecisionRows()
 
-    def add_year(self, state: State, events: Sequence[Event]) -> None:
-        """`state` is the one after all of the year's `events`."""
-        for _ in self.adding_year(state, events):
-            pass
-
-    def adding_year(self, state: State, events: Sequence[Event]) -> Generator[None, None, Mapping[str, Sequence[Any]]]:
-        """The same, in pieces. Returns the year's rows for each of the `FILES`."""
+    def add_year(self, state: State, events: Sequence[Event]) -> Mapping[str, Sequence[Any]]:
+        """`state` is the one after all of the year's `events`. Gives the year's rows for each of the `FILES`."""
         operated, of = furnace_rows(state), _by_type(events)
-        yield
         decided = self._decision_rows.of(state, events, refusals=not self._brief)
-        yield
         totals = Totals(state, operated, of[DebtServiced], decided)
         countries, trade = list(totals.countries()), market.trade_rows(state)
-        yield
         books, decisions = packed_rows(rows.FurnaceRow, operated), packed_rows(rows.DecisionRow, decided)
         postpone(self, "furnaces", books)
         postpone(self, "trade", packed_rows(rows.TradeRow, trade))
         postpone(self, "decisions", decisions)
         if not self._brief:
             owners = list(owner_rows(state, operated, of[DebtServiced], decided, of[AccountsClosed]))
-            self._add_details(state, of, owners, books, decisions)
-        self.state, prices = state, totals.prices
-        postpone(self, "prices", lambda: market.price_rows(prices))
+            self._add_details(state, of, packed_rows(rows.OwnerRow, owners), books, decisions)
+        self.state = state
+        postpone(self, "prices", Packed.of(totals.prices, _price_rows))
         self.forks += of[RunForked]
         self.countries += countries
-        self.technologies += totals.technologies
-        self.energy += totals.energy({event.country: event.usd for event in of[EnergyBilled]})
+        postpone(self, "technologies", packed_rows(rows.TechnologyRow, totals.technologies))
+        energy = totals.energy({event.country: event.usd for event in of[EnergyBilled]})
+        postpone(self, "energy", packed_rows(rows.EnergyRow, energy))
         self.build_limits += build_limit_rows(state)
         self.notices += market.notice_rows(totals.market)
         self.rents += market.rent_rows(totals.market)
         self.mandates += market.mandate_rows(totals.market, state)
-        if state.fit and not self.summary:
+        if state.fit and state.year == state.scenario.start_year:
             self.habits, self.adders = market.habit_rows(state.fit), market.adder_rows(state.fit)
         self.summary.append(totals.summary())  # last, so that a year in the summary is in every table
         return dict(zip(FILES, (self.summary[-1:], countries, operated, trade, decided), strict=True))
@@ -129,19 +125,30 @@ class Tables:
         self,
         state: State,
         of: Mapping[type, list[Any]],
-        owners: list[rows.OwnerRow],
-        books: Callable[[], list[rows.FurnaceRow]],
-        decisions: Callable[[], list[rows.DecisionRow]],
+        owners: Packed[list[rows.OwnerRow]],
+        books: Packed[list[rows.FurnaceRow]],
+        decisions: Packed[list[rows.DecisionRow]],
     ) -> None:
-        year, inputs = state.year, packed_inputs(state)
-        self.owners += owners
+        year = state.year
+        postpone(self, "owners", owners)
         self.plants += plant_rows(state, of[PlantRegistered], of[AddFurnaceGroup])
         self.sites += site_rows(state, of[SitePassedOver])
-        postpone(self, "purchases", lambda: purchase_rows(inputs))
-        postpone(self, "hot_flows", lambda: hot_flow_rows(inputs))
-        postpone(self, "decision_metrics", lambda: [metrics.metrics_row(year, decisions(), books(), owners)])
-        postpone(self, "refusals", lambda: metrics.refusal_rows(year, decisions()))
-        postpone(self, "adoption", lambda: metrics.adoption_rows(year, decisions()))
+        postpone(self, "purchases", Packed.of(purchases_of(state), partial(purchase_rows, year)))
+        postpone(self, "hot_flows", packed_rows(rows.HotFlowRow, hot_flow_rows(state)))
+        postpone(self, "decision_metrics", partial(_metrics, year, decisions, books, owners))
+        postpone(self, "refusals", partial(_drawn_from, decisions, metrics.refusal_rows, year))
+        postpone(self, "adoption", partial(_drawn_from, decisions, metrics.adoption_rows, year))
+
+    def hand_over(self) -> dict[str, list[Any]]:
+        """All rows, made or postponed, which it then no longer holds."""
+        held = {name: rows for name, rows in vars(self).items() if isinstance(rows, list)}
+        vars(self).update({name: [] for name in held})
+        return held
+
+    def take_over(self, handed: Mapping[str, list[Any]]) -> None:
+        """Those of later years."""
+        for name, later in handed.items():
+            vars(self).setdefault(name, []).extend(later)
 
     def columns(self, name: str) -> dict[str, Sequence[Any]]:
         fields = ROW_TYPES[name]._fields
@@ -150,6 +157,25 @@ class Tables:
     def write(self, folder: Path, names: Sequence[str] = FILES) -> None:
         for name in names:
             write_csv(folder / f"{name}.csv", ROW_TYPES[name]._fields, getattr(self, name))
+
+
+def _price_rows(prices: object) -> Iterable[rows.PriceRow]:
+    return market.price_rows(msgspec.convert(prices, PricesSet))
+
+
+def _metrics(
+    year: int,
+    decisions: Packed[list[rows.DecisionRow]],
+    books: Packed[list[rows.FurnaceRow]],
+    owners: Packed[list[rows.OwnerRow]],
+) -> list[rows.MetricsRow]:
+    return [metrics.metrics_row(year, decisions(), books(), owners())]
+
+
+def _drawn_from(
+    decisions: Packed[list[rows.DecisionRow]], make: Callable[..., Iterable[Any]], year: int
+) -> Iterable[Any]:
+    return make(year, decisions())
 
 
 def _by_type(events: Sequence[Event]) -> defaultdict[type, list[Any]]:
