@@ -156,7 +156,8 @@ class MarginForecast:
                 route, self.assumptions, 1.0, lambda table: table[..., today], self._carbon_usd_t[:, 0]
             )
             net = self._material(route)[..., 0] + (energy + carbon) - self._prices(route)[..., 0]
-            net[[not self._connected(route, feed) for feed in route.technology.feeds]] = np.nan
+            if self.forbidden:
+                net[[not self._connected(route, feed) for feed in route.technology.feeds]] = np.nan
             self._net_costs[route.name] = net.T
         return self._net_costs[route.name]
 

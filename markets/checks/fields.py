@@ -11,6 +11,7 @@ from markets.arrays import Floats, alike, field_of
 from markets.errors import CaseError, suggestion
 
 Range: TypeAlias = tuple[float, float]
+Kinds: TypeAlias = list[tuple[int, Any]]  # see `distinct`
 
 TONNES: Range = (0, 1e13)
 PRICE: Range = (0, 1e9)
@@ -41,7 +42,7 @@ def all_within(values: Sequence[Any] | Floats, bounds: Range) -> bool:
     return bool(((array >= bounds[0]) & (array <= bounds[1])).all())
 
 
-def distinct(entries: Sequence[Any], *fields: str) -> list[tuple[int, Any]]:
+def distinct(entries: Sequence[Any], *fields: str) -> Kinds:
     """The first furnace of each process with each set of tables in these fields. Like furnaces share theirs."""
     tables = (map(id, map(attrgetter(field), entries)) for field in fields)
     return [(i, entries[i]) for i in alike(zip(map(attrgetter("process"), entries), *tables, strict=True))[0]]

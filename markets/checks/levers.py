@@ -11,9 +11,9 @@ from markets.checks.fields import (
     PRICE,
     SHARE,
     TONNES,
+    Kinds,
     check_fields,
     check_table,
-    distinct,
     in_range,
     known,
     unique,
@@ -38,10 +38,10 @@ def levers_in(case: Case) -> list[str]:
     return [name for name, on in used.items() if on]
 
 
-def check_levers(case: Case, commodities: set[str]) -> None:
+def check_levers(case: Case, commodities: set[str], kinds: Kinds) -> None:
     _check_elasticities(case)
     _check_habits(case, commodities - set(case.hot_commodities))
-    _check_limits(case, commodities)
+    _check_limits(case, commodities, kinds)
     _check_mandates(case)
 
 
@@ -91,7 +91,7 @@ def _check_habits(case: Case, cold: Collection[str]) -> None:
             known(f"habits[{i}].to", habit.destination, countries, "country")
 
 
-def _check_limits(case: Case, commodities: set[str]) -> None:
+def _check_limits(case: Case, commodities: set[str], kinds: Kinds) -> None:
     check_fields("scrap_ceilings", case.scrap_ceilings, {"share": SHARE})
     check_fields("fuel_supplies", case.fuel_supplies, {"quantity": (0, 1e16), "price": PRICE, "elasticity": (0, 100)})
     check_fields("output_targets", case.output_targets, {"t": TONNES, "cap": PRICE})
@@ -110,7 +110,7 @@ def _check_limits(case: Case, commodities: set[str]) -> None:
         if supply.elasticity and not supply.price:
             raise CaseError(f"fuel_supplies[{i}].price: an elasticity needs a price. Give one above 0.")
     inputs = {name: {recipe.input for recipe in process.recipes} for name, process in case.processes.items()}
-    for i, furnace in distinct(case.furnaces, "fuel_use"):
+    for i, furnace in kinds:
         for carrier, uses in furnace.fuel_use.items():
             for name, units in uses.items():
                 if name not in inputs[furnace.process] or not 0 <= units <= 1e6:

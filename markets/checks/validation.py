@@ -15,6 +15,7 @@ from markets.checks.fields import (
     PRICE,
     SHARE,
     TONNES,
+    Kinds,
     Range,
     all_within,
     check_fields,
@@ -31,6 +32,7 @@ from markets.rules.shares import least_hot_charge
 from markets.rules.tariffs import listed, selected
 
 SITE = {"lat": (-90.0, 90.0), "lon": (-180.0, 360.0)}
+_TABLES = {"energy_cost": COST, "carbon_cost": COST, "emissions": CO2}
 RANGES: dict[str, dict[str, Range]] = {
     "suppliers": {"capacity": TONNES, "cost": COST, **SITE},
     "furnaces": {
@@ -67,7 +69,8 @@ def check_case(case: Case) -> None:
         known(f"hot_to_cold.{hot}", cold, commodities - set(case.hot_commodities), "cold commodity")
     for name, process in case.processes.items():
         _check_process(case, f"processes.{name}", process, commodities)
-    _check_furnaces(case)
+    kinds = distinct(case.furnaces, *_TABLES, "fuel_use")
+    _check_furnaces(case, kinds)
     _check_ends(case, "suppliers", case.suppliers, commodities)
     _check_ends(case, "demand", case.demand, commodities)
     for place, names, valid, kind in _policy_names(case, commodities):
@@ -76,7 +79,7 @@ def check_case(case: Case) -> None:
         for name in names:
             known(place, name, valid, kind)
     _check_policy_data(case, commodities)
-    check_levers(case, commodities)
+    check_levers(case, commodities, kinds)
 
 
 def check_recipes(recipe_book: RecipeBook) -> None:
@@ -170,7 +173,7 @@ def _check_process(case: Case, place: str, process: Process, commodities: set[st
             raise CaseError(f"{place}.group_shares[{i}].prefix: no input begins with '{share.prefix}'. {hint}")
 
 
-def _check_furnaces(case: Case) -> None:
+def _check_furnaces(case: Case, kinds: Kinds) -> None:
     """Whole-fleet tests come first; the slow search for the place runs only when one fails."""
     countries = set(case.countries)
     inputs = {name: {recipe.input for recipe in process.recipes} for name, process in case.processes.items()}
@@ -178,11 +181,9 @@ def _check_furnaces(case: Case) -> None:
         if furnace.process not in inputs or furnace.country not in countries:
             known(f"furnaces[{i}].process ({furnace.id})", furnace.process, inputs, "process")
             known(f"furnaces[{i}].country ({furnace.id})", furnace.country, countries, "country")
-    tables = {"energy_cost": COST, "carbon_cost": COST, "emissions": CO2}
-    furnaces = distinct(case.furnaces, *tables)
-    for field, bounds in tables.items():
-        numbers_hold = all_within([x for _, furnace in furnaces for x in getattr(furnace, field).values()], bounds)
-        for i, furnace in furnaces:
+    for field, bounds in _TABLES.items():
+        numbers_hold = all_within([x for _, furnace in kinds for x in getattr(furnace, field).values()], bounds)
+        for i, furnace in kinds:
             table = getattr(furnace, field)
             if numbers_hold and inputs[furnace.process].issuperset(table):
                 continue

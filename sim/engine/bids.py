@@ -71,6 +71,7 @@ def _costs_of(route: Route, assumptions: Assumptions, year: int, kinds: list[_Ki
     )
     scale, balance, feeds = np.array([scale for _, _, scale in kinds]), route.energy_balance, route.technology.feeds
     ratios, normal = np.array([feed.ratio for feed in feeds.values()]), assumptions.scenario.market.normal_utilisation
+    limited = {name: set(x.countries) for name, x in assumptions.fuel_limits.items() if balance.units_of(name).any()}
 
     def by_feed(table: Array) -> Array:
         return table[:, *cell]
@@ -101,8 +102,8 @@ def _costs_of(route: Route, assumptions: Assumptions, year: int, kinds: list[_Ki
             soft_minimum=min(least / most, 1.0) if most else 0.0,
             fuel_use={
                 carrier: {name: use.get(carrier, 0.0) * size / feed.ratio for (name, feed), use in uses}
-                for carrier, limit in assumptions.fuel_limits.items()
-                if country in limit.countries
+                for carrier, countries in limited.items()
+                if country in countries
             },
             reductant=balance.reductants[reductant],
         )

@@ -58,11 +58,7 @@ class World(Industry):
             self.update_agents()
 
     def simulate_year(self) -> None:
-        last = LastYear.of(self.state)
-        self.journal.record(open_year(self.state, self._assumptions))
-        self.update_agents()
-        conditions = self._record_market(self._cleared_ahead or self._auctioneer.clear(self.state, last))
-        self._cleared_ahead = None
+        conditions = self._record_market(self._open_year())
         expected = self._settle_books(conditions)
         ending = self._end_year(expected, self._decide(expected, conditions))
         if self._chores and self._chores.can_wait and self._next_market_is_settled():
@@ -71,6 +67,12 @@ class World(Industry):
         else:
             for _ in ending:
                 pass
+
+    def _open_year(self) -> Cleared:
+        last, cleared, self._cleared_ahead = LastYear.of(self.state), self._cleared_ahead, None
+        self.journal.record(open_year(self.state, self._assumptions))
+        self.update_agents()
+        return cleared or self._auctioneer.clear(self.state, last)
 
     def _next_market_is_settled(self) -> bool:
         """What is left of the year only orders furnaces, and books money."""

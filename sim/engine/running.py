@@ -213,12 +213,18 @@ def _finish_with_a_scribe(journal: Journal, on_year: Callable[[Tables], None] | 
         for _ in range(journal.header.year, journal.state.year + 1):
             scribe.start_on_a_year()
             scribe.enter_year(sheets)
-        for earlier, _ in enumerate(_further_years(journal)):
-            if earlier:
+        first = journal.state.year + 1
+        for year in map(_year_of, _further_years(journal)):
+            if year > first:
                 enter_year()
             scribe.start_on_a_year()
         enter_year()
         return _saved(sheets, journal)
+
+
+def _year_of(events: list[Event]) -> int:
+    """The loop keeps no events, so they are freed while the solver runs."""
+    return events[-1].year
 
 
 def _saved(sheets: GrowingFiles, journal: Journal) -> Run:

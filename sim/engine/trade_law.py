@@ -5,7 +5,7 @@ import numpy as np
 from agents.economics.assumptions import MT
 from agents.economics.finance import Array
 from events.policy import CarbonBorder, Tariff
-from events.values import Selector, in_year
+from events.values import in_year
 from markets.arrays import Ints, sums
 from sim.engine.conditions import MarketConditions
 
@@ -18,21 +18,16 @@ def shut_out_t(conditions: MarketConditions, flows: Array, scale_usd_t: float) -
     if scenario.investor_memory is None:
         return np.zeros((len(flows), calendar.horizon))
     origin, destination = np.nonzero(flows)  # the lanes in use
-    rise = np.zeros((len(origin), calendar.horizon))
-
-    def among(places: Selector) -> Array:
-        return calendar.members(places).astype(float)
-
-    abroad = 1 - np.eye(len(flows))
+    rise, among = np.zeros((len(origin), calendar.horizon)), calendar.members
     for name, tariff in scenario.tariffs.items():
         if _is_foreseen(tariff, conditions):
-            lanes = np.outer(among(tariff.origin), among(tariff.destination)) * abroad
-            duty = _duty_usd_t(name, tariff, float((lanes * flows).sum()), scale_usd_t, conditions)
-            rise[lanes[origin, destination] > 0] += duty - duty[0]
+            taxed = among(tariff.origin)[origin] & among(tariff.destination)[destination] & (origin != destination)
+            duty = _duty_usd_t(name, tariff, float(flows[origin, destination][taxed].sum()), scale_usd_t, conditions)
+            rise[taxed] += duty - duty[0]
     charge = np.zeros_like(rise)
     for border in scenario.carbon_borders.values():
         if _is_foreseen(border, conditions):
-            inward = (1 - among(border.places))[origin] * among(border.places)[destination]
+            inward = ~among(border.places)[origin] & among(border.places)[destination]
             charge = np.maximum(charge, inward[:, None] * _charge_usd_t(border, origin, destination, conditions))
     rise += charge - charge[:, :1]
     lost = flows[origin, destination, None] * -np.expm1(np.minimum(-rise / scale_usd_t, _MOST_GROWTH))

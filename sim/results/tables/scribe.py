@@ -6,11 +6,11 @@ It writes no file. For each byte that it is sent, it reads one more year and sen
 import gc
 import os
 import pickle
-import subprocess
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from subprocess import DEVNULL, PIPE, Popen
 from typing import IO
 
 from events.log import LogReader
@@ -45,9 +45,7 @@ def scribe_for(log: Path) -> Iterator[Scribe]:
     command = [sys.executable or "", "-P", "-m", __name__, str(log)]
     paths = {"PYTHONPATH": os.pathsep.join(str(Path(folder).absolute()) for folder in sys.path)}
     with _as_lost():
-        child = subprocess.Popen(
-            command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, env=os.environ | paths
-        )
+        child = Popen(command, stdin=PIPE, stdout=PIPE, stderr=DEVNULL, env=os.environ | paths)
     with child:
         assert child.stdin and child.stdout
         try:
