@@ -69,8 +69,11 @@ def _add_exits(draft: Draft, origins: Ints, carbon_rate: Floats, places: Keys) -
     """Also gives the hub that serves each origin and destination. A hub is named after the first that it serves."""
     rates, count = carbon_rate[origins], len(places)
     first = np.zeros(rates.shape, np.int64)
-    if rates.any():
-        first = (rates[:, :, None] == rates[:, None, :]).argmax(axis=2)
+    unmatched = rates != rates[:, :1]
+    while unmatched.any():  # a round for each rate that an origin faces
+        lead = unmatched.argmax(axis=1)[:, None]
+        same = unmatched & (rates == np.take_along_axis(rates, lead, axis=1))
+        first, unmatched = np.where(same, lead, first), unmatched & ~same
     leads = first == np.arange(count)
     origin, destination = np.nonzero(leads)
     hub = np.take_along_axis(np.cumsum(leads).reshape(leads.shape) - 1, first, axis=1)

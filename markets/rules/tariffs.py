@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from operator import attrgetter
 
 import attrs
 import numpy as np
 
-from markets.arrays import Floats, Mask
+from markets.arrays import Floats, Mask, field_of, numbered, sums
 from markets.case import EVERY, BorderRule, Case, Names, Tariff
 from markets.rules.recipes import RecipeBook
 
@@ -108,11 +109,9 @@ def _habits(case: Case, commodity: str, position: dict[str, int]) -> Habits:
 
 def mean_embedded(case: Case, makers: Sequence[str], position: dict[str, int]) -> Floats:
     """By country, weighted by capacity."""
-    capacity, carbon = np.zeros((2, len(position)))
-    for furnace in sorted(case.furnaces, key=lambda furnace: furnace.id):
-        if furnace.process in makers:
-            capacity[position[furnace.country]] += furnace.capacity
-            carbon[position[furnace.country]] += furnace.capacity * furnace.embedded
+    furnaces = sorted([furnace for furnace in case.furnaces if furnace.process in makers], key=attrgetter("id"))
+    country, size = numbered([furnace.country for furnace in furnaces], position), field_of(furnaces, "capacity")
+    capacity, carbon = (sums(country, x, len(position)) for x in (size, size * field_of(furnaces, "embedded")))
     return np.asarray(np.divide(carbon, capacity, out=carbon, where=capacity > 0))
 
 

@@ -50,10 +50,12 @@ def ledger_of(tables: Tables) -> Ledger:
 def _booked(tables: Tables) -> Iterator[tuple[str, str, float]]:
     """A duty goes to the importer's government; a rebate on exports comes from the exporter's."""
     for x in tables.trade:
-        yield "tariffs", x.destination, x.tariff_usd
-        yield "border charges", x.destination if x.border_charge_usd > 0 else x.origin, x.border_charge_usd
-    for furnace in tables.furnaces:
-        yield "carbon payments", furnace.iso3, furnace.carbon_usd
+        if x.tariff_usd or x.border_charge_usd:
+            yield "tariffs", x.destination, x.tariff_usd
+            yield "border charges", x.destination if x.border_charge_usd > 0 else x.origin, x.border_charge_usd
+    for country in tables.countries:
+        yield "carbon payments", country.iso3, country.carbon_paid_musd * MILLION
+    for furnace in tables.furnaces if any(year.opex_subsidy_musd for year in tables.summary) else ():
         yield "opex subsidies", furnace.iso3, furnace.subsidy_usd
     for row in tables.decisions:
         yield "capex subsidies", row.iso3, (row.capex_before_subsidy_usd or 0) - (row.capex_usd or 0)

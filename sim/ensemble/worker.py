@@ -18,6 +18,7 @@ from sim.engine.running import BRIEF_FILES, finish, start, versions
 from sim.ensemble.ledger import LEDGER_NAME, ledger_of
 from sim.ensemble.outcome import outcome_of
 from sim.ensemble.study import unpack
+from sim.garbage import collector_paused
 from sim.results.tables import FILES
 
 _GZIP_LEVEL = 1  # level 6 takes three times as long to save a fifth
@@ -58,7 +59,7 @@ def simulate(
         try:
             if fit:
                 _fits[inputs] = msgspec.json.decode(fit, type=Fit | None)
-            with tempfile.TemporaryDirectory(prefix="heatlog-") as scratch:
+            with tempfile.TemporaryDirectory(prefix="heatlog-") as scratch, collector_paused():
                 return _run(inputs, seed, Path(scratch), compact, ledger)
         except Exception as error:
             return Failure(f"{type(error).__name__}: {error}", isinstance(error, _OF_THE_WORKER))

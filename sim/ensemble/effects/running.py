@@ -23,6 +23,7 @@ from sim.ensemble.running import Watcher, check_cluster_options, listed
 from sim.ensemble.study import Member
 from sim.ensemble.worker import Failure, Parcel
 from sim.files.writing import replacing, write_csv
+from sim.garbage import collector_paused
 from sim.results.folder import REPORT_NAME, RUNS, folder_name
 
 if TYPE_CHECKING:
@@ -86,7 +87,8 @@ def effect(
     """
     check_cluster_options(workers, scheduler, needs_dask=scheduler is not None)
     files, watcher = [Path(file) for file in listed(fleet)], watcher or Watcher()
-    sides = sides_of(base, policy, settings=listed(settings), seeds=seeds, place=place, until=until, fleet=files)
+    with collector_paused():
+        sides = sides_of(base, policy, settings=listed(settings), seeds=seeds, place=place, until=until, fleet=files)
     path = _default_folder(sides) if out is None else Path(out)
     folders = _folders(path, sides, None if reuse is None else Path(reuse))
     with ExitStack() as held:
@@ -116,7 +118,8 @@ def effect(
                 raise ClusterError(f"the {name} failed, and leaving it out would bias the effect: {result.error}")
             homes[member].keep(member, result, compact=True)
             watcher.ended(name, None)
-        return _summed_up(path, sides, folders, twins)
+        with collector_paused():
+            return _summed_up(path, sides, folders, twins)
 
 
 def _summed_up(
