@@ -28,6 +28,7 @@ class Journal:
         self._lock = lock
         self._pending: list[Event] = []
         self._stored: list[Event] = []  # of the coming year, and on disk already: a fork's new inputs
+        self.is_scratch = False  # nobody would resume it, so a year need not wait for the disk
         self.made: list[Path] = []  # a new log and the folders made for it, until it has committed a year
 
     @classmethod
@@ -92,7 +93,7 @@ class Journal:
         self.chain.extend(line, 1)
         events, self._stored, self._pending, self.made = [*self._stored, *self._pending, commit], [], [], []
         try:
-            _write(self.path, "ab", data + line)
+            _write(self.path, "ab", data + line, sync=not self.is_scratch)
         except BaseException:
             self.close()  # the disk is now behind the chain, so a further year would damage the log
             raise
@@ -177,11 +178,12 @@ def _remove(paths: list[Path]) -> None:
             path.rmdir() if path.is_dir() else path.unlink()
 
 
-def _write(path: Path, mode: str, data: bytes) -> None:
+def _write(path: Path, mode: str, data: bytes, *, sync: bool = True) -> None:
     try:
         with path.open(mode) as file:
             file.write(data)
             file.flush()
-            os.fsync(file.fileno())
+            if sync:
+                os.fsync(file.fileno())
     except OSError as error:
         raise OSError(error.errno, error.strerror, str(path)) from error

@@ -32,6 +32,7 @@ class Switches(Struct, eq=False):
     beside: dict[tuple[str, str], ValuedProject] = {}  # on the hot iron of its partner's successor
     dropped: dict[str, Gate] = {}
     names: tuple[str, ...] = ()  # of the projects
+    gated: list[tuple[str, float, bool]] = []  # those that need room: the CO2 of a tonne, and whether hot metal
 
 
 class FurnaceValuation(Struct, eq=False, gc=False):
@@ -42,7 +43,8 @@ class FurnaceValuation(Struct, eq=False, gc=False):
     due: bool  # it cannot go on as it is: expired, or cut off from hot metal
     fed: bool  # it will still have the hot metal that it needs when a replacement could be ready
     switches: Switches
-    renovation: ValuedProject | Gate = "no_options"
+    barred: Gate | None  # from a renovation
+    renovation: ValuedProject | None = None  # if it is due
     life_extension: ValuedProject | None = None  # carries it from its expiry until a replacement is ready
     interim_usd: float = 0.0  # present value of its margin until a replacement could be ready
     forgone_usd: float = 0.0  # and from then until its expiry
@@ -111,17 +113,16 @@ class Appraisal:
         stranded = not fed and not self._fed_next_year(furnace)
         plan = None if stranded else outlook.running.get(furnace.id)
         as_it_is = plan or Plan(furnace.technology, furnace.country, 1.0, 0.0, (0.0,) * len(route.sells))
-        valuation = FurnaceValuation(furnace, as_it_is, stranded or furnace.expiry_year <= year, fed, switches)
+        barred: Gate | None = None
+        if not fed or not plan:
+            barred = "no_feedstock" if fed else "no_hot_metal"
+        elif not outlook.may_renovate[furnace.technology][furnace.country]:
+            barred = "not_allowed"
+        valuation = FurnaceValuation(furnace, as_it_is, stranded or furnace.expiry_year <= year, fed, switches, barred)
         if furnace.expiry_year < outlook.ready_year - 1:
             valuation.life_extension = self._enter(
                 self.valuer.renewal(as_it_is, furnace.expiry_year + 1, outlook.ready_year)
             )
-        if not fed or not plan:
-            valuation.renovation = "no_feedstock" if fed else "no_hot_metal"
-        elif not outlook.may_renovate[furnace.technology][furnace.country]:
-            valuation.renovation = "not_allowed"
-        else:
-            valuation.renovation = self._enter(self.valuer.renewal(plan, year + 1, year + 1 + self._life))
         return valuation
 
     def _fed_next_year(self, furnace: Furnace) -> bool:
@@ -145,7 +146,10 @@ class Appraisal:
                     switches.dropped[technology] = valued
                     continue
                 switches.projects[technology] = valued
-                if not routes[technology].needs:
+                if (route := routes[technology]).stores or route.needs:
+                    stored_t = self._outlook.stored_t[technology][furnace.country] * scale
+                    switches.gated.append((technology, stored_t, bool(route.needs)))
+                if not route.needs:
                     switches.beside |= self._beside(valued, alone, successors)
             switches.names = tuple(switches.projects)
         return switches
@@ -189,10 +193,9 @@ class Appraisal:
         outlook, furnaces = self._outlook, [valuation.furnace for valuation in valuations]
         year, horizon = outlook.year, outlook.assumptions.calendar.horizon
         plans = [valuation.plan for valuation in valuations]
-        margins = (
-            self.valuer.margins_with_bonus(plans) * np.array([furnace.capacity_t for furnace in furnaces])[:, None]
-        )
-        rate = self.valuer.cost_of_equity(plans)
+        margins = self.valuer.margins_with_bonus(plans)
+        renovations_usd_t, rate = self.valuer.renovations_usd_t(plans, margins), self.valuer.cost_of_equity(plans)
+        margins *= np.array([furnace.capacity_t for furnace in furnaces])[:, None]
         life, lag = (
             np.array([furnace.expiry_year for furnace in furnaces], dtype=float) - year,
             outlook.ready_year - year,
@@ -201,8 +204,11 @@ class Appraisal:
         forgone = np.where([x.fed for x in valuations], finance.present_value(margins, rate, lag, life), 0.0)
         debts = finance.Debts([furnace.loans for furnace in furnaces])
         service = finance.present_value(debts.service(year, horizon), rate, 1, horizon)
-        figures = interim, forgone, finance.cosa(forgone, service, debts.left(year))
-        for x, interim_usd, forgone_usd, cosa_usd in zip(valuations, *(x.tolist() for x in figures), strict=True):
+        figures = interim, forgone, finance.cosa(forgone, service, debts.left(year)), renovations_usd_t
+        rows = zip(valuations, *(x.tolist() for x in figures), strict=True)
+        for x, interim_usd, forgone_usd, cosa_usd, usd_t in rows:
             x.interim_usd, x.forgone_usd, x.cosa_usd = interim_usd, forgone_usd, cosa_usd
-            if not isinstance(x.renovation, str):
-                x.renovation_usd = x.npv_usd(x.renovation)
+            if not x.barred:
+                x.renovation_usd = usd_t * x.furnace.capacity_t
+                if x.due:
+                    x.renovation = ValuedProject(self.valuer.renewal(x.plan, year + 1, year + 1 + self._life), usd_t)

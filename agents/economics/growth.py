@@ -189,10 +189,9 @@ class GrowthOptions:
         batch = list(projects.values())
         home, export = self.valuer.npvs_under(batch, self.outlook.forecast, self.outlook.export_forecast)
         for (key, project), home_usd, export_usd in zip(projects.items(), home, export, strict=True):
-            capture_t = self.outlook.capture_t(key[0], project.capacity_t, key[1])
-            self._valued[key] = _Valued(
-                project, self._routes[key[0]].technology.product, capture_t, home_usd, export_usd
-            )
+            route = self._routes[key[0]]
+            capture_t = self.outlook.capture_t(route.name, project.capacity_t, key[1]) if route.stores else 0
+            self._valued[key] = _Valued(project, route.technology.product, capture_t, home_usd, export_usd)
 
     def _project(
         self, technology: str, country: str, hot: frozenset[str], capacity_t: int, capex_factor: float

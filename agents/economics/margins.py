@@ -26,13 +26,18 @@ class MarginForecast:
         selling: Mapping[str, Array],
         carbon_factor: float = 1.0,
         rents: ExpectedRents | None = None,
+        *,
+        today_only: bool = False,
     ) -> None:
+        """With `today_only`, prices have one column, and only `charge` can be asked."""
         self.assumptions = assumptions
         self.year = year
         self.rents = rents or ExpectedRents()
         self.buying = buying
         self.selling = selling
-        self._ahead = assumptions.calendar.ahead(year)
+        ahead = assumptions.calendar.ahead(year)
+        self._ahead = slice(ahead.start, ahead.start + 1) if today_only else ahead
+        self._extras: dict[tuple[tuple[str, float], ...], Array | int] = {}
         self._carbon_usd_t = assumptions.carbon_paid_usd_t[:, self._ahead].copy()
         self._carbon_usd_t[:, 1:] *= carbon_factor
         self.forbidden = set(assumptions.forbidden(year))
@@ -140,8 +145,9 @@ class MarginForecast:
             absent = np.full_like(self._carbon_usd_t, np.nan)
             by_feed = []
             for name, feed in route.technology.feeds.items():
-                extras = sum(t * _zeroed(self.buying.get(other, absent)) for other, t in feed.dependents.items())
-                by_feed.append(feed.ratio * (self.buying.get(name, absent) + extras))
+                if (needs := tuple(feed.dependents.items())) not in self._extras:
+                    self._extras[needs] = sum(t * _zeroed(self.buying.get(other, absent)) for other, t in needs)
+                by_feed.append(feed.ratio * (self.buying.get(name, absent) + self._extras[needs]))
             self._materials[route.name] = np.array(by_feed) + self.rents.surcharge_usd_t(route, self._ahead)
         return self._materials[route.name]
 

@@ -6,7 +6,7 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from agents.economics import gates
-from agents.economics.appraisal import Appraisal, FurnaceValuation, ValuedProject
+from agents.economics.appraisal import Appraisal, FurnaceValuation, Switches, ValuedProject
 from agents.economics.lines import ProductionLine
 from agents.economics.outlook import Outlook
 from agents.economics.projects import Project, Valuer
@@ -29,15 +29,6 @@ class Move(Struct, frozen=True, gc=False):
         """What it must pay equity on now."""
         life_extension = None if self.kind == "stay" else self.valuation.life_extension
         return [self.valuation.project(valued) for valued in (life_extension, self.valued) if valued]
-
-    def beside(self, partner: "Move") -> "Move":
-        """The same move, on the charge that the partner's switch makes possible."""
-        valued = self.valuation.switches.beside.get((self.label, partner.label))
-        if valued is None or self.valued is None or valued is self.valued:
-            return self
-        capacity_t = self.valuation.furnace.capacity_t
-        npv_usd = self.npv_usd - self.valued.npv_usd_t * capacity_t + valued.npv_usd_t * capacity_t
-        return Move(self.valuation, self.kind, self.label, npv_usd, valued)
 
 
 class Option(Struct, frozen=True, gc=False):
@@ -93,8 +84,8 @@ def alternatives(line: ProductionLine, appraisal: Appraisal) -> Alternatives:
     for furnace in line.furnaces:
         valuations.append(valuation := appraisal.valuation[furnace.id])
         due, cosa_usd = due or valuation.due, cosa_usd + valuation.cosa_usd
-        if isinstance(valuation.renovation, str):
-            dropped[furnace.technology] = valuation.renovation
+        if valuation.barred:
+            dropped[furnace.technology] = valuation.barred
         dropped |= valuation.switches.dropped
     moves = [_moves(valuation, due, outlook, dropped) for valuation in valuations]
     if line.awaits_project:
@@ -141,11 +132,11 @@ def _option(moves: tuple[Move, ...], label: str, npv_usd: float, kept_usd: float
 
 def _moves(valuation: FurnaceValuation, due: bool, outlook: Outlook, dropped: dict[str, Gate]) -> list[Move]:
     """Staying first, if it can; then each switch that passes today's gates; then leaving."""
-    furnace, renovation = valuation.furnace, None if isinstance(valuation.renovation, str) else valuation.renovation
+    furnace, renovation = valuation.furnace, valuation.renovation
     routes, capacity_t, moves = outlook.assumptions.routes, furnace.capacity_t, []
     if not valuation.due:
         remaining_usd = valuation.interim_usd + valuation.forgone_usd
-        best = 0.0 if not due else max(remaining_usd, valuation.renovation_usd) if renovation else remaining_usd
+        best = 0.0 if not due else remaining_usd if valuation.barred else max(remaining_usd, valuation.renovation_usd)
         moves.append(Move(valuation, "stay", furnace.technology, best))
     elif (needs := routes[furnace.technology].needs) and not needs & outlook.hot_radius.hot(
         furnace.plant_id, outlook.ready_year
@@ -156,18 +147,26 @@ def _moves(valuation: FurnaceValuation, due: bool, outlook: Outlook, dropped: di
     giving_up = (valuation.npv_usd(valuation.life_extension) if valuation.life_extension else 0.0) - valuation.cosa_usd
     if due:  # closing would forgo the same margin; losses after the replacement starts are borne in neither case
         giving_up += valuation.interim_usd + max(valuation.forgone_usd, 0.0)
-    for technology, valued in valuation.switches.projects.items():
-        route, gate = routes[technology], None
-        if route.stores:
-            gate = gates.storage(outlook, furnace.country, outlook.capture_t(technology, capacity_t, furnace.country))
-        if route.needs and not gate:
-            gate = gates.hot_metal(outlook, technology, furnace.plant_id, capacity_t, furnace.id)
-        if gate:
-            dropped[technology] = gate
-        else:
+    switches = valuation.switches
+    shut = _without_room(switches, furnace, outlook) if switches.gated else {}
+    dropped |= shut
+    for technology, valued in switches.projects.items():
+        if technology not in shut:
             moves.append(Move(valuation, "switch", technology, valued.npv_usd_t * capacity_t + giving_up, valued))
     moves.append(Move(valuation, "leave", CLOSED, giving_up))
     return moves
+
+
+def _without_room(switches: Switches, furnace: Furnace, outlook: Outlook) -> dict[str, Gate]:
+    """The two gates that move with every decision: CO2 storage and hot metal."""
+    shut: dict[str, Gate] = {}
+    for technology, stored_t, needs_hot_metal in switches.gated:
+        gate = gates.storage(outlook, furnace.country, round(stored_t * furnace.capacity_t))
+        if needs_hot_metal and not gate:
+            gate = gates.hot_metal(outlook, technology, furnace.plant_id, furnace.capacity_t, furnace.id)
+        if gate:
+            shut[technology] = gate
+    return shut
 
 
 def _alone(
@@ -189,7 +188,8 @@ def _in_pairs(line: ProductionLine, irons: list[Move], steels: list[Move], due: 
     """The moves that go together. Nobody is left waiting for hot metal that has gone, or making it for no one."""
     routes, links, user = outlook.assumptions.routes, outlook.assumptions.links, line.furnaces[1].technology
     iron_kept_usd, steel_kept_usd = irons[0].valuation.renovation_usd, steels[0].valuation.renovation_usd
-    options, partners = [], []
+    iron_t, steel_t = line.furnaces[0].capacity_t, line.furnaces[1].capacity_t
+    beside, taken, options, partners = steels[0].valuation.switches.beside, outlook.assumptions.taken_t, [], []
     for steel in steels if outlook.scenario.investor_memory is None else steels[:-1]:  # a works stays in steel
         route = None if steel.kind == "leave" else routes[steel.label]
         partners.append((steel, route and route.needs, route and route.stores, steel.kind == "stay"))
@@ -201,25 +201,28 @@ def _in_pairs(line: ProductionLine, irons: list[Move], steels: list[Move], due: 
             else:
                 fits = (label, user) not in links and (iron.kind == "switch" or steel.kind == "switch")
             if fits and not (stores and _both_overfill(iron, steel, outlook)):
-                steel = steel if needs else steel.beside(iron)
-                maker = _feeding(iron, steel, outlook) if iron.valued and iron.valued.captive_usd_t else iron
+                if not needs and (fed := beside.get((steel.label, iron.label), steel.valued)) is not steel.valued:
+                    steel = _on_charge(steel, fed)
+                npv_usd = iron.npv_usd
+                if iron.valued and iron.valued.captive_usd_t and steel.valued:  # what its partner takes off its hands
+                    taken_t = taken(iron.label, steel.label, steel.valued.project.plan.charge) * steel_t
+                    npv_usd += iron.valued.captive_usd_t * (taken_t if taken_t < iron_t else iron_t)
                 kept_usd = (
                     iron_kept_usd + steel_kept_usd
                     if iron_stays == steel_stays
                     else (steel_kept_usd if iron_stays else iron_kept_usd)
                 )
                 both, keeps = f"{iron.label} + {steel.label}", iron_stays and steel_stays
-                options.append(_option((maker, steel), both, maker.npv_usd + steel.npv_usd, kept_usd, keeps, due))
+                options.append(_option((iron, steel), both, npv_usd + steel.npv_usd, kept_usd, keeps, due))
     return options
 
 
-def _feeding(iron: Move, steel: Move, outlook: Outlook) -> Move:
-    """The iron furnace's move, with what its partner's charge takes off its hands."""
-    if not (iron.valued and steel.valued):
-        return iron
-    taken = outlook.assumptions.taken_t(iron.label, steel.label, steel.valued.project.plan.charge)
-    taken_t = min(taken * steel.valuation.furnace.capacity_t, iron.valuation.furnace.capacity_t)
-    return Move(iron.valuation, iron.kind, iron.label, iron.npv_usd + iron.valued.captive_usd_t * taken_t, iron.valued)
+def _on_charge(move: Move, valued: ValuedProject | None) -> Move:
+    """The same switch, on the charge that the partner's makes possible."""
+    assert move.valued and valued
+    capacity_t = move.valuation.furnace.capacity_t
+    npv_usd = move.npv_usd - move.valued.npv_usd_t * capacity_t + valued.npv_usd_t * capacity_t
+    return Move(move.valuation, move.kind, move.label, npv_usd, valued)
 
 
 def _both_overfill(iron: Move, steel: Move, outlook: Outlook) -> bool:

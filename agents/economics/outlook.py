@@ -60,10 +60,11 @@ class Outlook:
 
     def capture_t(self, technology: str, capacity_t: int, country: str) -> int:
         """The CO2 storage that a furnace ordered now would need."""
-        return round(self._stored_t[technology][country] * self.assumptions.scale(capacity_t) * capacity_t)
+        return round(self.stored_t[technology][country] * self.assumptions.scale(capacity_t) * capacity_t)
 
     @cached_property
-    def _stored_t(self) -> dict[str, dict[str, float]]:
+    def stored_t(self) -> dict[str, dict[str, float]]:
+        """By technology and country: the CO2 of a tonne, from a furnace of the reference size that is ordered now."""
         calendar, routes = self.assumptions.calendar, self.assumptions.routes
         return {name: calendar.by_country(x.energy_balance.stored_t, self.ready_year) for name, x in routes.items()}
 

@@ -60,20 +60,17 @@ class Valuer:
     def terms(self, technology: str, country: str, capex_share: float, life_share: float = 1.0) -> Terms:
         """For a project that costs a share of greenfield, and buys a share of a full life."""
         key = technology, country, capex_share, life_share
-        if key not in self._terms:
-            route, cell = self.outlook.assumptions.routes[technology], self.outlook.cell(country)
-            capex, debt = (
-                self._capex_usd_t[technology][country] * self._learning[technology] * capex_share,
-                self._debt[country],
-            )
-            self._terms[key] = Terms(
-                route.capex_subsidies.at(cell, capex) * life_share,
-                capex * life_share,
-                self._rounded(route.debt_subsidies.at(cell, debt, self._finance.risk_free_rate)),
-                self._rounded(debt),
-                self._equity[country],
-            )
-        return self._terms[key]
+        if (terms := self._terms.get(key)) is None:
+            route, debt = self.outlook.assumptions.routes[technology], self._debt[country]
+            capex = paid = self._capex_usd_t[technology][country] * self._learning[technology] * capex_share
+            rate = listed_rate = self._rounded(debt)
+            if route.capex_subsidies.windows or route.debt_subsidies.windows:
+                cell = self.outlook.cell(country)
+                paid = route.capex_subsidies.at(cell, capex)
+                rate = self._rounded(route.debt_subsidies.at(cell, debt, self._finance.risk_free_rate))
+            terms = Terms(paid * life_share, capex * life_share, rate, listed_rate, self._equity[country])
+            self._terms[key] = terms
+        return terms
 
     def construction(
         self, technology: str, country: str, capacity_t: int, hot: frozenset[str], capex_share: float
@@ -103,6 +100,15 @@ class Valuer:
         bonus = [self.bonus_usd_t(x.country, x.technology, x.technology) * x.utilisation for x in plans]
         return np.asarray(self.outlook.forecast.margins(plans) + np.array(bonus)[:, None])
 
+    def renovations_usd_t(self, plans: Sequence[Plan], margins_with_bonus: Array) -> Array:
+        """The NPV of each one's `renewal` for a full life from next year, for a tonne of capacity."""
+        kinds: dict[tuple[str, str], int] = {}
+        kind = [kinds.setdefault((plan.technology, plan.country), len(kinds)) for plan in plans]
+        technologies = self.outlook.scenario.technologies
+        terms = [self.terms(name, country, technologies[name].renovation_share) for name, country in kinds]
+        lag, years = np.ones(len(plans)), np.full(len(plans), float(self._finance.lifetime_years))
+        return self._per_tonne(margins_with_bonus, _columns(terms)[:, kind], lag, years)
+
     def cost_of_equity(self, plans: Sequence[Plan]) -> Array:
         return np.array([self._equity[plan.country] for plan in plans])
 
@@ -124,19 +130,21 @@ class Valuer:
         return self._npvs(projects, [forecast.margins_of(batches) for forecast in forecasts])
 
     def _npvs(self, projects: Sequence[Project], margins: Sequence[Array]) -> list[list[float]]:
-        terms = [project.terms for project in projects]
         bonus = np.array([project.bonus_usd_t * project.plan.utilisation for project in projects])
-        per_tonne = finance.npv(
+        per_tonne = self._per_tonne(
             np.array(margins) + bonus[:, None],
-            capex=np.array([x.capex_usd_t for x in terms]),
-            equity_share=self._finance.equity_share,
-            cost_of_debt=np.array([x.cost_of_debt for x in terms]),
-            cost_of_equity=np.array([x.cost_of_equity for x in terms]),
-            lag=np.array([project.start_year for project in projects], float) - self.outlook.year,
-            years=np.array([project.years for project in projects], float),
+            _columns([project.terms for project in projects]),
+            np.array([project.start_year for project in projects], float) - self.outlook.year,
+            np.array([project.years for project in projects], float),
         )
         values: list[list[float]] = (per_tonne * [project.capacity_t for project in projects]).tolist()
         return values
+
+    def _per_tonne(self, margins: Array, terms: Array, lag: Array, years: Array) -> Array:
+        (capex, debt, equity), share = terms, self._finance.equity_share
+        return finance.npv(
+            margins, capex=capex, equity_share=share, cost_of_debt=debt, cost_of_equity=equity, lag=lag, years=years
+        )
 
     def equity_usd(self, project: Project) -> int:
         return round(project.terms.capex_usd_t * project.capacity_t * self._finance.equity_share)
@@ -189,6 +197,12 @@ class Valuer:
         for subsidies_on in (route.opex_subsidies, *route.energy_subsidies):
             names += subsidies_on.names(row, slice(start, start + project.years))
         return tuple(sorted(names))
+
+
+def _columns(terms: Sequence[Terms]) -> Array:
+    return np.array(
+        [[x.capex_usd_t for x in terms], [x.cost_of_debt for x in terms], [x.cost_of_equity for x in terms]]
+    )
 
 
 def _bonus_usd_t(outlook: Outlook, country: str, present: str, technology: str) -> float:

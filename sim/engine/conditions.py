@@ -43,7 +43,8 @@ class MarketConditions:
         self.buying = self.delivered | {
             name: self.ex_works[c.cold] for name, c in scenario.commodities.items() if c.cold in self.ex_works
         }
-        costing = MarginForecast(assumptions, state.year, self.level(self.buying), self.level(self.ex_works))
+        buying, selling = ({name: usd[:, None] for name, usd in x.items()} for x in (self.buying, self.ex_works))
+        costing = MarginForecast(assumptions, state.year, buying, selling, today_only=True)
         self.committed = {product: Committed(product, state, hot_radius, chain, costing) for product in self.products}
 
     def commodities(self, product: Product) -> list[str]:

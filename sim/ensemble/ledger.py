@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import msgspec
 
@@ -16,7 +15,7 @@ REVENUES = ("tariffs", "border charges", "carbon payments", "mandate buy-outs")
 OUTLAYS = ("capex subsidies", "opex subsidies", "energy subsidies")
 
 
-class Lane(NamedTuple):
+class Lane(msgspec.Struct, frozen=True, array_like=True, gc=False):
     year: int
     origin: str
     destination: str

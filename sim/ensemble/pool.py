@@ -3,8 +3,7 @@
 import multiprocessing
 import os
 import signal
-from collections import deque
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
@@ -12,10 +11,12 @@ from contextlib import contextmanager
 from sim.engine.running import versions
 from sim.ensemble.errors import ClusterError
 from sim.ensemble.study import Member
-from sim.ensemble.worker import Failure, Parcel, simulate
+from sim.ensemble.worker import Failure, Parcel, import_the_model, simulate
 
 _ONE_THREAD = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 _MOST_WORKERS = 12  # unless more are asked for; each may take 1 GB
+_STARTED_EARLY = 4  # the fewest members that an effect has
+Ended = Iterator[tuple[Member, Parcel | Failure]]
 _Job = tuple[bytes, int, dict[str, str], bool, bool]
 
 
@@ -24,42 +25,55 @@ def default_workers() -> int:
     return min(cores or 1, _MOST_WORKERS)
 
 
-def dispatch(members: Sequence[Member], workers: int) -> Iterator[tuple[Member, Parcel | Failure]]:
-    """Each member as it ends, compact and with its ledger. One worker is this process itself."""
-    jobs = {member: (member.variant.inputs, member.seed, versions(), True, True) for member in members}
-    if min(workers, len(jobs)) <= 1:
-        yield from ((member, simulate(*job)) for member, job in jobs.items())
+@contextmanager
+def local_workers(count: int) -> Iterator[Callable[[Sequence[Member]], Ended]]:
+    """Gives a way to run members, compact and with their ledgers. One worker is this process itself.
+
+    More start at once, so that they import the model while the caller reads its inputs.
+    """
+    if count <= 1:
+        yield lambda members: ((member, simulate(*job)) for member, job in _jobs(members).items())
         return
     context, others = multiprocessing.get_context("spawn"), set(multiprocessing.active_children())
     quiet = signal.SIGINT, signal.SIG_IGN  # Ctrl-C is for the parent to answer
-    with single_threaded_children(), ProcessPoolExecutor(workers, context, signal.signal, quiet) as pool:
+    with single_threaded_children(), ProcessPoolExecutor(count, context, signal.signal, quiet) as pool:
         try:
-            yield from _in_turn(pool, jobs, workers)
+            for _ in range(min(count, _STARTED_EARLY)):
+                pool.submit(import_the_model)
+            yield lambda members: _in_turn(pool, _jobs(members), count)
         except BrokenProcessPool:
             guard = 'A script must call this under `if __name__ == "__main__":`'
             raise ClusterError(f"a worker died. {guard}; if memory ran out, try fewer --workers.") from None
-        except BaseException:
+        finally:
             for child in set(multiprocessing.active_children()) - others:
                 child.terminate()
-            raise
 
 
-def _in_turn(pool: Executor, jobs: Mapping[Member, _Job], workers: int) -> Iterator[tuple[Member, Parcel | Failure]]:
-    """Each is handed out only when a worker is free, so that it can take the fit of an earlier one along."""
-    waiting, flying, fits = deque(jobs), dict[Future[Parcel | Failure], Member](), dict[bytes, bytes]()
+def _jobs(members: Sequence[Member]) -> dict[Member, _Job]:
+    return {member: (member.variant.inputs, member.seed, versions(), True, True) for member in members}
 
-    def hand_out() -> None:
-        while waiting and len(flying) < workers:
-            member = waiting.popleft()
-            flying[pool.submit(simulate, *jobs[member], fits.get(member.variant.inputs, b""))] = member
 
-    hand_out()
+def _in_turn(pool: Executor, jobs: Mapping[Member, _Job], workers: int) -> Ended:
+    """Each is handed out only when a worker is free, so that it can take the fit of an earlier one along.
+
+    One side is often the slower, so a worker changes sides when it can, and all end at about the same time.
+    """
+    waiting, flying, fits = list(jobs), dict[Future[Parcel | Failure], Member](), dict[bytes, bytes]()
+
+    def hand_out(member: Member) -> None:
+        waiting.remove(member)
+        flying[pool.submit(simulate, *jobs[member], fits.get(member.variant.inputs, b""))] = member
+
+    for member in waiting[:workers]:
+        hand_out(member)
     while flying:
         ended = wait(flying, return_when=FIRST_COMPLETED).done.pop()
         member, result = flying.pop(ended), ended.result()
         if isinstance(result, Parcel):
             fits[member.variant.inputs] = result.fit
-        hand_out()
+        if waiting:
+            fitted = [x for x in waiting if x.variant.inputs in fits] or waiting
+            hand_out(next((x for x in fitted if x.variant is not member.variant), fitted[0]))
         yield member, result
 
 

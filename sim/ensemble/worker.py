@@ -3,6 +3,7 @@
 import gc
 import gzip
 import hashlib
+import importlib
 import tempfile
 import threading
 from pathlib import Path
@@ -50,6 +51,10 @@ def check_versions(worker: str, found: dict[str, str], wanted: dict[str, str]) -
         )
 
 
+def import_the_model() -> None:
+    importlib.import_module("sim.engine.model")
+
+
 def simulate(
     inputs: bytes, seed: int, wanted: dict[str, str], compact: bool, ledger: bool = False, fit: bytes = b""
 ) -> Parcel | Failure:
@@ -70,7 +75,7 @@ def simulate(
 def _run(inputs: bytes, seed: int, folder: Path, compact: bool, ledger: bool) -> Parcel:
     scenario, fleet = unpack(inputs)
     journal = start(replace(scenario, seed=seed), fleet, folder, _fits.pop(inputs, None))
-    _fits[inputs] = journal.header.fit
+    _fits[inputs], journal.is_scratch = journal.header.fit, True
     if len(_fits) > _FITS_KEPT:
         del _fits[next(iter(_fits))]
     written = BRIEF_FILES if compact else FILES

@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator, Sequence
 from functools import cached_property
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.special import stdtrit
 
+from markets.arrays import field_of, numbered
 from sim.ensemble.effects.sides import WORLD, Place
 from sim.ensemble.ledger import Ledger
 from sim.results.tables.rows import CountryRow
@@ -115,11 +117,13 @@ class Side:
     @cached_property
     def _lanes(self) -> dict[str, Array]:
         """By goods: seed, year, origin and destination."""
-        found = {goods: np.zeros((*self._cube.shape[:3], len(self._index))) for goods in ("steel", "scrap")}
-        for seed, ledger in enumerate(self._ledgers):
-            for x in ledger.lanes:
-                found[x.goods][seed, x.year - self.years[0], self._index[x.origin], self._index[x.destination]] += x.mt
-        return found
+        kinds = {"steel": 0, "scrap": 1}
+        found = np.zeros((len(kinds), *self._cube.shape[:3], len(self._index)))
+        for seed, lanes in enumerate(ledger.lanes for ledger in self._ledgers):
+            ends = (numbered(map(attrgetter(end), lanes), self._index) for end in ("origin", "destination"))
+            kind, year = numbered(map(attrgetter("goods"), lanes), kinds), field_of(lanes, "year") - self.years[0]
+            np.add.at(found, (kind, seed, year.astype(np.int64), *ends), field_of(lanes, "mt"))
+        return dict(zip(kinds, found, strict=True))
 
 
 def _total(measure: str, years: Array) -> Array:

@@ -1,7 +1,7 @@
 """Running both sides of an effect, and writing what they come to."""
 
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -21,7 +21,7 @@ from sim.ensemble.errors import ClusterError
 from sim.ensemble.folder import MANIFEST, StudyFolder
 from sim.ensemble.running import Watcher, check_cluster_options, listed
 from sim.ensemble.study import Member
-from sim.ensemble.worker import Failure, Parcel
+from sim.ensemble.worker import Failure
 from sim.files.writing import replacing, write_csv
 from sim.garbage import collector_paused
 from sim.results.folder import REPORT_NAME, RUNS, folder_name
@@ -87,11 +87,14 @@ def effect(
     """
     check_cluster_options(workers, scheduler, needs_dask=scheduler is not None)
     files, watcher = [Path(file) for file in listed(fleet)], watcher or Watcher()
-    with collector_paused():
-        sides = sides_of(base, policy, settings=listed(settings), seeds=seeds, place=place, until=until, fleet=files)
-    path = _default_folder(sides) if out is None else Path(out)
-    folders = _folders(path, sides, None if reuse is None else Path(reuse))
     with ExitStack() as held:
+        run_here = held.enter_context(pool.local_workers(1 if scheduler else workers or pool.default_workers()))
+        with collector_paused():
+            sides = sides_of(
+                base, policy, settings=listed(settings), seeds=seeds, place=place, until=until, fleet=files
+            )
+        path = _default_folder(sides) if out is None else Path(out)
+        folders = _folders(path, sides, None if reuse is None else Path(reuse))
         client = None
         if scheduler is not None:
             from sim.ensemble import cluster, dispatching
@@ -105,10 +108,8 @@ def effect(
         homes = {member: folder for pair in twins for member, folder in zip(pair, folders, strict=True)}
         pending = [member for member, folder in homes.items() if not folder.has_finished(member, watcher.notice)]
         watcher.began(path, len(homes), len(homes) - len(pending))
-        ended: Iterator[tuple[Member, Parcel | Failure]] = (
-            dispatching.dispatch(client, pending, True, watcher.notice, ledger=True)
-            if client
-            else pool.dispatch(pending, workers or pool.default_workers())
+        ended = (
+            dispatching.dispatch(client, pending, True, watcher.notice, ledger=True) if client else run_here(pending)
         )
         for member, result in ended:
             name = f"{_BASE if homes[member] is folders[0] else _POLICY}, seed {member.seed}"
