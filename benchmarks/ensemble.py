@@ -6,6 +6,8 @@ import sys
 import tempfile
 from pathlib import Path
 
+from attrs import evolve
+
 from benchmarks.measure import SHARED, duration, machine, run_python, yardstick
 
 MEMBERS = 8
@@ -25,7 +27,8 @@ def main(words: list[str]) -> int:
             study = run_python("-m", "sim", "ensemble", "world", *sizes, *options, "--compact", "--out", out)
             seconds[workers] = study.wall_s
             tables.add((out / "members.csv").read_bytes())  # it holds each log's digest
-            print(f"--workers {workers}: {duration(study.wall_s, unit)}; largest process {study.memory}", flush=True)
+            largest = evolve(study, helpers_mb=0.0).memory
+            print(f"--workers {workers}: {duration(study.wall_s, unit)}; largest process {largest}", flush=True)
         zipped = next(out.glob("members/*/events.jsonl.gz")).read_bytes()
     print(f"a member's log: {len(gzip.decompress(zipped)) / 1e6:.1f} MB, {len(zipped) / 1e6:.1f} MB gzipped")
     ratio, same = seconds[2] / seconds[1], len(tables) == 1

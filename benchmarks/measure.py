@@ -4,13 +4,18 @@ import os
 import platform
 import subprocess
 import sys
+import threading
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import attrs
+import psutil
 
 ROOT = Path(__file__).resolve().parent.parent
 SHARED = ROOT.parent / "shared"  # optional
+_WATCHED_EVERY_S = 0.5
 
 
 @attrs.frozen
@@ -19,8 +24,14 @@ class Measured:
 
     wall_s: float
     cpu_s: float | None
-    peak_mb: float | None
+    largest_mb: float | None  # the peak of the largest process
     stdout: str
+    helpers_mb: float = 0.0  # the peaks of the processes that it started
+
+    @property
+    def peak_mb(self) -> float | None:
+        """In all, for a command that is larger than any of its helpers."""
+        return self.largest_mb and self.largest_mb + self.helpers_mb
 
     @property
     def memory(self) -> str:
@@ -34,8 +45,10 @@ def run_python(*arguments: str | Path) -> Measured:
     """
     command, start = [sys.executable, *map(str, arguments)], time.perf_counter()
     cpu_s = peak_mb = None
-    with subprocess.Popen(command, stdout=subprocess.PIPE, cwd=ROOT, encoding="utf-8") as child:
-        stdout = child.stdout.read() if child.stdout else ""
+    env = {name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}  # as installed
+    with subprocess.Popen(command, stdout=subprocess.PIPE, cwd=ROOT, env=env, encoding="utf-8") as child:
+        with _watching_descendants(child.pid) as descendants_mb:
+            stdout = child.stdout.read() if child.stdout else ""
         if sys.platform != "win32":
             _, status, usage = os.wait4(child.pid, 0)
             child.returncode = os.waitstatus_to_exitcode(status)
@@ -43,7 +56,26 @@ def run_python(*arguments: str | Path) -> Measured:
             peak_mb = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6
     if child.returncode:
         raise subprocess.CalledProcessError(child.returncode, command, stdout)
-    return Measured(time.perf_counter() - start, cpu_s, peak_mb, stdout)
+    return Measured(time.perf_counter() - start, cpu_s, peak_mb, stdout, sum(descendants_mb.values()))
+
+
+@contextmanager
+def _watching_descendants(pid: int) -> Iterator[dict[int, float]]:
+    """Gives the most MB that each was seen to hold."""
+    peaks_mb, ended = dict[int, float](), threading.Event()
+
+    def watch() -> None:
+        while not ended.wait(_WATCHED_EVERY_S):
+            with suppress(psutil.Error):
+                for process in psutil.Process(pid).children(recursive=True):
+                    peaks_mb[process.pid] = max(peaks_mb.get(process.pid, 0.0), process.memory_info().rss / 1e6)
+
+    (watcher := threading.Thread(target=watch)).start()
+    try:
+        yield peaks_mb
+    finally:
+        ended.set()
+        watcher.join()
 
 
 def yardstick() -> float | None:

@@ -43,19 +43,20 @@ def main(fleet: list[Path]) -> None:
 
     import sim
     from events.journal import Journal
+    from markets.clearing import Auction
     from sim.engine import model
-    from sim.engine.chores import Chores
+    from sim.engine.auctioneer import Auctioneer
+    from sim.results.tables.growing import GrowingFiles
 
     watch.time(highspy.Highs, "run", "solver")
-    watch.time(model, "build_case", "model building and audit")
-    for step in ("__init__", "reoffer", "audit"):
-        watch.time(model.Auction, step, "model building and audit")
-    watch.time(model.Offers, "made_in", "model building and audit")
+    watch.time(Auctioneer, "clear", "model building and audit")
+    watch.time(Auction, "audit", "model building and audit")
     watch.time(model, "FleetChain", "propagation")
-    watch.time(model.World, "simulate_year", "prices and books")
-    watch.time(model.World, "_decide", "decisions")
+    for step in ("_record_market", "_settle_books"):
+        watch.time(model.World, step, "prices and books")
+    watch.time(model.World, "simulate_year", "decisions")
     watch.time(Journal, "commit", "log")
-    watch.time(Chores, "do_until", "tables")
+    watch.time(GrowingFiles, "add_year", "tables")
     watch.switch("inputs and the fit")
     with tempfile.TemporaryDirectory() as folder:
         sim.run("world", out=Path(folder), fleet=fleet, report=False)

@@ -13,6 +13,7 @@ from benchmarks.measure import SHARED, Measured, duration, machine, run_python, 
 WORKBOOK = SHARED / "gem" / "plants-2026-03.xlsx"
 FLEET = ["--fleet", str(WORKBOOK)] if WORKBOOK.exists() else []
 _REPEATS = 3
+_WORLD_RUNS = 5
 
 
 def _simulate(scenario: str, *options: str) -> Measured:
@@ -26,11 +27,13 @@ def _verdict(text: str, met: bool) -> bool:
 
 
 def run() -> bool:
-    """A shared machine changes pace within seconds, so each run has its own yardstick and the median counts."""
+    """A shared machine changes pace within seconds, so each run stands between two yardsticks and the median counts."""
     print(f"world on {WORKBOOK.name if FLEET else 'the stand-in fleet'}")
     ratios, peaks = [], []
-    for _ in range(_REPEATS):
-        unit, world = yardstick(), _simulate("world")
+    after = yardstick()
+    for _ in range(_WORLD_RUNS):
+        before, world, after = after, _simulate("world"), yardstick()
+        unit = before and after and (before + after) / 2
         print(f"  {duration(world.wall_s, unit)}, {world.memory}", flush=True)
         ratios += [world.wall_s / unit] if unit else []
         peaks.append(world.peak_mb or 0)

@@ -156,9 +156,8 @@ def header_of(scenario: Scenario, fleet: Fleet, fit: Fit | None = None) -> RunSt
         from sim.engine.fitting.fit import fit_base_year
 
         chores = Chores()
-        chores.add(_importing_the_model())
         try:
-            with collector_paused():
+            with collector_paused(), chores.meanwhile(_importing_the_model()):
                 fit = fit_base_year(scenario, fleet, chores)
         except (CaseError, SolveError) as error:
             raise InputError(f"scenario '{scenario.name}', base_year: its market cannot be fitted: {error}") from None

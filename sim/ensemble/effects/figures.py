@@ -122,7 +122,7 @@ class Side:
         for seed, lanes in enumerate(ledger.lanes for ledger in self._ledgers):
             ends = (numbered(map(attrgetter(end), lanes), self._index) for end in ("origin", "destination"))
             kind, year = numbered(map(attrgetter("goods"), lanes), kinds), field_of(lanes, "year") - self.years[0]
-            np.add.at(found, (kind, seed, year.astype(np.int64), *ends), field_of(lanes, "mt"))
+            np.add.at(found[:, seed], (kind, year.astype(np.int64), *ends), field_of(lanes, "mt"))
         return dict(zip(kinds, found, strict=True))
 
 

@@ -44,6 +44,8 @@ def scribe_for(log: Path) -> Iterator[Scribe]:
     """It imports from where this process does, and ends with the block, or when this process dies."""
     command = [sys.executable or "", "-P", "-m", __name__, str(log)]
     paths = {"PYTHONPATH": os.pathsep.join(str(Path(folder).absolute()) for folder in sys.path)}
+    if not Path(command[0]).name.lower().startswith("python"):
+        raise ScribeLostError("Python is embedded in another program")
     with _as_lost():
         child = Popen(command, stdin=PIPE, stdout=PIPE, stderr=DEVNULL, env=os.environ | paths)
     with child:
