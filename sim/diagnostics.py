@@ -1,17 +1,20 @@
-"""Diagnostics, through structlog and always to stderr. They are no part of the event log."""
+"""Diagnostics, through structlog and always to stderr. They are no part of the event log.
+
+structlog is imported late, as it takes 10 MB that a process which only makes tables never needs.
+"""
 
 import logging
 import sys
 from collections.abc import Mapping
 from typing import Any
 
-import structlog
-
 _LEVELS = (logging.WARNING, logging.INFO, logging.DEBUG)
 
 
 def configure(verbosity: int = 0, *, as_json: bool = False) -> None:
     """Warnings only; with a verbosity of 1, each year; with 2, each step."""
+    import structlog
+
     for_people = structlog.dev.ConsoleRenderer(colors=False) if verbosity else _as_a_remark
     renderer: Any = structlog.processors.JSONRenderer() if as_json else for_people
     structlog.configure(
@@ -29,10 +32,14 @@ def _as_a_remark(_logger: object, level: str, entry: Mapping[str, Any]) -> str:
 
 def quiet_unless_configured() -> None:
     """Left alone, structlog prints everything to stdout. A program's own settings are kept."""
+    import structlog
+
     if not structlog.is_configured():
         configure()
 
 
 def warn(text: str) -> None:
+    import structlog
+
     quiet_unless_configured()
     structlog.get_logger().warning(text)

@@ -40,7 +40,7 @@ def subsidies_on(
         and (kind != "energy" or subsidy.carrier == carrier)
         and technology in select_names(subsidy.technologies, scenario.technologies)
     }
-    nothing = np.zeros((len(calendar.countries), len(calendar.years)))
+    nothing = np.broadcast_to(0.0, (len(calendar.countries), len(calendar.years)))
     return Subsidies(
         amount=sum((window * scenario.subsidies[name].amount for name, window in windows.items()), nothing),
         share=sum((window * scenario.subsidies[name].share for name, window in windows.items()), nothing),

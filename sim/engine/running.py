@@ -1,5 +1,6 @@
 """Starting a run, and carrying it to its end."""
 
+import gc
 import importlib
 import re
 from collections.abc import Callable, Iterator, Sequence
@@ -65,6 +66,7 @@ def begin(
     with collector_paused():
         scenario = resolve(source, seed=seed, until=until, settings=settings)
         plants = load_fleet(scenario, fleet)
+        gc.collect(0)  # the tables that were read, whose rows refer back to them
     warn_of_doubts(scenario, plants)
     if replace and out is not None:
         header = header_of(scenario, plants)

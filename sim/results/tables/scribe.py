@@ -69,7 +69,8 @@ def _follow(log: Path) -> None:
     reader, tables = LogReader(log), Tables()
     years = reader.applied()
     while sys.stdin.buffer.read(1):
-        lines = lines_of(tables.add_year(reader.state, next(years)), FILES)
+        lines = lines_of(tables.add_year(reader.state, events := next(years)), FILES)
+        events.clear()  # or the reader would keep them while it reads the next
         sys.stdout.buffer.write(pickle.dumps((tables.hand_over(), lines), pickle.HIGHEST_PROTOCOL))
         sys.stdout.buffer.flush()
 
