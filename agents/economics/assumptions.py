@@ -1,7 +1,7 @@
 """A scenario made ready for look-up: what holds for each technology, country and year."""
 
 from collections.abc import Collection, Mapping
-from functools import cache, lru_cache, partial
+from functools import cache, cached_property, lru_cache, partial
 
 import numpy as np
 from attrs import Factory, frozen
@@ -186,7 +186,7 @@ class Assumptions:
             needs=needs,
             need_t=need_t,
             capex_usd_t=capex_usd_t,
-            upkeep_usd_t=self._upkeep(capex_usd_t * technology.renovation_share),
+            upkeep_usd_t=capex_usd_t * technology.renovation_share / self._upkeep_annuity,
             fixed_usd_t=grid(technology.fixed_opex_usd_t) * grid(scenario.finance.fixed_opex_factor),
             may_order=(grid(technology.first_year) <= calendar.years) & (calendar.years <= grid(technology.last_year)),
             may_renovate=calendar.years <= grid(technology.last_renovation_year),
@@ -197,14 +197,14 @@ class Assumptions:
             energy_subsidies=tuple(subsidies.values()),
         )
 
-    def _upkeep(self, renovation_usd_t: Array) -> Array:
-        """A level payment over one life, at the weighted cost of capital."""
+    @cached_property
+    def _upkeep_annuity(self) -> Array | float:
+        """Upkeep is a renovation as a level payment over one life, at the weighted cost of capital."""
         if not self.scenario.market.sustaining_capital:
-            return np.zeros_like(renovation_usd_t)
+            return np.inf
         finance = self.scenario.finance
         rate = finance.equity_share * self.cost_of_equity + (1 - finance.equity_share) * self.cost_of_debt
-        annuity = sum((1 + rate) ** -year for year in range(1, finance.lifetime_years + 1))
-        return renovation_usd_t / annuity
+        return sum((1 + rate) ** -year for year in range(1, finance.lifetime_years + 1))
 
     def _may_grow(self, technology: str) -> Array:
         allowed = np.ones_like(self.demand_t)

@@ -4,10 +4,10 @@ import math
 from collections.abc import Sequence
 from functools import lru_cache
 from itertools import chain
-from operator import attrgetter
 from typing import TypeAlias, TypeVar
 
 import numpy as np
+from msgspec.structs import astuple
 from numpy.typing import NDArray
 
 from events.decisions import Loan
@@ -31,7 +31,7 @@ class Debts:
 
     def __init__(self, loans: Sequence[Sequence[Loan]]) -> None:
         counts = list(map(len, loans))
-        terms = map(attrgetter("principal_usd", "rate", "first_year", "years"), chain.from_iterable(loans))
+        terms = map(astuple, chain.from_iterable(loans))
         self._terms = np.fromiter(chain.from_iterable(terms), float, 4 * sum(counts)).reshape(-1, 4).T
         self._borrower, self._count = np.repeat(np.arange(len(loans)), counts), len(loans)
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
+from itertools import islice
 
 import numpy as np
 
@@ -43,7 +44,7 @@ class MarginForecast:
         self.forbidden = set(assumptions.forbidden(year))
         self._materials: dict[str, Array] = {}
         self._places: dict[Plan, int] = {}
-        self._margins, self._filled = np.zeros((1, assumptions.calendar.horizon)), 0
+        self._margins = np.empty((0, assumptions.calendar.horizon))
         self._tables: dict[str, tuple[Array, Array]] = {}
         self._net_costs: dict[str, Array] = {}
         self._charges: dict[tuple[str, frozenset[str]], tuple[Array, dict[int, Charge | None]]] = {}
@@ -73,15 +74,15 @@ class MarginForecast:
 
         They are kept, so asking for many at once spares the work of asking for each later.
         """
+        known = len(self._places)
         places = [self._places.setdefault(plan, len(self._places)) for plan in plans]
-        if (known := self._filled) < len(self._places):
-            self._filled = len(self._places)
-            if self._filled > len(self._margins):
-                self._margins = np.resize(self._margins, (2 * self._filled, self._margins.shape[1]))
-            new = dict(zip(places, plans, strict=True))
-            batches = by_technology([new[place] for place in range(known, self._filled)], self.assumptions)
-            self._margins[known : self._filled] = self.margins_of(batches)
-        return self._margins[places]
+        if known < (needed := len(self._places)):
+            if needed > len(self._margins):
+                kept, self._margins = self._margins[:known], np.empty((2 * needed, self._margins.shape[1]))
+                self._margins[:known] = kept
+            new = list(islice(reversed(self._places), needed - known))[::-1]
+            self._margins[known:needed] = self.margins_of(by_technology(new, self.assumptions))
+        return self._margins.take(places, axis=0)
 
     def margins_of(self, batches: Sequence[Plans]) -> Array:
         """The same, worked out anew."""

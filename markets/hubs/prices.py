@@ -179,5 +179,6 @@ def _route_costs(model: Formulation, solution: Solution, commodity: str, embedde
     ):
         caps, rows = zip(*group, strict=True)
         duty = sum(cap.excess_duty for cap in caps if commodity in cap.commodities)
-        cost += min(duty, -solution.duals[list(rows)].sum()) * caps[0].routes
+        if rent := min(duty, -solution.duals[list(rows)].sum()):
+            cost += rent * caps[0].routes
     return cost

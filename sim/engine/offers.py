@@ -1,6 +1,6 @@
 """Offer curves: what each furnace asks as it fills, and the floor that keeps it from running at a cash loss."""
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from functools import lru_cache
 from itertools import pairwise
@@ -64,9 +64,7 @@ class Offers:
             if (key := (bid.process, bid.country)) not in terms:
                 terms[key] = self._terms(*key)
             if (known := self._known.get(bid.id)) is None or known[0] != terms[key]:
-                availability, adder, floor = terms[key]
-                steps = [(share, max(adder + markup, floor)) for share, markup in _curve(rules, bid.id, availability)]
-                known = self._known[bid.id] = terms[key], tuple(steps)
+                known = self._known[bid.id] = terms[key], _offer(rules, bid.id, *terms[key])
             furnaces.append(replace(bid, offer=known[1], soft_minimum=0.0))
         self._made = tuple(furnaces)
         penalties = replace(plain.penalties, unmet_demand=scenario.market.price_ceiling_usd_t)
@@ -103,12 +101,13 @@ class Offers:
     def _last_premiums(self, last: LastYear) -> dict[str, float]:
         if not last.prices or not self._state.scenario.buying_habits:
             return {}
-        above, used = Counter[str](), Counter[str]()
-        for books in last.operations.values():
-            for name in self._scraps:
+        above, used, furnaces = defaultdict[str, int](int), defaultdict[str, int](int), self._state.furnaces
+        for name in self._scraps:
+            prices = last.prices.delivered_usd_t.get(name, {})
+            for furnace_id, books in last.operations.items():
                 if bought := books.inputs.get(name):
-                    country = self._state.furnaces[books.furnace_id].country
-                    above[country] += round(bought.paid_usd - bought.t * last.prices.delivered_usd_t[name][country])
+                    country = furnaces[furnace_id].country
+                    above[country] += round(bought.paid_usd - bought.t * prices[country])
                     used[country] += bought.t
         return {country: round(above[country] / t, 1) for country, t in used.items()}
 
@@ -138,6 +137,13 @@ def _most_scrap_t(route: Route, scraps: Collection[str]) -> float:
 def _asked_usd_t(offer: Sequence[tuple[float, float]], t: float, capacity_t: float) -> float:
     """For the last of so many tonnes."""
     return next((usd_t for share, usd_t in offer if t <= share * capacity_t + 1), offer[-1][1])
+
+
+def _offer(
+    rules: OfferCurves, furnace_id: str, availability: float, adder: float, floor: float
+) -> tuple[tuple[float, float], ...]:
+    curve = _curve(rules, furnace_id, availability)
+    return tuple([(share, floor if floor > adder + markup else adder + markup) for share, markup in curve])
 
 
 @lru_cache(maxsize=1 << 16)

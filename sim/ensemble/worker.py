@@ -1,7 +1,6 @@
 """What a worker does: run one member in a scratch folder of its own, and send back the files."""
 
 import gc
-import gzip
 import hashlib
 import importlib
 import tempfile
@@ -10,6 +9,7 @@ from pathlib import Path
 
 import msgspec
 from attrs import frozen
+from isal import igzip
 from msgspec.structs import replace
 
 from events.errors import InputError, LogError
@@ -22,7 +22,7 @@ from sim.ensemble.study import unpack
 from sim.garbage import collector_paused
 from sim.results.tables import FILES
 
-_GZIP_LEVEL = 1  # level 6 takes three times as long to save a fifth
+_GZIP_LEVEL = 2  # ISA-L's: as small as zlib's quickest, in a quarter of the time
 # A run pauses the garbage collector and sizes HiGHS's thread pool for its whole process.
 _ONE_AT_A_TIME = threading.Lock()
 _OF_THE_WORKER = (ImportError, LogError, MemoryError, OSError)
@@ -80,8 +80,8 @@ def _run(inputs: bytes, seed: int, folder: Path, compact: bool, ledger: bool) ->
         del _fits[next(iter(_fits))]
     written = BRIEF_FILES if compact else FILES
     tables, names = finish(journal, brief=compact).tables, [*(f"{name}.csv" for name in written), LOG_NAME]
-    files = {name: gzip.compress((folder / name).read_bytes(), _GZIP_LEVEL, mtime=0) for name in names}
+    files = {name: igzip.compress((folder / name).read_bytes(), _GZIP_LEVEL, mtime=0) for name in names}
     if ledger:
-        files[LEDGER_NAME] = gzip.compress(msgspec.json.encode(ledger_of(tables)), _GZIP_LEVEL, mtime=0)
+        files[LEDGER_NAME] = igzip.compress(msgspec.json.encode(ledger_of(tables)), _GZIP_LEVEL, mtime=0)
     stored = hashlib.sha256(files[LOG_NAME]).hexdigest() if compact else tables.digest
     return Parcel(files, msgspec.json.encode(outcome_of(tables, stored)), msgspec.json.encode(journal.header.fit))

@@ -19,6 +19,8 @@ from sim.files.reading.table import Table, holds_data
 
 _CELL = rb"""<(?:\w{1,9}:)?c\s[^<>]*?\br=["']([A-Za-z]{1,9})([0-9]{1,12})["']"""
 _FILLED_CELL = re.compile(_CELL + rb"[^<>]*(?<!/)>")
+_FAR_CELL = re.compile(rb"""r=["'](?![A-C]?[A-Z][0-9]{1,4}["'])[A-Za-z]+[0-9]+["']""")  # beyond CZ9999
+_NEAR_CELLS = 104 * 9999  # the most in a sheet that has none
 # Calamine reads both of these as blanks, which would pass for missing data.
 _ERROR_CELL = re.compile(_CELL + rb"""[^<>]*\bt=["']e["'][^<>]*(?<!/)>(?:<f[^<>]*>(?:[^<>]*</f>)?)?(?:<v>([^<>]+))?""")
 _UNCALCULATED_CELL = re.compile(
@@ -73,6 +75,8 @@ def _sheet_parts(archive: zipfile.ZipFile) -> dict[str, str]:
 
 def _check_extent(sheets: dict[str, bytes], path: Path) -> None:
     """Calamine lays each sheet out as a full grid, so one far cell in a tiny file would take gigabytes."""
+    if len(sheets) * _NEAR_CELLS <= limits.TABLE_CELLS and not any(map(_FAR_CELL.search, sheets.values())):
+        return
     cells = 0
     for name, xml in sheets.items():
         found, rows, columns = _FILLED_CELL.finditer(xml), 0, 0

@@ -137,11 +137,21 @@ def test_a_year_is_never_guessed(read, text):
         read(f"place,start\nA,{text}").rows[0].year("start")
 
 
-def test_a_far_cell_is_refused_before_the_sheet_is_laid_out(read):
+@pytest.mark.parametrize(
+    ("cell", "sheets", "reach"),
+    [
+        ("XFD1048576", 1, "row 1,048,576 and column 16,384"),
+        ("A500001", 1, "row 500,001 and column 1;"),
+        ("ZZ9999", 2, "row 9,999 and column 702"),
+        ("CZ9999", 10, "row 9,999 and column 104"),
+    ],
+)
+def test_far_cells_are_refused_before_a_sheet_is_laid_out(read, cell, sheets, reach):
     book = openpyxl.Workbook()
-    book.active["A1"], book.active["XFD1048576"] = "place", 1
+    for sheet in [book.active, *(book.create_sheet() for _ in range(sheets - 1))]:
+        sheet["A1"], sheet[cell] = "place", 1
     book.save(data := io.BytesIO())
-    with pytest.raises(InputError, match="reaches row 1,048,576 and column 16,384"):
+    with pytest.raises(InputError, match=f"reaches {reach}"):
         read(data.getvalue())
 
 
