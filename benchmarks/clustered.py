@@ -10,11 +10,11 @@ import sim
 from markets.case import Case
 from markets.clearing import Auction, clear
 from markets.result import Clearing
-from sim.engine import model
+from sim.engine import auctioneer
 
 
 def _world_cases() -> list[Case]:
-    with tempfile.TemporaryDirectory() as folder, patch.object(model, "Auction", wraps=Auction) as spy:
+    with tempfile.TemporaryDirectory() as folder, patch.object(auctioneer, "Auction", wraps=Auction) as spy:
         sim.run("steel-iq", out=Path(folder), report=False)
     return [call.args[0] for call in spy.call_args_list]
 
