@@ -55,7 +55,15 @@ class Packed(Generic[Made]):
 
 
 def packed_rows(kind: type[Row], rows: Sequence[Row]) -> Packed[list[Row]]:
-    return Packed.of(rows, partial(as_rows, kind))
+    return Packed.of(rows, partial(_unpacked_rows, kind))
+
+
+def _unpacked_rows(kind: type[Row], cells: Sequence[Sequence[Any]]) -> list[Row]:
+    """Unpacking makes a copy of a name for each row that holds it, so they are given one to share."""
+    texts, types = dict[str, str](), kind.__annotations__.values()
+    columns = zip(types, zip(*cells, strict=True), strict=False)  # an empty table has none
+    shared = (map(texts.setdefault, column, column) if held is str else column for held, column in columns)
+    return as_rows(kind, zip(*shared, strict=True))
 
 
 def _waiting(tables: object, name: str) -> list[Callable[[], Iterable[Any]]]:
