@@ -1,6 +1,5 @@
 """One year's decisions and refusals as rows."""
 
-import sys
 from collections.abc import Iterator, Sequence, Sized
 from typing import Any, TypeAlias
 
@@ -120,7 +119,7 @@ def _row(event: Event, matter: str, agent: _Agent, gate: str = "", **terms: Any)
     return DecisionRow._make((
         event.year, type(event).__name__, matter, *agent, gate, why.refused or "",
         why.chosen, why.npv_musd.get(why.chosen), _json(why.npv_musd),
-        sys.intern(_json(why.dropped)), _json(why.futures_musd),
+        _json(why.dropped), _json(why.futures_musd),
         why.cosa_usd if why.npv_musd and matter == "strategy" else None, why.partner_id,
         why.selection_draw, why.probability, why.draw, *(_NO_TERMS | terms if terms else _NO_TERMS).values(),
     ))  # fmt: skip
