@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from functools import cached_property
 
 import attrs
 import numpy as np
@@ -18,7 +19,7 @@ from markets.cores import may_use_two_cores
 from markets.errors import CaseError, suggestion
 from markets.hubs.flows import Solved, read_flows, solve_flows
 from markets.hubs.formulation import Formulation
-from markets.hubs.prices import pricing_solver, read_prices, seller_prices, solve_prices
+from markets.hubs.prices import delivered_prices, pricing_solver, read_prices, seller_prices, solve_prices
 from markets.ledger import add_up, objective_usd
 from markets.lp.solver import Chores
 from markets.lp.warm_start import Basis, decode, encode
@@ -32,7 +33,6 @@ ENGINES = ("hubs", "reference", "clustered")
 class Auction:
     """A cleared market, with its flows as arrays. What follows from them is worked out when it is asked for."""
 
-    prices: MarginalPrices | None  # without the sellers'
     fetched_usd_t: Floats | None = None  # with `one_price`: by site and commodity, what it gets; else NaN
 
     def __init__(
@@ -59,6 +59,15 @@ class Auction:
         for fleet in model.fleets:
             self._solver.reprice(fleet.offer_columns, offers.among(model.numbers[fleet.site]).price)
         self._clear_at_one_price(attrs.evolve(self.market, case=replace(self.market.case, furnaces=furnaces)))
+
+    @cached_property
+    def prices(self) -> MarginalPrices | None:
+        """Without the sellers'."""
+        return read_prices(self._model, self._solution, self.market.case.penalties.unmet_demand)
+
+    def delivered_usd_t(self) -> dict[str, dict[str, float]]:
+        """With `one_price`: that part of `prices`, which is quicker to read alone."""
+        return delivered_prices(self._model, self._solution, self.market.case.penalties.unmet_demand)
 
     @property
     def warm_start(self) -> str:
@@ -115,8 +124,8 @@ class Auction:
         solved = (
             read_flows(model, solution) if self.engine == "hubs" else _solve_otherwise(self.engine, offered, Basis())
         )
-        self.prices = read_prices(model, solution, self.market.case.penalties.unmet_demand)
-        self.fetched_usd_t = seller_prices(model, solution.duals)
+        vars(self).pop("prices", None)
+        self._solution, self.fetched_usd_t = solution, seller_prices(model, solution.duals)
         self._keep(solved, lambda: (solution.basis(), Basis()))
 
     def _clear_then_price(self, flow_basis: Basis, price_basis: Basis, ceiling: float | None, chores: Chores) -> None:

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from markets.arrays import Floats, Ints, spans
+from markets.arrays import Floats, Ints, field_of, spans
 from markets.case import Case, Demand, Furnace, Supplier
 
 EARTH_RADIUS_KM = 6371.0
@@ -45,7 +45,8 @@ def neighbours(furnaces: Sequence[Furnace], radius_km: float) -> tuple[Ints, Int
         firsts.append(order[first])
         seconds.append(order[second])
     a, b = np.concatenate(firsts), np.concatenate(seconds)
-    close = (a != b) & (np.linalg.norm(points[a] - points[b], axis=1) <= chord)
+    apart = points.take(a, axis=0) - points.take(b, axis=0)
+    close = np.flatnonzero((a != b) & (np.linalg.norm(apart, axis=1) <= chord))
     return a[close], b[close]
 
 
@@ -64,5 +65,5 @@ def country_distances_km(case: Case) -> Floats:
 
 
 def _on_sphere(sites: Sequence[Furnace | Supplier | Demand]) -> Floats:
-    lat, lon = np.radians(np.array([[site.lat for site in sites], [site.lon for site in sites]], dtype=float))
+    lat, lon = (np.radians(field_of(sites, name)) for name in ("lat", "lon"))
     return np.stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)], axis=1)

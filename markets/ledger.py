@@ -10,11 +10,11 @@ from typing import TypeAlias
 import attrs
 import numpy as np
 
-from markets.arrays import Floats, running_total, sums
+from markets.arrays import Floats, field_of, running_total, sums
 from markets.flow_table import FlowTable
 from markets.market import Market
 from markets.result import Flow, Node
-from markets.rules.curves import HABIT_STEPS, area
+from markets.rules.curves import HABIT_STEPS
 
 Tonnes: TypeAlias = dict[Node, dict[str, float]]
 """By node, then commodity. A node without flows has an empty entry."""
@@ -59,9 +59,8 @@ class Ledger:
     @cached_property
     def cost_usd(self) -> float:
         flows, sites, lines = self.flows, self.market.sites, self.flows.arrivals
-        supplied = zip(self.market.case.suppliers, sites.supply, self.sent_t[sites.suppliers].tolist(), strict=True)
         cost = running_total(flows.freight_usd + flows.tariff_usd + flows.border_charge_usd)
-        cost += sum(area(steps, t) if supplier.elasticity else supplier.cost * t for supplier, steps, t in supplied)
+        cost += running_total(sites.supply.areas(self.sent_t[sites.suppliers]))
         own = slice(lines.until(len(sites.cost)))
         cell = lines.node[own], lines.commodity[own]
         charged = lines.t[own] * (sites.energy_cost[cell] + sites.carbon_cost[cell])
@@ -87,8 +86,8 @@ class Ledger:
     @cached_property
     def forgone_t(self) -> dict[str, float]:
         """By demand that answers to price. Whatever is lacking of the tonnes wanted at any price is unmet instead."""
-        served = zip(self.market.case.demand, self.market.sites.demand, self.delivered_t, strict=True)
-        return {demand.id: demand.quantity - max(t, firm) for demand, (firm, _), t in served if demand.elasticity}
+        served = zip(self.market.case.demand, self.market.sites.firm_demand.tolist(), self.delivered_t, strict=True)
+        return {demand.id: demand.quantity - max(t, firm) for demand, firm, t in served if demand.elasticity}
 
     @cached_property
     def bought_out_t(self) -> dict[str, float]:
@@ -119,14 +118,13 @@ def add_up(
 
 def objective_usd(market: Market, ledger: Ledger) -> float:
     """The cost, with all that steers the solve besides the two penalties."""
-    case, flows, offers, total = market.case, ledger.flows, market.sites.offers, ledger.cost_usd
-    starts = offers.width.cumsum() - offers.width
-    starts -= starts[np.arange(len(starts)) - offers.number]
-    total += ((ledger.output_t[offers.owner] - starts).clip(0, offers.width) * offers.price).sum()
+    case, flows, sites = market.case, ledger.flows, market.sites
+    total = ledger.cost_usd + sites.offers.areas(ledger.output_t).sum()
     total += sum(limit.cost_usd(use) for limit, use in zip(market.limits, ledger.limit_use, strict=True))
     total += sum(mandate.buy_out * ledger.bought_out_t[mandate.name] for mandate in case.mandates)
-    for demand, (firm, steps), t in zip(case.demand, market.sites.demand, ledger.delivered_t, strict=True):
-        total += area(steps, demand.quantity - firm) - area(steps, t - firm)
+    wanted_t, delivered_t = field_of(case.demand, "quantity"), ledger.received_t[sites.buyers]
+    wanted, delivered = (sites.demand.areas(t - sites.firm_demand) for t in (wanted_t, delivered_t))
+    total += (wanted - delivered).sum()
     for commodity, habits in market.terms.habits.items():
         shipped, own = np.zeros_like(habits.t), flows.is_delivery & flows.carries([commodity])
         np.add.at(shipped, (flows.origin[own], flows.destination[own]), flows.t[own])

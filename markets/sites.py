@@ -8,9 +8,9 @@ from typing import NamedTuple
 import attrs
 import numpy as np
 
-from markets.arrays import Floats, Ints, dense, field_of, numbered, spans
+from markets.arrays import Floats, Ints, alike, dense, field_of, floats, numbered, spans, sums
 from markets.case import Case
-from markets.rules.curves import Steps, demand_steps, supply_steps
+from markets.rules.curves import Steps, demand_shape, supply_shape
 from markets.rules.recipes import RecipeBook
 
 
@@ -25,13 +25,27 @@ class Curves(NamedTuple):
     @classmethod
     def of(cls, curves: Sequence[Sequence[tuple[float, float]]]) -> "Curves":
         counts = np.fromiter(map(len, curves), np.int64, len(curves))
-        pairs = np.fromiter(chain.from_iterable(chain.from_iterable(curves)), float, 2 * int(counts.sum()))
+        pairs = floats(chain.from_iterable(chain.from_iterable(curves)), 2 * int(counts.sum()))
         return cls(*spans(np.zeros_like(counts), counts), pairs[0::2], pairs[1::2])
+
+    @classmethod
+    def stretched(cls, shapes: Sequence[Steps], quantities: Floats, prices: Floats) -> "Curves":
+        """From each one's curve for a unit at 1 USD. A shape that stands several times is read once."""
+        distinct, place = alike(map(id, shapes))
+        owner, number, width, level = cls.of([shapes[first] for first in distinct]).among(place)
+        return cls(owner, number, width * quantities[owner], level * prices[owner])
 
     def among(self, owners: Ints) -> "Curves":
         """Those of some owners, which are numbered anew."""
         owner, step = spans(np.searchsorted(self.owner, owners), np.searchsorted(self.owner, owners + 1))
         return Curves(owner, self.number[step], self.width[step], self.price[step])
+
+    def areas(self, amounts: Floats) -> Floats:
+        """By owner: the sum of the prices of its first so many units."""
+        widths = np.zeros((len(amounts), self.number.max(initial=0) + 2))
+        widths[self.owner, self.number + 1] = self.width
+        before = widths.cumsum(axis=1)[self.owner, self.number]
+        return sums(self.owner, (amounts[self.owner] - before).clip(0, self.width) * self.price, len(amounts))
 
     def starts(self) -> Floats:
         """Where each step begins, for curves whose widths are where they end."""
@@ -64,8 +78,10 @@ class Sites:
     offer_shares: Curves  # as the case has them
     offers: Curves
     # Of suppliers, and of demand.
-    supply: list[Steps]
-    demand: list[tuple[float, Steps]]
+    supply: Curves
+    most_supplied: Floats
+    firm_demand: Floats  # wanted at any price below the penalty
+    demand: Curves  # beyond that
 
     @property
     def furnaces(self) -> slice:
@@ -73,15 +89,11 @@ class Sites:
 
     @property
     def suppliers(self) -> slice:
-        return slice(len(self.capacity), len(self.capacity) + len(self.supply))
+        return slice(len(self.capacity), len(self.capacity) + len(self.most_supplied))
 
     @property
     def buyers(self) -> slice:
-        return slice(len(self.ids) - len(self.demand), len(self.ids))
-
-    @property
-    def most_supplied(self) -> list[float]:
-        return [sum([width for width, _ in steps]) for steps in self.supply]
+        return slice(len(self.ids) - len(self.firm_demand), len(self.ids))
 
 
 def read_sites(case: Case, recipe_book: RecipeBook, position: Mapping[str, int]) -> Sites:
@@ -89,6 +101,7 @@ def read_sites(case: Case, recipe_book: RecipeBook, position: Mapping[str, int])
     ids, column = [site.id for site in sites], {name: number for number, name in enumerate(commodities)}
     processes = {name: number for number, name in enumerate(recipe_book.methods)}
     capacity, shares = field_of(furnaces, "capacity"), Curves.of([furnace.offer for furnace in furnaces])
+    supply, (firm_demand, demand) = _supply(case), _demand(case)
     return Sites(
         ids=ids,
         number=dict(zip(ids, range(len(ids)), strict=True)),
@@ -105,6 +118,20 @@ def read_sites(case: Case, recipe_book: RecipeBook, position: Mapping[str, int])
         carbon_cost=dense([furnace.carbon_cost for furnace in furnaces], column),
         offer_shares=shares,
         offers=_in_tonnes(shares, capacity),
-        supply=list(map(supply_steps, case.suppliers)),
-        demand=[demand_steps(demand, case.penalties.unmet_demand) for demand in case.demand],
+        supply=supply,
+        most_supplied=sums(supply.owner, supply.width, len(case.suppliers)),
+        firm_demand=firm_demand,
+        demand=demand,
     )
+
+
+def _supply(case: Case) -> Curves:
+    shapes = list(map(supply_shape, case.suppliers))
+    return Curves.stretched(shapes, field_of(case.suppliers, "capacity"), field_of(case.suppliers, "cost"))
+
+
+def _demand(case: Case) -> tuple[Floats, Curves]:
+    penalty, quantity = case.penalties.unmet_demand, field_of(case.demand, "quantity")
+    shapes = [demand_shape(demand, penalty) for demand in case.demand]
+    beyond = Curves.stretched([steps for _, steps in shapes], quantity, field_of(case.demand, "price"))
+    return quantity * [firm for firm, _ in shapes], beyond._replace(price=np.minimum(beyond.price, penalty))

@@ -91,13 +91,14 @@ def _links(market: Market, ledger: Ledger) -> Iterator[Breach]:
 def _ends(market: Market, ledger: Ledger) -> Iterator[Breach]:
     """Suppliers keep to their capacity, demand gets no more than it asks, and hubs neither make nor lose."""
     case, sites, noise = market.case, market.sites, market.noise_t
-    for supplier, t, most in zip(
-        case.suppliers, ledger.sent_t[sites.suppliers].tolist(), sites.most_supplied, strict=True
+    for supplier, excess in zip(
+        case.suppliers, (ledger.sent_t[sites.suppliers] - sites.most_supplied).tolist(), strict=True
     ):
-        if t - most > noise:
-            yield f"{supplier.id}: supply exceeds capacity", t - most, supplier.capacity
-    for demand, t, (firm, steps) in zip(case.demand, ledger.delivered_t, sites.demand, strict=True):
-        if (excess := t - firm - sum([width for width, _ in steps])) > noise:
+        if excess > noise:
+            yield f"{supplier.id}: supply exceeds capacity", excess, supplier.capacity
+    most_wanted = sites.firm_demand + sums(sites.demand.owner, sites.demand.width, len(case.demand))
+    for demand, excess in zip(case.demand, (ledger.received_t[sites.buyers] - most_wanted).tolist(), strict=True):
+        if excess > noise:
             yield f"{demand.id}: deliveries exceed demand", excess, demand.quantity
     received = ledger.received_t[len(sites.ids) :]
     gap = abs(received - ledger.sent_t[len(sites.ids) :])

@@ -46,7 +46,7 @@ def _delivered_t(market: Market, flows: list[Flow]) -> list[float]:
 
 def _unmet(market: Market, delivered_t: list[float]) -> dict[tuple[str, str], float]:
     unmet: dict[tuple[str, str], float] = {}
-    for demand, (firm, _), t in zip(market.case.demand, market.sites.demand, delivered_t, strict=True):
+    for demand, firm, t in zip(market.case.demand, market.sites.firm_demand.tolist(), delivered_t, strict=True):
         if (gap := firm - t) > market.noise_t:
             unmet[demand.country, demand.commodity] = unmet.get((demand.country, demand.commodity), 0.0) + gap
     return unmet

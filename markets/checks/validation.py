@@ -7,7 +7,7 @@ from itertools import chain
 
 import numpy as np
 
-from markets.arrays import Floats
+from markets.arrays import Floats, floats
 from markets.case import EVERY, BorderRule, Case, Demand, Process, Supplier
 from markets.checks.fields import (
     CO2,
@@ -119,7 +119,7 @@ def freight_tables(case: Case) -> dict[str, Floats]:
             continue
         if len(rows) != size or any(len(row) != size for row in rows):
             raise CaseError(f"transport.{commodity}: a route is missing or extra. Give {size} rows of {size} costs.")
-        table = tables[id(rows)] = np.fromiter(chain.from_iterable(rows), float, size * size).reshape(size, size)
+        table = tables[id(rows)] = floats(chain.from_iterable(rows), size * size).reshape(size, size)
         for i, j in np.argwhere(~((table >= PRICE[0]) & (table <= PRICE[1])))[:1]:
             route = f"{case.countries[i]} to {case.countries[j]}"
             in_range(f"transport.{commodity}[{i}][{j}] ({route})", table[i, j], PRICE)
@@ -196,7 +196,10 @@ def _check_furnaces(case: Case, kinds: Kinds) -> None:
 
 def _check_ends(case: Case, key: str, ends: Sequence[Supplier | Demand], commodities: set[str]) -> None:
     countries = set(case.countries)
+    cold = commodities - set(case.hot_commodities)
     for i, end in enumerate(ends):
+        if end.country in countries and end.commodity in cold and not case.cost_per_km:
+            continue
         known(f"{key}[{i}].country ({end.id})", end.country, countries, "country")
         _routed(f"{key}[{i}].commodity ({end.id})", end.commodity, commodities)
         if end.commodity in case.hot_commodities:

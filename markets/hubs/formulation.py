@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 import attrs
 import numpy as np
 
-from markets.arrays import Floats, Ints, Keys, Mask, joined, keys_of, spans
+from markets.arrays import Floats, Ints, Keys, Mask, field_of, joined, keys_of, spans
 from markets.case import Demand, Furnace, Recipe, Supplier
 from markets.geography import neighbours
 from markets.hubs import levers
@@ -18,7 +18,6 @@ from markets.lp.programme import Blocks, Draft, Lanes, Programme
 from markets.market import Market
 from markets.rules.recipes import ProcessRules
 from markets.rules.shares import independent_rules
-from markets.sites import Curves
 
 PROBE = 1e-6
 """What the pricing solve asks of every import hub, in the solver's unit (a tonne in a world market).
@@ -39,7 +38,6 @@ class ProcessFleet:
 
     process: str
     method: ProcessRules
-    furnaces: list[Furnace]
     site: Ints
     cost: Floats
     capacity: Floats  # in the solver's unit
@@ -86,7 +84,7 @@ class Formulation:
         self._arcs = Blocks(np.int64, np.int64, np.int64, np.int64, float)
         self._draft = Draft()
         self._most: Floats = HEADROOM * np.concatenate([sites.capacity[standing], sites.most_supplied]) / market.unit_t
-        self.keys: Keys = keys_of(site.id for site in self.sites)
+        self.keys: Keys = keys_of(sites.ids)[self.numbers]
 
         self.fleets = self._add_fleets()
         self.hubs: dict[str, Hubs] = {
@@ -98,7 +96,7 @@ class Formulation:
             feeds = list(self._add_feeds(fleet, hot_pairs))
             self._add_shares(fleet.method, feeds)
             self.feeds += feeds
-        self.supply_rows: dict[str, int] = {}  # by supplier
+        self.supply_rows: Ints = np.full(len(case.suppliers), -1)  # none for one without capacity
         self._add_suppliers()
         self.use_columns, self.use_owners = self._add_demand()
         self.demand: Ints = self.use_columns[: len(case.demand)]  # what is wanted at any price
@@ -138,7 +136,7 @@ class Formulation:
         For a furnace with an offer, that row sets its output equal to the steps that it fills.
         """
         draft, method, sites = self._draft, self.market.recipe_book.methods[process], self.market.sites
-        furnaces, keys, numbers = [self.furnaces[i] for i in site.tolist()], self.keys[site], self.numbers[site]
+        keys, numbers = self.keys[site], self.numbers[site]
         capacity, offers = sites.capacity[numbers] / self.market.unit_t, sites.offers.among(numbers)
         least, plain = capacity * sites.soft_minimum[numbers], np.bincount(offers.owner, minlength=len(site)) == 0
         capacity_row = draft.rows.add(joined(keys, "capacity"), least, capacity * plain)
@@ -153,9 +151,7 @@ class Formulation:
             (rows,) = output_rows.values()
             draft.entries.put(steps, rows[owner], 1)
             draft.tallies.put(rows[steps_make])
-        return ProcessFleet(
-            process, method, furnaces, site, cost, capacity, capacity_row, output_rows, steps, steps_make
-        )
+        return ProcessFleet(process, method, site, cost, capacity, capacity_row, output_rows, steps, steps_make)
 
     def _suppliers_of(self, commodity: str) -> Ints:
         return len(self.furnaces) + np.flatnonzero(self._supplied == self.market.sites.column[commodity])
@@ -186,20 +182,21 @@ class Formulation:
                     self._add_sales(commodity, fleet.process, fleet.site, rows, np.zeros(len(rows)))
 
     def _add_suppliers(self) -> None:
-        suppliers = self.market.case.suppliers
+        suppliers, unit_t = self.market.case.suppliers, self.market.unit_t
+        capacity, cost, elasticity = (field_of(suppliers, name) for name in ("capacity", "cost", "elasticity"))
         for commodity in self.hubs:
-            site = self._suppliers_of(commodity)
-            numbers = (site - len(self.furnaces)).tolist()
-            offers = [suppliers[i] for i in numbers]
-            capacity = np.array([offer.capacity for offer in offers]) / self.market.unit_t
-            fixed = np.array([not offer.elasticity for offer in offers], dtype=bool)
-            rows = self._draft.rows.add(joined(self.keys[site], "supply"), -capacity * fixed, 0)
-            self._add_sales(commodity, OPEN, site, rows, np.array([offer.cost for offer in offers], float) * fixed)
-            curves = Curves.of([self.market.sites.supply[i] if suppliers[i].elasticity else [] for i in numbers])
-            steps, owner = levers.add_steps(self._draft, self.keys[site], curves, self.market.unit_t)
-            self._draft.entries.put(steps, rows[owner], 1)
-            self._draft.tallies.put(rows[~fixed])
-            self.supply_rows |= zip([offer.id for offer in offers], rows.tolist(), strict=True)
+            if not len(site := self._suppliers_of(commodity)):
+                continue
+            own = site - len(self.furnaces)
+            fixed = elasticity[own] == 0
+            rows = self._draft.rows.add(joined(self.keys[site], "supply"), -capacity[own] / unit_t * fixed, 0)
+            self._add_sales(commodity, OPEN, site, rows, cost[own] * fixed)
+            self.supply_rows[own] = rows
+            if not fixed.all():
+                curves, rows = self.market.sites.supply.among(own[~fixed]), rows[~fixed]
+                steps, owner = levers.add_steps(self._draft, self.keys[site[~fixed]], curves, unit_t)
+                self._draft.entries.put(steps, rows[owner], 1)
+                self._draft.tallies.put(rows)
 
     def _add_feeds(self, fleet: ProcessFleet, pairs: tuple[Ints, Ints]) -> Iterator[Feed]:
         """A cold input has one column a furnace; a hot one has a column for each neighbour that makes it."""
@@ -274,10 +271,9 @@ class Formulation:
         """
         case, unit_t = self.market.case, self.market.unit_t
         site = np.arange(len(self.sites) - len(case.demand), len(self.sites))
-        curves = self.market.sites.demand
-        quantity = np.array([firm for firm, _ in curves]) / unit_t
+        quantity = self.market.sites.firm_demand / unit_t
         firm = self._draft.columns.add(joined(self.keys[site], "demand"), -case.penalties.unmet_demand, quantity)
-        steps, owner = levers.add_steps(self._draft, self.keys[site], Curves.of([x for _, x in curves]), unit_t, -1.0)
+        steps, owner = levers.add_steps(self._draft, self.keys[site], self.market.sites.demand, unit_t, -1.0)
         column, owner = np.concatenate([firm, steps]), np.concatenate([np.arange(len(site)), owner])
         for commodity in sorted({demand.commodity for demand in case.demand}):
             mine = np.array([demand.commodity == commodity for demand in case.demand])[owner]

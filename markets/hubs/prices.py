@@ -6,7 +6,7 @@ from collections import defaultdict
 import attrs
 import numpy as np
 
-from markets.arrays import Floats
+from markets.arrays import Floats, field_of, numbered
 from markets.hubs.formulation import PROBE, Formulation, ProcessFleet
 from markets.hubs.lanes import OPEN
 from markets.lp.programme import Programme
@@ -27,22 +27,27 @@ def pricing_solver(model: Formulation, ceiling: float, start: Basis, chores: Cho
 
 
 def read_prices(model: Formulation, solution: Solution, ceiling: float) -> MarginalPrices:
-    recipe_book, countries = model.market.recipe_book, model.market.terms.countries
-    delivered = {name: np.minimum(solution.duals[hubs.entries[OPEN]], ceiling) for name, hubs in model.hubs.items()}
-    output = _real_output(model, solution)
-    ex_works = {
-        name: _ex_works(model, solution, output, name, delivered) for name in model.hubs if recipe_book.makers(name)
-    }
-
-    def by_country(prices: Floats) -> dict[str, float]:
-        # Cents: the tie-breaking costs sit in the digits below.
-        return dict(zip(countries, (prices.round(2) + 0.0).tolist(), strict=True))
-
+    delivered, output = _delivered(model, solution, ceiling), _real_output(model, solution)
+    made = filter(model.market.recipe_book.makers, model.hubs)
     return MarginalPrices(
-        delivered={name: by_country(values) for name, values in delivered.items() if name in recipe_book.offered},
-        ex_works={name: by_country(values) for name, values in ex_works.items()},
+        delivered=delivered_prices(model, solution, ceiling),
+        ex_works={name: _by_country(model, _ex_works(model, solution, output, name, delivered)) for name in made},
         rents=_rents(model, solution.duals),
     )
+
+
+def delivered_prices(model: Formulation, solution: Solution, ceiling: float) -> dict[str, dict[str, float]]:
+    delivered, offered = _delivered(model, solution, ceiling), model.market.recipe_book.offered
+    return {name: _by_country(model, prices) for name, prices in delivered.items() if name in offered}
+
+
+def _delivered(model: Formulation, solution: Solution, ceiling: float) -> dict[str, Floats]:
+    return {name: np.minimum(solution.duals[hubs.entries[OPEN]], ceiling) for name, hubs in model.hubs.items()}
+
+
+def _by_country(model: Formulation, prices: Floats) -> dict[str, float]:
+    """In cents: the tie-breaking costs sit in the digits below."""
+    return dict(zip(model.market.terms.countries, (prices.round(2) + 0.0).tolist(), strict=True))
 
 
 def _rents(model: Formulation, duals: Floats) -> Rents:
@@ -70,10 +75,11 @@ def seller_prices(model: Formulation, duals: Floats) -> Floats:
             prices[model.numbers[fleet.site, None], [sites.column[x] for x in outputs]] = (
                 duals[rows, None].round(2) + 0.0
             )
-    for number, supplier in enumerate(model.market.case.suppliers, sites.suppliers.start):
-        if (row := model.supply_rows.get(supplier.id)) is not None:
-            price = duals.item(row) + (0.0 if supplier.elasticity else supplier.cost)
-            prices[number, sites.column[supplier.commodity]] = round(price, 2)
+    suppliers, offering = model.market.case.suppliers, np.flatnonzero(model.supply_rows >= 0)
+    asked = field_of(suppliers, "cost") * (field_of(suppliers, "elasticity") == 0)
+    goods = numbered([supplier.commodity for supplier in suppliers], sites.column)[offering]
+    fetched = duals[model.supply_rows[offering]] + asked[offering]
+    prices[sites.suppliers.start + offering, goods] = [round(usd, 2) for usd in fetched.tolist()]
     return prices
 
 

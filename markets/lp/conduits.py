@@ -21,7 +21,7 @@ class Conduits:
         row, column = programme.index[entries], programme.column[entries]
         stepped = is_step[column]
         tied = (np.bincount(row[~stepped], minlength=count) == 1) & (np.bincount(row[stepped], minlength=count) > 0)
-        sole, steps = tied[row] & ~stepped, tied[row] & stepped
+        sole, steps = np.flatnonzero(tied[row] & ~stepped), np.flatnonzero(tied[row] & stepped)
         self.columns, self._tied, self._sign = column[sole], row[sole], programme.value[entries[sole]]
         by_row = np.zeros(count, np.int64)
         by_row[self._tied] = self.columns
@@ -43,7 +43,7 @@ class Conduits:
         programme, both = self._programme, np.column_stack([columns, self._outlet[columns]]).ravel()
         owner, entries = spans(programme.start[both], programme.start[np.where(both < 0, both, both + 1)])
         row = self._place[programme.index[entries]]
-        kept = row >= 0
+        kept = np.flatnonzero(row >= 0)
         ends = np.bincount(owner[kept] >> 1, minlength=len(columns)).cumsum()
         return np.append(0, ends).astype(np.int32), row[kept], programme.value[entries[kept]]
 

@@ -41,7 +41,9 @@ class Programme:
 
     def earnings(self, duals: Floats) -> Floats:
         """What a unit of each column earns at these row prices."""
-        return sums(self.column, duals[self.index] * self.value, len(self.keys))
+        earned = duals.take(self.index)
+        earned *= self.value
+        return sums(self.column, earned, len(self.keys))
 
     def activity(self, columns: Ints, values: Floats) -> Floats:
         """What these values of some columns put into each row."""
@@ -65,7 +67,7 @@ class Lanes:
         return cls(*map(np.concatenate, fields)) if parts else cls(*np.empty((5, 0), np.int64))
 
     def only(self, kept: Mask) -> "Lanes":
-        return Lanes(*(field[kept] for field in attrs.astuple(self, recurse=False)))
+        return Lanes(*(field.compress(kept) for field in attrs.astuple(self, recurse=False)))
 
     def best(self, among: Ints, score: Floats, count: int) -> Ints:
         """Of some of these lanes, the `count` with the lowest score at each hub."""
@@ -119,7 +121,9 @@ class Draft:
     def add_curves(self, keys: Keys, cost: Floats, width: Floats, number: Ints) -> Ints:
         """Columns that are steps, numbered within each curve. Those of one curve must be given the same entries."""
         columns = self.columns.add(keys, cost, width)
-        self._curves.add(columns[number == 0], columns[np.roll(number, -1) == 0])
+        if len(columns):
+            first = columns[number == 0]
+            self._curves.put(first, np.append(first[1:] - 1, columns[-1]))
         return columns
 
     def finish(self) -> Programme:

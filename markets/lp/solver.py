@@ -8,7 +8,7 @@ import attrs
 import highspy
 import numpy as np
 
-from markets.arrays import Floats, Ints, Mask
+from markets.arrays import Floats, Ints, Mask, floats
 from markets.errors import SolveError
 from markets.lp.conduits import Conduits
 from markets.lp.programme import Lanes, Programme
@@ -131,7 +131,8 @@ class Solver:
         """The values once the trickles are shut. Mostly the basis takes up the slack, which needs no further run."""
         programme, columns, slack = self._programme, self._loaded[basic[basic >= 0]], -1 - basic[basic < 0]
         rows = self._conduits.rows[slack]
-        freed, shut, upper = np.setdiff1d(trickles, columns, True), values.copy(), self._windows.widened()
+        freed, shut = trickles[np.isin(trickles, columns, invert=True)], values.copy()
+        upper = self._windows.widened()
         shut[freed], upper[trickles] = 0.0, 0.0
         moved = self._highs.getBasisSolve(programme.activity(freed, values[freed])[self._conduits.rows])[1]
         shut[columns] += moved[basic >= 0]
@@ -181,7 +182,7 @@ def _within(values: Floats, lower: Floats | float, upper: Floats) -> bool:
 
 
 def _floats(numbers: list[float]) -> Floats:
-    return np.fromiter(numbers, float, len(numbers))
+    return floats(numbers, len(numbers))
 
 
 def solve_by_interior_point(programme: Programme) -> Floats:

@@ -29,6 +29,9 @@ _FUEL_STEPS = [
     (math.exp(high) - math.exp(low), math.exp(min((low + high) / 2, low + _BEYOND)))
     for low, high in pairwise((*_FUEL_EDGES, math.inf))
 ]
+_DEMAND_RISES = [math.exp(edge) for edge in _DEMAND_EDGES if edge > 0]
+_FIRM: tuple[float, Steps] = 1.0, []
+_FLAT = [(1.0, 1.0)]
 _DEAREST_FUEL = 1e3  # times the listed price
 
 
@@ -46,17 +49,21 @@ def habit_steps(habit_t: float, wedge: float, scale: float) -> Steps:
 
 def demand_steps(demand: Demand, penalty: float) -> tuple[float, Steps]:
     """The tonnes wanted at any price below the penalty, and then further tonnes with what each is worth."""
-    if not demand.elasticity or not demand.price:
-        return demand.quantity, []
-    price, quantity = demand.price, demand.quantity
-    beyond = sum([price * math.exp(edge) > penalty for edge in _DEMAND_EDGES if edge > 0])
-    firm, shape = _demand_shape(demand.elasticity, beyond)
+    (firm, shape), price, quantity = demand_shape(demand, penalty), demand.price, demand.quantity
     return quantity * firm, [(quantity * width, min(price * level, penalty)) for width, level in shape]
+
+
+def demand_shape(demand: Demand, penalty: float) -> tuple[float, Steps]:
+    """The same for a tonne at 1 USD. Like demands share theirs."""
+    if not demand.elasticity or not demand.price:
+        return _FIRM
+    beyond = sum([demand.price * rise > penalty for rise in _DEMAND_RISES])
+    return _demand_shape(demand.elasticity, beyond)
 
 
 @lru_cache(maxsize=256)
 def _demand_shape(elasticity: float, beyond: int) -> tuple[float, Steps]:
-    """For a tonne at 1 USD, without the first edges, which are `beyond` the penalty."""
+    """Without the first edges, which are `beyond` the penalty."""
     edges = _DEMAND_EDGES[beyond:]
     wanted = [math.exp(elasticity * edge) for edge in edges]
     steps = zip(pairwise(wanted), pairwise(edges), strict=True)
@@ -65,15 +72,16 @@ def _demand_shape(elasticity: float, beyond: int) -> tuple[float, Steps]:
 
 def supply_steps(supplier: Supplier) -> Steps:
     """Tonnes, and what each costs. `capacity` is what comes forward at `cost`."""
-    if not supplier.elasticity:
-        return [(supplier.capacity, supplier.cost)]
-    shape = _supply_shape(supplier.elasticity, supplier.most)
-    return [(width * supplier.capacity, supplier.cost * level) for width, level in shape]
+    return [(width * supplier.capacity, supplier.cost * level) for width, level in supply_shape(supplier)]
+
+
+def supply_shape(supplier: Supplier) -> Steps:
+    """The same for a tonne at 1 USD. Like suppliers share theirs."""
+    return _supply_shape(supplier.elasticity, supplier.most) if supplier.elasticity else _FLAT
 
 
 @lru_cache(maxsize=64)
 def _supply_shape(elasticity: float, most: float) -> Steps:
-    """For a tonne at 1 USD."""
     offered = [0.0, *(min(math.exp(elasticity * edge), most) for edge in _SUPPLY_EDGES)]
     levels = [_SUPPLY_EDGES[0] - _BEYOND / 2, *((low + high) / 2 for low, high in pairwise(_SUPPLY_EDGES))]
     steps = zip(pairwise(offered), levels, strict=True)

@@ -7,7 +7,7 @@ from operator import attrgetter
 import attrs
 import numpy as np
 
-from markets.arrays import Floats, Mask, field_of, numbered, sums
+from markets.arrays import Floats, Mask, field_of, floats, numbered, sums
 from markets.case import EVERY, BorderRule, Case, Names, Tariff
 from markets.rules.recipes import RecipeBook
 
@@ -100,10 +100,9 @@ def read_terms(case: Case, recipe_book: RecipeBook, freight: dict[str, Floats]) 
 
 def _habits(case: Case, commodity: str, position: dict[str, int]) -> Habits:
     curve, (t, wedge) = case.habit_curves[commodity], np.zeros((2, len(position), len(position)))
-    for habit in case.habits:
-        if habit.commodity == commodity:
-            pair = position[habit.origin], position[habit.destination]
-            t[pair], wedge[pair] = habit.t, habit.wedge
+    own = [habit for habit in case.habits if habit.commodity == commodity]
+    pairs = numbered([x.origin for x in own], position), numbered([x.destination for x in own], position)
+    t[pairs], wedge[pairs] = floats([x.t for x in own], len(own)), floats([x.wedge for x in own], len(own))
     return Habits(t, wedge, curve.scale, curve.no_habit * ((t == 0) & ~np.eye(len(position), dtype=bool)))
 
 
@@ -120,8 +119,8 @@ def _duty(case: Case, tariff: Tariff, commodity: str) -> float:
 
 
 def _members(names: Names, countries: Sequence[str]) -> Mask:
-    chosen = set(selected(names, countries))
-    return np.array([country in chosen for country in countries], dtype=bool)
+    chosen = set(listed(names))
+    return np.asarray(np.fromiter(map(chosen.__contains__, countries), bool, len(countries)) | (EVERY in chosen))
 
 
 def _routes(rule: BorderRule, countries: Sequence[str]) -> Mask:

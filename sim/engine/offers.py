@@ -112,15 +112,14 @@ class Offers:
         return {country: round(above[country] / t, 1) for country, t in used.items()}
 
     def _premiums_paid(self, auction: Auction) -> Mapping[str, float]:
-        market, flows, prices = auction.market, auction.ledger.flows, auction.prices
-        assert prices is not None
+        market, flows, prices = auction.market, auction.ledger.flows, auction.delivered_usd_t()
         countries, column = market.terms.countries, market.sites.column
         at_origin, delivered = np.zeros((2, len(countries), len(column)))
         for x in market.case.suppliers:
             if x.commodity in self._scraps and (price := auction.price_of(x)) is not None:
                 at_origin[market.terms.position[x.country], column[x.commodity]] = price
-        for name in prices.delivered.keys() & self._scraps:
-            delivered[:, column[name]] = list(prices.delivered[name].values())
+        for name in prices.keys() & self._scraps:
+            delivered[:, column[name]] = list(prices[name].values())
         scrap = np.flatnonzero(flows.carries(self._scraps) & flows.is_delivery)
         t, goods, buyer = flows.t[scrap], flows.commodity[scrap], flows.destination[scrap]
         usd = t * (at_origin[flows.origin[scrap], goods] - delivered[buyer, goods])
