@@ -195,11 +195,8 @@ class Appraisal:
         plans = [valuation.plan for valuation in valuations]
         margins = self.valuer.margins_with_bonus(plans)
         renovations_usd_t, rate = self.valuer.renovations_usd_t(plans, margins), self.valuer.cost_of_equity(plans)
-        margins *= np.array([furnace.capacity_t for furnace in furnaces])[:, None]
-        life, lag = (
-            np.array([furnace.expiry_year for furnace in furnaces], dtype=float) - year,
-            outlook.ready_year - year,
-        )
+        margins *= finance.packed([furnace.capacity_t for furnace in furnaces])[:, None]
+        life, lag = finance.packed([furnace.expiry_year for furnace in furnaces]) - year, outlook.ready_year - year
         interim = finance.present_value(margins, rate, 1, np.minimum(life, lag - 1))
         forgone = np.where([x.fed for x in valuations], finance.present_value(margins, rate, lag, life), 0.0)
         debts = finance.Debts([furnace.loans for furnace in furnaces])

@@ -84,6 +84,23 @@ def operating_costs(
     return Costs(materials_usd, energy_usd, carbon_usd, storage, route.fixed_usd_t[cell] * capacity_t)
 
 
+def running_costs_by_feed(
+    route: Route, assumptions: Assumptions, years: slice, carbon_price_usd_t: Array
+) -> tuple[Array, Figure]:
+    """Of a tonne, without its materials: [feed, country, year]. The part that size scales, and the rest."""
+
+    def running_usd_t(scale: float) -> Array:
+        energy, carbon = charge_costs(route, assumptions, scale, lambda table: table[..., years], carbon_price_usd_t)
+        running: Array = operating_costs(
+            route, assumptions, (slice(None), years), scale,
+            output_t=1.0, capacity_t=1.0, energy_usd=energy, carbon_usd=carbon,
+        ).running  # fmt: skip
+        return running
+
+    unsized = running_usd_t(0.0) if 3 in assumptions.boundary else 0.0
+    return running_usd_t(1.0) - unsized, unsized
+
+
 def opex_subsidy_usd(route: Route, cell: Cell, opex_usd: Figure, output_t: Figure) -> Figure:
     """It never exceeds the opex."""
     subsidies = route.opex_subsidies

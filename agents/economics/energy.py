@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 import numpy as np
-from attrs import frozen
+from attrs import field, frozen
 from numpy.typing import NDArray
 
 from agents.economics.finance import Array
@@ -32,10 +32,13 @@ class EnergyBalance:
     prices_usd: Mapping[str, Array]  # by carrier, after subsidies
     energy_usd: Array  # [feed, country, year]
     scopes_t: Array  # [scope, feed, country, year], the raw materials' own emissions left out
+    _units: dict[str, Array] = field(factory=dict, init=False)
 
     def units_of(self, carrier: str) -> Array:
         """[reductant, feed]."""
-        return np.array([[use.get(carrier, 0.0) for use in by_feed] for by_feed in self.uses])
+        if carrier not in self._units:
+            self._units[carrier] = np.array([[use.get(carrier, 0.0) for use in by_feed] for by_feed in self.uses])
+        return self._units[carrier]
 
 
 def energy_balance(

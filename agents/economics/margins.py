@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,6 +15,14 @@ from agents.economics.plans import Plan, Plans, by_technology
 from agents.economics.rents import Certificates, ExpectedRents
 
 _UNKNOWN_CO2_T = 100.0  # above any threshold
+
+
+class _RunningCosts(NamedTuple):
+    """Of a tonne of output: [feed, country, year]. Materials count where they are on offer."""
+
+    sized_usd_t: Array  # the part that a furnace's size scales
+    unsized_usd_t: Array
+    less_price_usd_t: Array  # the unsized part, less what the tonne sells for
 
 
 class MarginForecast:
@@ -45,7 +54,7 @@ class MarginForecast:
         self._materials: dict[str, Array] = {}
         self._places: dict[Plan, int] = {}
         self._margins = np.empty((0, assumptions.calendar.horizon))
-        self._tables: dict[str, tuple[Array, Array]] = {}
+        self._tables: dict[str, _RunningCosts] = {}
         self._net_costs: dict[str, Array] = {}
         self._charges: dict[tuple[str, frozenset[str]], tuple[Array, dict[int, Charge | None]]] = {}
 
@@ -99,7 +108,7 @@ class MarginForecast:
         return table
 
     def _margins_of(self, plans: Plans) -> Array:
-        margins: Array = plans.utilisation * plans.mixed(self._by_feed(plans.route)[0]) - self._costs(plans)
+        margins = -self._spent(plans, self._by_feed(plans.route).less_price_usd_t)
         if premiums := self.rents.premiums:
             best = np.max([self._certificates(x.certificates, plans) * x.usd_t for x in premiums], axis=0)
             margins += best * plans.utilisation
@@ -123,21 +132,33 @@ class MarginForecast:
 
     def _costs(self, plans: Plans) -> Array:
         """Per tonne of capacity, after subsidies."""
-        route, rows, scale, utilisation = plans.route, plans.rows, plans.scale, plans.utilisation
-        ahead, assumptions = self._ahead, self.assumptions
-        energy, carbon = costs.charge_costs(route, assumptions, scale, self._mixing(plans), self._carbon_usd_t[rows])
-        materials = plans.mixed(self._by_feed(route)[1])
-        spent = costs.operating_costs(
-            route, assumptions, (rows, ahead), scale, output_t=utilisation, capacity_t=1.0,
-            materials_usd=utilisation * materials, energy_usd=utilisation * energy, carbon_usd=utilisation * carbon,
-        )  # fmt: skip
-        net: Array = spent.running + spent.fixed - costs.opex_subsidy_usd(route, (rows, ahead), spent.opex, utilisation)
-        return net
+        return self._spent(plans, self._by_feed(plans.route).unsized_usd_t)
 
-    def _by_feed(self, route: Route) -> tuple[Array, Array]:
-        """What a tonne of output sells for, and what its materials cost where they are on offer."""
+    def _spent(self, plans: Plans, unsized_usd_t: Array) -> Array:
+        route, cell = plans.route, (plans.rows, self._ahead)
+        spent = plans.mixed(self._by_feed(route).sized_usd_t)
+        spent *= plans.scale
+        spent += plans.mixed(unsized_usd_t)
+        spent *= plans.utilisation
+        spent += route.fixed_usd_t[cell]
+        if route.opex_subsidies.windows:
+            spent -= costs.opex_subsidy_usd(route, cell, self._opex(plans), plans.utilisation)
+        return spent
+
+    def _opex(self, plans: Plans) -> Array:
+        route, utilisation, assumptions = plans.route, plans.utilisation, self.assumptions
+        energy, _ = costs.charge_costs(route, assumptions, plans.scale, self._mixing(plans), 0.0)
+        opex: Array = costs.operating_costs(
+            route, assumptions, (plans.rows, self._ahead), plans.scale, output_t=utilisation, capacity_t=1.0,
+            materials_usd=utilisation * plans.mixed(_zeroed(self._material(route))), energy_usd=utilisation * energy,
+        ).opex  # fmt: skip
+        return opex
+
+    def _by_feed(self, route: Route) -> _RunningCosts:
         if route.name not in self._tables:
-            self._tables[route.name] = self._prices(route), _zeroed(self._material(route))
+            sized, unsized = costs.running_costs_by_feed(route, self.assumptions, self._ahead, self._carbon_usd_t)
+            unsized = unsized + _zeroed(self._material(route))
+            self._tables[route.name] = _RunningCosts(sized, unsized, unsized - self._prices(route))
         return self._tables[route.name]
 
     def _material(self, route: Route) -> Array:

@@ -2,13 +2,17 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from functools import reduce
 from itertools import chain
+from operator import iadd
 from typing import TypeAlias
 
 import numpy as np
 from msgspec import Struct
+from msgspec.structs import astuple
 from numpy.typing import NDArray
 
+from agents.economics import finance
 from agents.economics.assumptions import Assumptions, Route
 from agents.economics.charge import Charge
 from agents.economics.finance import Array
@@ -34,16 +38,17 @@ class Plans:
     ) -> None:
         self.route, self.at, self.rows, self.shares = route, at, rows, shares
         self.scale, self.utilisation = scale[:, None], utilisation[:, None]
-        plans, taken = np.arange(len(shares)), shares != 0
-        feeds = np.argsort(~taken, axis=1, kind="stable").T[: max(taken.sum(axis=1).max(), 1)]
-        self._parts = [(feed, shares[plans, feed][:, None]) for feed in feeds]
+        plans, left, countries = np.arange(len(shares)), shares.copy(), len(route.fixed_usd_t)
+        self._parts: list[tuple[Numbers, Array]] = []  # each one's first feed, second feed... in a flattened table
+        while not self._parts or left.any():
+            feed = (left != 0).argmax(axis=1)
+            self._parts.append((feed * countries + rows, left[plans, feed][:, None]))
+            left[plans, feed] = 0.0
 
     def mixed(self, by_feed: Array) -> Array:
         """Each one's charge-weighted mean of a [feed, country, year] table. Only the feeds that it takes are read."""
-        (feed, share), *others = self._parts
-        total: Array = share * by_feed[feed, self.rows]
-        for feed, share in others:
-            total += share * by_feed[feed, self.rows]
+        table = by_feed.reshape(-1, by_feed.shape[-1])
+        total: Array = reduce(iadd, [share * table.take(places, axis=0) for places, share in self._parts])
         return total
 
     def charged_t(self, *feeds: str) -> Array:
@@ -56,13 +61,13 @@ class Plans:
 
 
 def by_technology(plans: Sequence[Plan], assumptions: Assumptions) -> list[Plans]:
-    places, row, batches = defaultdict(list), assumptions.calendar.row, []
+    places, batches = defaultdict(list), []
     for place, plan in enumerate(plans):
         places[plan.technology].append(place)
     for technology, at in places.items():
-        alike = [plans[place] for place in at]
-        rows = np.array([row[plan.country] for plan in alike])
-        scale, utilisation = np.array([plan.scale for plan in alike]), np.array([plan.utilisation for plan in alike])
-        shares = np.fromiter(chain.from_iterable([plan.charge for plan in alike]), float).reshape(len(at), -1)
-        batches.append(Plans(assumptions.routes[technology], np.array(at), rows, scale, utilisation, shares))
+        _, countries, scale, utilisation, charges = zip(*map(astuple, map(plans.__getitem__, at)), strict=True)
+        rows = np.fromiter(map(assumptions.calendar.row.__getitem__, countries), np.int64, len(at))
+        shares = finance.packed(list(chain.from_iterable(charges))).reshape(len(at), -1)
+        figures = finance.packed(scale), finance.packed(utilisation), shares
+        batches.append(Plans(assumptions.routes[technology], np.array(at), rows, *figures))
     return batches

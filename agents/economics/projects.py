@@ -10,7 +10,7 @@ from msgspec import Struct
 
 from agents.economics import finance
 from agents.economics.assumptions import MT
-from agents.economics.finance import Array
+from agents.economics.finance import Array, packed
 from agents.economics.margins import MarginForecast
 from agents.economics.outlook import Outlook
 from agents.economics.plans import Plan, by_technology
@@ -55,19 +55,20 @@ class Valuer:
         today = partial(outlook.assumptions.calendar.by_country, year=outlook.year)
         self._capex_usd_t = {name: today(route.capex_usd_t) for name, route in outlook.assumptions.routes.items()}
         self._debt, self._equity = today(outlook.assumptions.cost_of_debt), today(outlook.assumptions.cost_of_equity)
-        self._rounded = cache(partial(round, ndigits=8))
+        self._listed_rates = {country: round(rate, 8) for country, rate in self._debt.items()}
+        routes = outlook.assumptions.routes.values()
+        self._subsidised = {x.name for x in routes if x.capex_subsidies.windows or x.debt_subsidies.windows}
 
     def terms(self, technology: str, country: str, capex_share: float, life_share: float = 1.0) -> Terms:
         """For a project that costs a share of greenfield, and buys a share of a full life."""
         key = technology, country, capex_share, life_share
         if (terms := self._terms.get(key)) is None:
-            route, debt = self.outlook.assumptions.routes[technology], self._debt[country]
             capex = paid = self._capex_usd_t[technology][country] * self._learning[technology] * capex_share
-            rate = listed_rate = self._rounded(debt)
-            if route.capex_subsidies.windows or route.debt_subsidies.windows:
-                cell = self.outlook.cell(country)
+            rate = listed_rate = self._listed_rates[country]
+            if technology in self._subsidised:
+                route, cell = self.outlook.assumptions.routes[technology], self.outlook.cell(country)
                 paid = route.capex_subsidies.at(cell, capex)
-                rate = self._rounded(route.debt_subsidies.at(cell, debt, self._finance.risk_free_rate))
+                rate = round(route.debt_subsidies.at(cell, self._debt[country], self._finance.risk_free_rate), 8)
             terms = Terms(paid * life_share, capex * life_share, rate, listed_rate, self._equity[country])
             self._terms[key] = terms
         return terms
@@ -98,7 +99,7 @@ class Valuer:
     def margins_with_bonus(self, plans: Sequence[Plan]) -> Array:
         """Of furnaces that keep their technology, by year and for a tonne of capacity."""
         bonus = [self.bonus_usd_t(x.country, x.technology, x.technology) * x.utilisation for x in plans]
-        return np.asarray(self.outlook.forecast.margins(plans) + np.array(bonus)[:, None])
+        return np.asarray(self.outlook.forecast.margins(plans) + packed(bonus)[:, None])
 
     def renovations_usd_t(self, plans: Sequence[Plan], margins_with_bonus: Array) -> Array:
         """The NPV of each one's `renewal` for a full life from next year, for a tonne of capacity."""
@@ -110,7 +111,7 @@ class Valuer:
         return self._per_tonne(margins_with_bonus, _columns(terms)[:, kind], lag, years)
 
     def cost_of_equity(self, plans: Sequence[Plan]) -> Array:
-        return np.array([self._equity[plan.country] for plan in plans])
+        return packed([self._equity[plan.country] for plan in plans])
 
     def foresee(self, projects: Sequence[Project]) -> None:
         """Value at once what will be asked for one by one, which is far quicker."""
@@ -130,14 +131,14 @@ class Valuer:
         return self._npvs(projects, [forecast.margins_of(batches) for forecast in forecasts])
 
     def _npvs(self, projects: Sequence[Project], margins: Sequence[Array]) -> list[list[float]]:
-        bonus = np.array([project.bonus_usd_t * project.plan.utilisation for project in projects])
+        bonus = packed([project.bonus_usd_t * project.plan.utilisation for project in projects])
         per_tonne = self._per_tonne(
             np.array(margins) + bonus[:, None],
             _columns([project.terms for project in projects]),
-            np.array([project.start_year for project in projects], float) - self.outlook.year,
-            np.array([project.years for project in projects], float),
+            packed([project.start_year for project in projects]) - self.outlook.year,
+            packed([project.years for project in projects]),
         )
-        values: list[list[float]] = (per_tonne * [project.capacity_t for project in projects]).tolist()
+        values: list[list[float]] = (per_tonne * packed([project.capacity_t for project in projects])).tolist()
         return values
 
     def _per_tonne(self, margins: Array, terms: Array, lag: Array, years: Array) -> Array:
@@ -200,9 +201,8 @@ class Valuer:
 
 
 def _columns(terms: Sequence[Terms]) -> Array:
-    return np.array(
-        [[x.capex_usd_t for x in terms], [x.cost_of_debt for x in terms], [x.cost_of_equity for x in terms]]
-    )
+    columns = [x.capex_usd_t for x in terms] + [x.cost_of_debt for x in terms] + [x.cost_of_equity for x in terms]
+    return packed(columns).reshape(3, -1)
 
 
 def _bonus_usd_t(outlook: Outlook, country: str, present: str, technology: str) -> float:
@@ -220,10 +220,12 @@ def _bonus_usd_t(outlook: Outlook, country: str, present: str, technology: str) 
 
 def _learning(outlook: Outlook) -> dict[str, float]:
     """Each technology's capex against the first year's: it falls by its learning rate with each doubling."""
-    state, opening = outlook.state, Counter[str]()
+    state, opening = outlook.state, dict.fromkeys(outlook.scenario.technologies, 0)
+    first_year = state.scenario.start_year
     for plant in state.fleet.plants:
         for furnace in plant.furnaces:
-            opening[furnace.technology] += furnace.capacity_t if furnace.start_year <= state.scenario.start_year else 0
+            if furnace.start_year <= first_year and furnace.technology in opening:
+                opening[furnace.technology] += furnace.capacity_t
     factors = {}
     for name, technology in outlook.scenario.technologies.items():
         base = max(opening[name], technology.learning_base_mt * MT)

@@ -78,8 +78,8 @@ class ExpectedRents:
         balance = route.energy_balance
         for carrier, rent in self.fuel_usd.items():
             units = balance.units_of(carrier)
-            if units.any():
-                total = total + units.T[:, balance.reductant[:, ahead]] * rent
+            if units.any() and rent.any():
+                total = total + units.T.take(balance.reductant[:, ahead], axis=1) * rent
         if self.quality_usd_t and route.technology.product == "steel":
             total = total + np.array([x.ratio * self.quality_usd_t[name] for name, x in route.technology.feeds.items()])
         return total
