@@ -15,6 +15,7 @@ from pathlib import Path
 import typer
 
 from events.errors import InputError
+from sim.allocator import keep_freed_memory
 
 COMMANDS = (
     "run", "check", "init", "schema", "fleet", "market", "replay", "verify", "diff", "explain",
@@ -45,6 +46,7 @@ def main(arguments: list[str] | None = None) -> None:
     os.environ.setdefault(
         "OPENBLAS_NUM_THREADS", "1"
     )  # the matrices are small, and its threads stall on a busy machine
+    keep_freed_memory()
     atexit.register(gc.freeze)  # spares the interpreter a last walk over everything that a run kept
     try:
         _dispatch(words)

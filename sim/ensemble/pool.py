@@ -8,6 +8,7 @@ from concurrent.futures import FIRST_COMPLETED, Executor, Future, ProcessPoolExe
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
 
+from sim.allocator import keep_freed_memory
 from sim.engine.running import versions
 from sim.ensemble.errors import ClusterError
 from sim.ensemble.study import Member
@@ -35,8 +36,7 @@ def local_workers(count: int) -> Iterator[Callable[[Sequence[Member]], Ended]]:
         yield lambda members: ((member, simulate(*job)) for member, job in _jobs(members).items())
         return
     context, others = multiprocessing.get_context("spawn"), set(multiprocessing.active_children())
-    quiet = signal.SIGINT, signal.SIG_IGN  # Ctrl-C is for the parent to answer
-    with single_threaded_children(), ProcessPoolExecutor(count, context, signal.signal, quiet) as pool:
+    with single_threaded_children(), ProcessPoolExecutor(count, context, _set_up_worker) as pool:
         try:
             for _ in range(min(count, _STARTED_EARLY)):
                 pool.submit(import_the_model)
@@ -47,6 +47,11 @@ def local_workers(count: int) -> Iterator[Callable[[Sequence[Member]], Ended]]:
         finally:
             for child in set(multiprocessing.active_children()) - others:
                 child.terminate()
+
+
+def _set_up_worker() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent to answer
+    keep_freed_memory()
 
 
 def _jobs(members: Sequence[Member]) -> dict[Member, _Job]:

@@ -1,12 +1,12 @@
 """Tables that few ask for. Until someone does, each year leaves only a way to make its rows."""
 
 import threading
-import zlib
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from typing import Any, Generic, Self, TypeVar
 
 import msgspec
+from isal import isal_zlib as zlib
 
 from sim.garbage import collector_paused
 from sim.results.tables.rows import Row, as_rows

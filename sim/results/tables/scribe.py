@@ -14,6 +14,7 @@ from subprocess import DEVNULL, PIPE, Popen
 from typing import IO
 
 from events.log import LogReader
+from sim.allocator import keep_freed_memory
 from sim.results.tables.growing import GrowingFiles, lines_of
 from sim.results.tables.tables import FILES, Tables
 
@@ -66,6 +67,7 @@ def _as_lost() -> Iterator[None]:
 
 def _follow(log: Path) -> None:
     gc.disable()
+    keep_freed_memory()
     reader, tables = LogReader(log), Tables()
     years = reader.applied()
     while sys.stdin.buffer.read(1):
