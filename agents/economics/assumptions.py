@@ -74,7 +74,7 @@ class Swap:
 
 class Assumptions:
     def __init__(self, scenario: Scenario) -> None:
-        self.scenario = scenario
+        self.scenario, self.scraps = scenario, scenario.scraps
         self.scale = cache(partial(_scale, scenario))
         self.calendar = Calendar(scenario)
         grid, finance, carbon = self.calendar.grid, scenario.finance, scenario.carbon
@@ -126,6 +126,11 @@ class Assumptions:
             for user in self.routes.values()
             if maker.hot_outputs & user.needs
         )
+        self.makers_of = {name: {maker for maker, user in self.links if user == name} for name in self.routes}
+        self.rivals_of = {  # those that cannot run without the same hot metal
+            name: {other.name for other in self.routes.values() if other.needs & route.needs}
+            for name, route in self.routes.items()
+        }
 
     def capture_t(self, technology: str, capacity_t: int, country: str, year: int) -> int:
         """The CO2 storage that a furnace needs at full capacity, on the reductant that it would burn in a year."""
@@ -136,9 +141,9 @@ class Assumptions:
 
     def value(self, value: Value, country: str, year: int) -> float:
         """Any value of this scenario, which keeps it alive so that its id holds."""
-        if id(value) not in self._grids:
-            self._grids[id(value)] = self.calendar.grid(value)
-        return float(self._grids[id(value)][self.calendar.cell(country, year)])
+        if (grid := self._grids.get(id(value))) is None:
+            grid = self._grids[id(value)] = self.calendar.grid(value)
+        return float(grid.item(self.calendar.row[country], year - self.calendar.first_year))
 
     def cold(self, commodity: str) -> str:
         return self.scenario.commodities[commodity].cold or commodity

@@ -40,8 +40,9 @@ class Calendar:
         return np.outer(where, when).astype(float)
 
     def members(self, places: Selector) -> NDArray[np.bool_]:
-        chosen = set(self.places.select(places))
-        return np.array([country in chosen for country in self.countries])
+        members = np.zeros(len(self.countries), bool)
+        members[list(map(self.row.__getitem__, self.places.select(places)))] = True
+        return members
 
     def cell(self, country: str, year: int) -> tuple[int, int]:
         return self.row[country], year - self.first_year
@@ -52,6 +53,10 @@ class Calendar:
     def ahead(self, year: int) -> slice:
         """The columns that a decision in this year looks at, its own first."""
         return slice(year - self.first_year, year - self.first_year + self.horizon)
+
+    def path(self, series: ByYear, year: int) -> Array:
+        """Its values in the years that a decision in this year looks at."""
+        return self._row(series)[self.ahead(year)]
 
     def _row(self, series: ByYear) -> Array:
         if not isinstance(series, dict):

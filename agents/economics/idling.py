@@ -3,8 +3,6 @@
 from collections.abc import Sequence
 from itertools import count
 
-import numpy as np
-
 from agents.economics import books, finance
 from agents.economics.lines import ProductionLine
 from agents.economics.outlook import Outlook
@@ -134,10 +132,8 @@ def restart_usd(line: ProductionLine, plans: Sequence[Plan], rules: Mothballing,
 
 
 def _margins_usd(line: ProductionLine, plans: Sequence[Plan], years: int, valuer: Valuer) -> float:
-    outlook = valuer.outlook
-    margins = np.array([f.capacity_t for f in line.furnaces]) @ valuer.margins_with_bonus(plans)
-    rate = float(outlook.assumptions.cost_of_equity[outlook.cell(line.country)])
-    return round(float((margins * finance.discounts(rate, len(margins), 1, years)).sum()))
+    usd = [f.capacity_t * valuer.running_usd_t(plan, years) for f, plan in zip(line.furnaces, plans, strict=True)]
+    return round(sum(usd))
 
 
 def _relief_usd(
@@ -157,7 +153,7 @@ def _relief_usd(
         ]
     )
     route = outlook.assumptions.routes[last.technology]
-    scrap_t = sum([route.charged_t(name, plans[-1].charge) for name in scenario.scraps])
+    scrap_t = sum([route.charged_t(name, plans[-1].charge) for name in outlook.assumptions.scraps])
     most = impact.dearest_scrap_usd_t
     cheaper = min(max(impact.scrap * scrap_t * rivals_t, -most), most)
     usd_t = (impact.steel * made_t + scrap_t * cheaper) * scenario.market.normal_utilisation

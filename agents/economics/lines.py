@@ -46,24 +46,26 @@ def paired(
         feeds, is_fed = (one.technology, other.technology) in links, (other.technology, one.technology) in links
         if feeds != is_fed:
             return [ProductionLine((one, other) if feeds else (other, one))]
-    staying = sorted(furnaces, key=lambda f: (-f.capacity_t, f.id))
-    routes = {
-        f.id: outlook.assumptions.routes[f.switch.technology if f.switch and not today else f.technology]
-        for f in staying
-    }
-    found: list[ProductionLine] = []
-    taken: set[str] = set()
-    users = [furnace for furnace in staying if routes[furnace.id].needs]
-    for user in users:
-        need = routes[user.id]
-        makers = [f for f in staying if f.id not in taken and routes[f.id].hot_outputs & need.needs]
-        rivals = [f for f in users if f is not user and f.id not in taken and routes[f.id].needs & need.needs]
-        others_t = sum(f.capacity_t for f in makers[1:]) - sum(f.capacity_t for f in rivals)
-        if user.id not in taken and makers and makers[0].capacity_t >= others_t:
-            pair = makers[0], user
-            taken.update(furnace.id for furnace in pair)
-            if free := tuple([furnace for furnace in pair if furnace.id in deciding]):
-                found.append(ProductionLine(free, anchor=next((f for f in pair if f.id not in deciding), None)))
-    return found + [
-        ProductionLine((furnace,)) for furnace in staying if furnace.id in deciding and furnace.id not in taken
-    ]
+    staying, makers_of = sorted(furnaces, key=_largest_first), outlook.assumptions.makers_of
+    runs = [f.switch.technology if f.switch and not today else f.technology for f in staying]
+    found, unpaired = [], dict(enumerate(staying))
+    for user, technology in enumerate(runs):
+        if user not in unpaired or not (feeding := makers_of[technology]):
+            continue
+        if makers := [place for place in unpaired if runs[place] in feeding]:
+            rivals, spare_t = outlook.assumptions.rivals_of[technology], 2 * staying[makers[0]].capacity_t
+            for place, other in unpaired.items():
+                spare_t += other.capacity_t * ((runs[place] in rivals and place != user) - (runs[place] in feeding))
+            if spare_t >= 0:  # the other makers, less the other users, come to no more than this maker
+                found += _line(unpaired.pop(makers[0]), unpaired.pop(user), deciding)
+    return found + [ProductionLine((furnace,)) for furnace in unpaired.values() if furnace.id in deciding]
+
+
+def _largest_first(furnace: Furnace) -> tuple[int, str]:
+    return -furnace.capacity_t, furnace.id
+
+
+def _line(maker: Furnace, user: Furnace, deciding: Collection[str]) -> list[ProductionLine]:
+    if maker.id not in deciding:
+        return [ProductionLine((user,), maker)] if user.id in deciding else []
+    return [ProductionLine((maker, user)) if user.id in deciding else ProductionLine((maker,), user)]

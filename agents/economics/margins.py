@@ -61,11 +61,11 @@ class MarginForecast:
     def charge(self, technology: str, country: str, hot: frozenset[str]) -> Charge | None:
         """The best charge at today's prices, where these hot commodities are in reach."""
         route, row = self.assumptions.routes[technology], self.assumptions.calendar.row[country]
-        if (key := (technology, hot & route.hot_feeds)) not in self._charges:
+        if (known := self._charges.get(key := (technology, hot and hot & route.hot_feeds))) is None:
             in_reach = [feed in hot or feed not in route.hot_feeds for feed in route.technology.feeds]
             net = np.where(in_reach, self._net_cost(route), np.nan)
-            self._charges[key] = net, {**single_feeds(route.technology, net)}
-        net, charges = self._charges[key]
+            known = self._charges[key] = net, {**single_feeds(route.technology, net)}
+        net, charges = known
         if row not in charges:
             by_feed = zip(route.technology.feeds, net[row].tolist(), strict=True)
             offered = {feed: usd for feed, usd in by_feed if usd == usd}
@@ -92,6 +92,11 @@ class MarginForecast:
             new = list(islice(reversed(self._places), needed - known))[::-1]
             self._margins[known:needed] = self.margins_of(by_technology(new, self.assumptions))
         return self._margins.take(places, axis=0)
+
+    def margin(self, plan: Plan) -> Array:
+        """One row of those, to be read and not changed."""
+        row: Array = self.margins([plan])[0] if (place := self._places.get(plan)) is None else self._margins[place]
+        return row
 
     def margins_of(self, batches: Sequence[Plans]) -> Array:
         """The same, worked out anew."""

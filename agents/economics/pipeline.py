@@ -58,11 +58,12 @@ def forced(
     technology: str, country: str, capacity_t: int, hot: frozenset[str], share: float, valuer: Valuer
 ) -> Project:
     """A furnace ordered now. With nothing to feed it, it is valued as standing still."""
+    if project := valuer.construction(technology, country, capacity_t, hot, share):
+        return project
     outlook = valuer.outlook
     idle = Plan(technology, country, 1.0, 0.0, (0.0,) * len(outlook.assumptions.routes[technology].sells))
     terms, life = valuer.terms(technology, country, share), outlook.scenario.finance.lifetime_years
-    project = valuer.construction(technology, country, capacity_t, hot, share)
-    return project or Project(idle, terms, capacity_t, outlook.ready_year, life)
+    return Project(idle, terms, capacity_t, outlook.ready_year, life)
 
 
 def barred(listed: ListProject, projects: Sequence[Project], outlook: Outlook) -> Gate | None:

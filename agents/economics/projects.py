@@ -101,6 +101,12 @@ class Valuer:
         bonus = [self.bonus_usd_t(x.country, x.technology, x.technology) * x.utilisation for x in plans]
         return np.asarray(self.outlook.forecast.margins(plans) + packed(bonus)[:, None])
 
+    def running_usd_t(self, plan: Plan, years: int) -> float:
+        """Today's value of those margins over so many years from next."""
+        margins, rate = self.outlook.forecast.margin(plan), self._equity[plan.country]
+        bonus = self.bonus_usd_t(plan.country, plan.technology, plan.technology) * plan.utilisation
+        return float((margins + bonus).dot(finance.discounts(rate, len(margins), 1, years)))
+
     def renovations_usd_t(self, plans: Sequence[Plan], margins_with_bonus: Array) -> Array:
         """The NPV of each one's `renewal` for a full life from next year, for a tonne of capacity."""
         kinds: dict[tuple[str, str], int] = {}
@@ -127,8 +133,10 @@ class Valuer:
 
     def npvs_under(self, projects: Sequence[Project], *forecasts: MarginForecast) -> list[list[float]]:
         """A list for each set of prices."""
-        batches = by_technology([project.plan for project in projects], self.outlook.assumptions)
-        return self._npvs(projects, [forecast.margins_of(batches) for forecast in forecasts])
+        plans: dict[Plan, int] = {}
+        places = np.array([plans.setdefault(project.plan, len(plans)) for project in projects], np.int64)
+        batches = by_technology(list(plans), self.outlook.assumptions)
+        return self._npvs(projects, [forecast.margins_of(batches).take(places, axis=0) for forecast in forecasts])
 
     def _npvs(self, projects: Sequence[Project], margins: Sequence[Array]) -> list[list[float]]:
         bonus = packed([project.bonus_usd_t * project.plan.utilisation for project in projects])

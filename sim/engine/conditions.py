@@ -38,6 +38,7 @@ class MarketConditions:
         at_home = self.delivered.get(scenario.steel, np.full(len(calendar.countries), np.nan))
         if not scenario.offer_curves or scenario.steel not in self.delivered:
             self.ex_works[scenario.steel] = np.nan_to_num(at_home, nan=scenario.market.price_ceiling_usd_t)
+        self._means: dict[Product, float] = {}
         self.output_t = self.by_cold_output(chain.outputs.t)
         self.products = tuple(product for product in PRODUCTS if self.commodities(product))
         self.buying = self.delivered | {
@@ -75,9 +76,11 @@ class MarketConditions:
 
     def mean_ex_works(self, product: Product) -> float:
         """The production-weighted mean of a product's marginal prices; the plain mean if none is made."""
-        names = self.commodities(product)
-        weights = np.array([self.output_t[name] for name in names])
-        return float(np.average([self.ex_works[name] for name in names], weights=weights if weights.any() else None))
+        if product not in self._means:
+            names = self.commodities(product)
+            prices, weights = (np.array([table[name] for name in names]) for table in (self.ex_works, self.output_t))
+            self._means[product] = float(np.average(prices, weights=weights if weights.any() else None))
+        return self._means[product]
 
     def level(self, prices: dict[str, Array]) -> dict[str, Array]:
         """Today's prices, held through the years ahead."""

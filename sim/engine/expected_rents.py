@@ -61,7 +61,7 @@ def _quality(conditions: MarketConditions) -> dict[str, Array]:
     if market is None or not market.scrap_rents_usd_t:
         return {}
     rent, ceiling = (
-        np.array([[table.get(country, 0.0)] * calendar.horizon for country in calendar.countries])
+        np.array([[table.get(country, 0.0)] for country in calendar.countries]).repeat(calendar.horizon, axis=1)
         for table in (market.scrap_rents_usd_t, market.scrap_ceilings)
     )
     return {name: rent * ((name in scenario.scraps) - ceiling) for name in scenario.commodities}

@@ -6,6 +6,7 @@ from itertools import repeat
 import numpy as np
 
 from agents.economics.finance import Array
+from markets.arrays import floats
 from sim.engine.committed import Committed
 from sim.engine.conditions import MarketConditions
 
@@ -48,7 +49,7 @@ def remembered_prices(
         return dict(buying), dict(selling)
 
     def vector(prices: Mapping[str, float], missing: float) -> Array:
-        return np.fromiter(map(prices.get, countries, repeat(missing)), float, len(countries))
+        return floats(map(prices.get, countries, repeat(missing)), len(countries))
 
     def shift(name: str) -> Array:
         today, since = (selling if name in selling else buying)[name][:, 0], np.zeros(len(countries))
@@ -56,8 +57,8 @@ def remembered_prices(
         for then in state.past_prices[::-1][: memory.years - 1]:
             since = since + vector(then.foreseen_usd_t.get(name, {}), 0.0)
             prices = (then.selling_usd_t if name in selling else then.delivered_usd_t).get(name, {})
-            gaps.append(np.nan_to_num(vector(prices, np.nan) + since - today))
-        return np.outer(np.mean(gaps, axis=0), np.arange(conditions.assumptions.calendar.horizon) > 0).astype(float)
+            gaps.append(vector(prices, np.nan) + since - today)
+        return np.outer(np.nan_to_num(gaps).mean(axis=0), np.arange(conditions.assumptions.calendar.horizon) > 0)
 
     cold = conditions.assumptions.cold
     shifts = {name: shift(name) for name in {*selling, *buying} if cold(name) == name}

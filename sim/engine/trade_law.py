@@ -5,8 +5,8 @@ import numpy as np
 from agents.economics.assumptions import MT
 from agents.economics.finance import Array
 from events.policy import CarbonBorder, Tariff
-from events.values import in_year
-from markets.arrays import Ints, sums
+from events.values import ByYear
+from markets.arrays import Ints, Mask, sums
 from sim.engine.conditions import MarketConditions
 
 _MOST_GROWTH = 1.0  # in logs: a lane that is freed grows no further in their minds
@@ -41,17 +41,23 @@ def _is_foreseen(policy: Tariff | CarbonBorder, conditions: MarketConditions) ->
     return known and scenario.steel in scenario.select_commodities(policy.commodity)
 
 
-def _years(conditions: MarketConditions) -> range:
-    return range(conditions.state.year, conditions.state.year + conditions.assumptions.calendar.horizon)
+def _path(series: ByYear, conditions: MarketConditions) -> Array:
+    return conditions.assumptions.calendar.path(series, conditions.state.year)
+
+
+def _in_force(policy: Tariff | CarbonBorder, conditions: MarketConditions) -> Mask:
+    calendar = conditions.assumptions.calendar
+    years = calendar.years[calendar.ahead(conditions.state.year)]
+    return np.asarray((years >= policy.first_year) & (years <= policy.last_year))
 
 
 def _duty_usd_t(name: str, tariff: Tariff, traded_t: float, scale_usd_t: float, conditions: MarketConditions) -> Array:
     """On the last tonne. Under a quota, that is what would hold trade to it, up to the full duty."""
-    price, years = conditions.mean_ex_works("steel"), _years(conditions)
-    full = np.array([(in_year(tariff.usd_t, y) + in_year(tariff.rate, y) * price) * tariff.holds_in(y) for y in years])
+    full: Array = _path(tariff.usd_t, conditions) + _path(tariff.rate, conditions) * conditions.mean_ex_works("steel")
+    full *= _in_force(tariff, conditions)
     if tariff.duty_free_mt is None:
         return full
-    quota_t = np.array([max(in_year(tariff.duty_free_mt, y) * MT, 1.0) for y in years])
+    quota_t = np.maximum(_path(tariff.duty_free_mt, conditions) * MT, 1.0)
     today = min(conditions.marginal.rents.quotas.get(name, 0.0), full[0]) if traded_t < 1.001 * quota_t[0] else full[0]
     duty: Array = np.clip(today + scale_usd_t * np.log(max(traded_t, 1.0) / quota_t), 0.0, full)
     return duty
@@ -64,7 +70,7 @@ def _charge_usd_t(border: CarbonBorder, origin: Ints, destination: Ints, conditi
     embedded = np.asarray(sum(trade.embedded[steel, scope - 1] for scope in {*assumptions.boundary}))
     co2_t = sums(trade.origin[steel], embedded, len(assumptions.calendar.countries))
     price = assumptions.carbon_price_usd_t[:, assumptions.calendar.ahead(state.year)]
-    phase = np.array([in_year(border.phase_in, year) * border.holds_in(year) for year in _years(conditions)])
+    phase = _path(border.phase_in, conditions) * _in_force(border, conditions)
     mean_t = co2_t / np.maximum(conditions.made_t("steel"), 1.0)
     charge: Array = np.maximum(price[destination] - price[origin], 0.0) * phase * mean_t[origin, None]
     return charge
