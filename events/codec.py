@@ -18,7 +18,7 @@ EVENT_TYPES: tuple[type[Event], ...] = tuple(
 )
 
 _ANY_EVENT: Any = functools.reduce(operator.or_, EVENT_TYPES)
-_encode_lines = msgspec.json.Encoder().encode_lines
+_encode = msgspec.json.Encoder().encode
 _decoder = msgspec.json.Decoder(_ANY_EVENT)
 
 UNREADABLE = (msgspec.MsgspecError, UnicodeDecodeError, RecursionError)  # what decoding bad bytes raises
@@ -26,11 +26,8 @@ UNREADABLE = (msgspec.MsgspecError, UnicodeDecodeError, RecursionError)  # what 
 
 def encode(events: Iterable[Event], first_seq: int) -> bytes:
     """One line an event. `seq` is the line's place in the log, from 0, so events need not know it."""
-    lines = _encode_lines(events)[1:].split(b"\n{")  # JSON escapes a line break within a text
-    pieces = [b""] * (2 * len(lines))
-    pieces[0::2], pieces[1::2] = map(b'\n{"seq":%d,'.__mod__, range(first_seq, first_seq + len(lines))), lines
-    pieces[0] = pieces[0][1:]
-    return b"".join(pieces) if lines[0] else b""
+    lines = [line.replace(b"{", b'{"seq":%d,' % seq, 1) for seq, line in enumerate(map(_encode, events), first_seq)]
+    return b"\n".join([*lines, b""])
 
 
 def decode(lines: bytes, written_in: int = FORMAT) -> list[Event]:

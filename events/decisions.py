@@ -51,7 +51,7 @@ GATES: dict[Gate, str] = {
 Matter: TypeAlias = Literal["strategy", "expansion", "new_plant", "pipeline"]
 
 
-class Loan(Detail, frozen=True, kw_only=True):
+class Loan(Detail, frozen=True, kw_only=True, cache_hash=True):
     """Repaid in equal parts, with interest on each year's mean balance."""
 
     principal_usd: int

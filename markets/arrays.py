@@ -1,10 +1,11 @@
 """Array types and sums, and keys that name a row or column the same way in every year."""
 
+import math
 import struct
 import zlib
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from functools import lru_cache
-from itertools import count
+from itertools import chain, count
 from operator import attrgetter
 from typing import Any, TypeAlias, TypeVar
 
@@ -46,6 +47,13 @@ def spans(starts: Ints, stops: Ints) -> tuple[Ints, Ints]:
     return owner, items
 
 
+def marked(places: Ints, count: int) -> Mask:
+    """True in these places, of so many."""
+    mask = np.zeros(count, bool)
+    mask[places] = True
+    return mask
+
+
 def sums(places: Ints, amounts: Floats, count: int) -> Floats:
     """Amounts, or rows of them, added up by place. They are added in order, so the sums are those of a plain loop."""
     if amounts.ndim == 1:
@@ -82,11 +90,13 @@ def numbered(names: Iterable[Name], numbers: Mapping[Name, int]) -> Ints:
 def dense(tables: Sequence[Mapping[str, Any]], columns: Mapping[str, int], *cell: int) -> Floats:
     """A row for each table. One that stands several times is read once."""
     distinct, place = alike(map(id, tables))
-    rows = np.zeros((len(distinct), len(columns), *cell))
-    for row, table in zip(rows, map(tables.__getitem__, distinct), strict=True):
-        for name, value in table.items():
-            row[columns[name]] = value
-    return rows[place]
+    own = list(map(tables.__getitem__, distinct))
+    row = np.arange(len(own)).repeat(list(map(len, own)))
+    values = chain.from_iterable([table.values() for table in own])
+    rows = np.zeros((len(own), len(columns), *cell))
+    numbers = floats(chain.from_iterable(values) if cell else values, len(row) * math.prod(cell))
+    rows[row, numbered(chain.from_iterable(own), columns)] = numbers.reshape(-1, *cell)
+    return rows.take(place, axis=0)
 
 
 def alike(keys: Iterable[Hashable]) -> tuple[list[int], Ints]:

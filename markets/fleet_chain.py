@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from markets.arrays import Floats, Ints, Mask, dense, spans, sums
+from markets.arrays import Floats, Ints, Mask, dense, marked, spans, sums
 from markets.flow_table import FlowTable, Lines
 
 COST, FREIGHT, DUTY, SCOPES = 0, 1, 2, slice(3, 6)
@@ -49,8 +49,8 @@ class FleetChain:
         sites, arrivals, departures = self.sites, flows.arrivals, flows.departures
         count = len(sites.capacity)
         self._level = _levels(flows)
-        self._ran = np.zeros(flows.nodes, bool)
-        self._ran[:count] = np.isin(np.arange(count), arrivals.node) & np.isin(np.arange(count), departures.node)
+        self._ran = marked(arrivals.node, flows.nodes) & marked(departures.node, flows.nodes)
+        self._ran[count:] = False
         self._in, self._out = np.flatnonzero(self._ran[arrivals.node]), np.flatnonzero(self._ran[departures.node])
         self.inputs, self.outputs = _only(arrivals, self._in), _only(departures, self._out)
         self.output_t = sums(self.outputs.node, self.outputs.t, count)
@@ -120,8 +120,8 @@ class FleetChain:
             parts[:, :DUTY] += flows.freight_usd[into, None]
             parts[:, COST] += paid
             parts[:, DUTY] += paid
-            lines, line = np.unique(arrivals.of_flow[into], return_inverse=True)
-            arrived[lines] = sums(line, parts, len(lines))
+            filled = marked(arrivals.of_flow[into], len(arrived))
+            arrived[filled] = sums(filled.cumsum()[arrivals.of_flow[into]] - 1, parts, int(filled.sum()))
             here = self._level[departures.node[passing]] == level
             loads[passing[here]] = arrived[entering[here]] / arrivals.t[entering[here], None]
             if len(term := np.flatnonzero(self._level[term_group // width] == level)):

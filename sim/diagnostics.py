@@ -1,6 +1,7 @@
 """Diagnostics, through structlog and always to stderr. They are no part of the event log.
 
-structlog is imported late, as it takes 10 MB that a process which only makes tables never needs.
+structlog is imported late. It takes 10 MB that a process which only makes tables never needs, and a run has time to
+import it while its base year is solved.
 """
 
 import logging
@@ -24,6 +25,12 @@ def configure(verbosity: int = 0, *, as_json: bool = False) -> None:
     )
 
 
+def configure_late(verbosity: int, *, as_json: bool) -> None:
+    """The same, but warnings alone are left for `logger` to set up."""
+    if verbosity or as_json or "structlog" in sys.modules:
+        configure(verbosity, as_json=as_json)
+
+
 def _as_a_remark(_logger: object, level: str, entry: Mapping[str, Any]) -> str:
     """In the form of the commands' errors."""
     details = ", ".join(f"{key}: {x}" for key, x in entry.items() if key not in ("event", "level", "timestamp"))
@@ -38,8 +45,12 @@ def quiet_unless_configured() -> None:
         configure()
 
 
-def warn(text: str) -> None:
+def logger() -> Any:
     import structlog
 
     quiet_unless_configured()
-    structlog.get_logger().warning(text)
+    return structlog.get_logger()
+
+
+def warn(text: str) -> None:
+    logger().warning(text)

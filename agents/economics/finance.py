@@ -32,13 +32,18 @@ def debt_due(loans: Sequence[Loan], year: int) -> float:
     return sum([debt_service(loan.principal_usd, loan.rate, year - loan.first_year, loan.years) for loan in loans])
 
 
+@lru_cache(maxsize=1 << 15)
+def _terms_of(loans: tuple[Loan, ...]) -> bytes:
+    """Most furnaces owe the same loans from year to year."""
+    return packed(list(chain.from_iterable(map(astuple, loans)))).tobytes()
+
+
 class Debts:
     """The loans of several borrowers. Results have a row a borrower."""
 
     def __init__(self, loans: Sequence[Sequence[Loan]]) -> None:
         counts = list(map(len, loans))
-        terms = map(astuple, chain.from_iterable(loans))
-        self._terms = packed(list(chain.from_iterable(terms))).reshape(-1, 4).T
+        self._terms = np.frombuffer(b"".join(map(_terms_of, map(tuple, loans)))).reshape(-1, 4).T
         self._borrower, self._count = np.repeat(np.arange(len(loans)), counts), len(loans)
 
     def left(self, year: int) -> Array:

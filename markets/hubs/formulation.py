@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 import attrs
 import numpy as np
 
-from markets.arrays import Floats, Ints, Keys, Mask, field_of, joined, keys_of, spans
+from markets.arrays import Floats, Ints, Keys, Mask, field_of, joined, keys_of, marked, spans
 from markets.case import Demand, Furnace, Recipe, Supplier
 from markets.geography import neighbours
 from markets.hubs import levers
@@ -112,7 +112,7 @@ class Formulation:
         self.lanes: Lanes = Lanes.side_by_side([hubs.lanes for hubs in self.hubs.values()])
         self.drawn_on: Mask = self._bound_lanes()
         if len(habitual):  # they all carry flow, so the solver loads them at once
-            optional = ~np.isin(self.lanes.column, habitual)
+            optional = ~marked(habitual, len(self.programme.keys))[self.lanes.column]
             self.lanes, self.drawn_on = self.lanes.only(optional), self.drawn_on[optional]
 
     def _bound_lanes(self) -> Mask:

@@ -8,7 +8,8 @@ import attrs
 import highspy
 import numpy as np
 
-from markets.arrays import Floats, Ints, Mask, floats
+from markets.arrays import Floats, Ints, Mask, floats, marked
+from markets.cores import short_turns
 from markets.errors import SolveError
 from markets.lp.conduits import Conduits
 from markets.lp.programme import Lanes, Programme
@@ -131,7 +132,7 @@ class Solver:
         """The values once the trickles are shut. Mostly the basis takes up the slack, which needs no further run."""
         programme, columns, slack = self._programme, self._loaded[basic[basic >= 0]], -1 - basic[basic < 0]
         rows = self._conduits.rows[slack]
-        freed, shut = trickles[np.isin(trickles, columns, invert=True)], values.copy()
+        freed, shut = trickles[~marked(columns, len(values))[trickles]], values.copy()
         upper = self._windows.widened()
         shut[freed], upper[trickles] = 0.0, 0.0
         moved = self._highs.getBasisSolve(programme.activity(freed, values[freed])[self._conduits.rows])[1]
@@ -226,7 +227,7 @@ def _start_from(solver: Any, columns: States, rows: States) -> None:
 def _run(solver: Any, chores: Chores = None) -> Any:
     """HiGHS lets go of the interpreter, so it runs on a second core while there are chores to do."""
     if chores and chores.pending:
-        with ThreadPoolExecutor(1) as second_core:
+        with short_turns(), ThreadPoolExecutor(1) as second_core:
             running = second_core.submit(solver.run)
             chores.do_until(running.done)
         running.result()

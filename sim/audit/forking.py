@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-import structlog
 from msgspec.structs import replace
 
 from events import codec
@@ -13,15 +12,13 @@ from events.journal import Journal, check_appendable
 from events.log import LOG_NAME, LogReader
 from events.scenario import Scenario
 from events.state import State
-from sim.diagnostics import quiet_unless_configured
+from sim.diagnostics import logger, quiet_unless_configured
 from sim.engine.running import check_versions, resolve
 from sim.garbage import collector_paused
 from sim.inputs.fleet.pins import check_pins
 from sim.inputs.scenario.magnitudes import warn_of_doubts
 from sim.results.folder import check_free, clear_earlier_run, earlier_run
 from sim.results.run import Run, open_run
-
-log = structlog.get_logger()
 
 
 def branch(run: str | Path | Run, at: int, settings: Sequence[str], out: Path, replacing: bool = False) -> Journal:
@@ -43,7 +40,8 @@ def branch(run: str | Path | Run, at: int, settings: Sequence[str], out: Path, r
     if scenario.end_year < at:
         raise InputError(f"--at {at}: the scenario ends with {scenario.end_year}. Add --set end_year=YEAR to go on.")
     if later := [event.year for event in forks if event.year > at]:
-        log.warning("the parent's inputs changed again after this year; the fork leaves those changes out", years=later)
+        text = "the parent's inputs changed again after this year; the fork leaves those changes out"
+        logger().warning(text, years=later)
     check_pins(scenario, state.fleet, state)
     check_versions(parent.header)
     warn_of_doubts(scenario, state.fleet)

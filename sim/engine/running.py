@@ -7,8 +7,6 @@ from collections.abc import Callable, Iterator, Sequence
 from importlib.metadata import version
 from pathlib import Path
 
-import structlog
-
 from events.base import FORMAT, REVISION, Event, RunStarted
 from events.errors import InputError
 from events.fit import Fit
@@ -17,7 +15,7 @@ from events.journal import Journal
 from events.log import LOG_NAME, LogReader
 from events.scenario import Scenario
 from markets.cores import may_use_two_cores
-from sim.diagnostics import quiet_unless_configured
+from sim.diagnostics import logger, quiet_unless_configured
 from sim.engine.chores import Chores
 from sim.files.ownership import check_replaceable, is_page
 from sim.garbage import collector_paused
@@ -41,8 +39,8 @@ from sim.results.tables.tables import tables_of
 BRIEF_FILES = ("summary",)
 LAST_SEED = 2**32 - 1
 _LIBRARIES = ("heatlog", "highspy", "numpy")
+_SLOW_IMPORTS = ("pandas", "scipy.spatial", "mesa", "structlog", "sim.engine.model")
 _SCRIBES_WORTH = 10_000  # furnaces times years: a smaller run is over before a second process pays
-log = structlog.get_logger()
 
 
 def begin(
@@ -138,8 +136,7 @@ def other_versions(header: RunStarted) -> str:
 
 def check_versions(header: RunStarted) -> None:
     if changed := other_versions(header):
-        quiet_unless_configured()
-        log.warning("other versions wrote this log, so later years may differ", versions=changed)
+        logger().warning("other versions wrote this log, so later years may differ", versions=changed)
 
 
 def start(scenario: Scenario, fleet: Fleet, folder: Path, fit: Fit | None = None) -> Journal:
@@ -185,7 +182,7 @@ def finish(journal: Journal, on_year: Callable[[Tables], None] | None = None, *,
             try:
                 return _finish_with_a_scribe(journal, on_year)
             except ScribeLostError as error:
-                log.info("the second process is lost, so this one makes the tables", error=str(error))
+                logger().info("the second process is lost, so this one makes the tables", error=str(error))
         tables = tables_of(LogReader(journal.path), brief=brief)
         with GrowingFiles(tables, BRIEF_FILES if brief else FILES) as sheets:
             for events in _further_years(journal):
@@ -236,7 +233,7 @@ def _saved(sheets: GrowingFiles, journal: Journal) -> Run:
 
 def _importing_the_model() -> Iterator[object]:
     """Mesa and what it imports take a second, which the fit's solves have to spare."""
-    return map(importlib.import_module, ("pandas", "networkx", "scipy.spatial", "sim.engine.model"))
+    return map(importlib.import_module, _SLOW_IMPORTS)
 
 
 def years_of(journal: Journal, chores: Chores | None = None) -> Iterator[list[Event]]:

@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import NoReturn
 
-import structlog
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
 
@@ -19,12 +18,11 @@ from sim.results.run import Run
 from sim.results.tables import Tables
 
 INTERRUPTED = 130  # what a shell reports after Ctrl-C
-log = structlog.get_logger()
 
 
 def watch(opening: Callable[[], Journal], *, report: bool, as_json: bool, verbosity: int, log_json: bool) -> None:
     """Open a journal, carry it to its end, and show the results."""
-    diagnostics.configure(max(verbosity, log_json), as_json=log_json)
+    diagnostics.configure_late(max(verbosity, log_json), as_json=log_json)
     try:
         journal = opening()
     except KeyboardInterrupt:
@@ -40,7 +38,7 @@ def carry_on(journal: Journal, *, report: bool, shown: bool) -> Run:
     """To its end, with its progress `shown` or not. Exits if it is stopped."""
     again = f"heatlog resume {quoted(journal.path.parent if journal.path.suffix == '.jsonl' else journal.path)}"
     try:
-        log.info("log opened", log=str(journal.path), next_year=journal.state.year + 1)
+        diagnostics.logger().info("log opened", log=str(journal.path), next_year=journal.state.year + 1)
         with _progress(journal, shown=shown) as on_year:
             run = complete(journal, on_year, report)
     except KeyboardInterrupt:
