@@ -1,6 +1,7 @@
 """Every furnace's options, valued together as arrays once a year."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 from msgspec import Struct
@@ -13,8 +14,6 @@ from agents.economics.plans import Plan
 from agents.economics.projects import Project, Valuer
 from events.decisions import Gate
 from events.state import Furnace
-
-_NONE = frozenset[str]()
 
 
 class ValuedProject(Struct, eq=False, gc=False):
@@ -33,6 +32,9 @@ class Switches(Struct, eq=False):
     dropped: dict[str, Gate] = {}
     names: tuple[str, ...] = ()  # of the projects
     gated: list[tuple[str, float, bool]] = []  # those that need room: the CO2 of a tonne, and whether hot metal
+
+
+_UNLISTED = Switches()
 
 
 class FurnaceValuation(Struct, eq=False, gc=False):
@@ -58,22 +60,52 @@ class FurnaceValuation(Struct, eq=False, gc=False):
         return valued.npv_usd_t * self.furnace.capacity_t
 
 
+class _Surveyed(NamedTuple):
+    """A line, and the hot commodities in its reach: all, and those that each of its furnaces has from others."""
+
+    line: ProductionLine
+    hot: frozenset[str]
+    from_others: list[frozenset[str]]
+
+
 class Appraisal:
-    def __init__(self, valuer: Valuer, lines: Iterable[ProductionLine]) -> None:
+    """Lines are surveyed at once, so their values are the same whenever they are worked out."""
+
+    def __init__(self, valuer: Valuer, lines: Iterable[ProductionLine], *, pressing_only: bool = False) -> None:
+        """With `pressing_only`, lines that cannot stop this year have no values until `value_the_rest`."""
         self.valuer = valuer
         self._outlook, self._life = valuer.outlook, valuer.outlook.scenario.finance.lifetime_years
-        self._projects: list[ValuedProject] = []
+        self._projects: list[ValuedProject] = []  # these two: entered, and yet to be valued
+        self._new_switches: list[Switches] = []
         self._switches: dict[object, Switches] = {}
         self.valuation: dict[str, FurnaceValuation] = {}
         self.anchors: dict[str, ValuedProject] = {}  # what a partner under construction will earn; its capex is sunk
+        now, self._later = list[_Surveyed](), list[_Surveyed]()
         for line in lines:
-            self._add(line)
+            surveyed = self._survey(line)
+            (now if not pressing_only or self.may_stop(line) else self._later).append(surveyed)
+        self._value(now)
+
+    def may_stop(self, line: ProductionLine) -> bool:
+        """Whether its decision can end its work with this year. Without mothballing, losses can close any line."""
+        first, last = self.valuation[line.furnaces[0].id], self.valuation[line.furnaces[-1].id]
+        return first.due or last.due or self._outlook.scenario.mothballing is None
+
+    def value_the_rest(self) -> None:
+        self._value(self._later)
+        self._later = []
+
+    def _value(self, lines: Sequence[_Surveyed]) -> None:
+        if not lines:
+            return
+        valuations = [valuation for surveyed in lines for valuation in self._add_options(*surveyed)]
         projects = [valued.project for valued in self._projects]
-        for valued, value in zip(self._projects, valuer.npvs(projects), strict=True):
+        for valued, value in zip(self._projects, self.valuer.npvs(projects), strict=True):
             valued.npv_usd_t = value
         if self._outlook.scenario.investor_memory:
             self._value_as_merchants()
-        self._value_what_is_left(list(self.valuation.values()))
+        self._value_what_is_left(valuations)
+        self._projects, self._new_switches = [], []
 
     def _value_as_merchants(self) -> None:
         """Iron that no converter needs hot fetches its country's price only as far as it replaces imports."""
@@ -81,7 +113,7 @@ class Appraisal:
         needed = frozenset[str]().union(*(route.needs for route in routes.values()))
         merchants = [
             valued
-            for switches in self._switches.values()
+            for switches in self._new_switches
             for name, valued in switches.projects.items()
             if routes[name].technology.product == "iron" and not routes[name].hot_outputs & needed
         ]
@@ -92,21 +124,30 @@ class Appraisal:
             valued.captive_usd_t = (1 - at_home) * max(valued.npv_usd_t - export_usd_t, 0.0)
             valued.npv_usd_t -= valued.captive_usd_t
 
-    def _add(self, line: ProductionLine) -> None:
-        outlook, ready_year = self._outlook, self._outlook.ready_year
-        reach, maker, alone = outlook.hot_radius.around(line.furnaces[0].plant_id, ready_year), None, _NONE
+    def _survey(self, line: ProductionLine) -> _Surveyed:
+        reach, from_others = self._outlook.hot_radius.around(line.furnaces[0].plant_id, self._outlook.ready_year), []
         for furnace in line.furnaces:
-            hot = reach.hot_without(furnace.id) if reach.hot else _NONE
-            alone = alone if maker else hot
-            maker = self.valuation[furnace.id] = self._valuation(
-                furnace, hot, self._switches_of(furnace, hot, alone, maker)
-            )
+            from_others.append(hot := reach.hot and reach.hot_without(furnace.id))
+            self.valuation[furnace.id] = self._valuation(furnace, hot)
+        return _Surveyed(line, reach.hot, from_others)
+
+    def _add_options(
+        self, line: ProductionLine, hot: frozenset[str], from_others: list[frozenset[str]]
+    ) -> Iterator[FurnaceValuation]:
+        maker, ready_year = None, self._outlook.ready_year
+        for furnace, own in zip(line.furnaces, from_others, strict=True):
+            valuation = self.valuation[furnace.id]
+            valuation.switches = self._switches_of(furnace, own, from_others[0], maker)
+            if furnace.expiry_year < ready_year - 1:
+                renewal = self.valuer.renewal(valuation.plan, furnace.expiry_year + 1, ready_year)
+                valuation.life_extension = self._enter(renewal)
+            yield (maker := valuation)
         if anchor := line.anchor:
             technology = anchor.switch.technology if anchor.switch else anchor.technology
-            if valued := self._construction(anchor, technology, reach.hot, 0.0):
+            if valued := self._construction(anchor, technology, hot, 0.0):
                 self.anchors[anchor.id] = valued
 
-    def _valuation(self, furnace: Furnace, hot: frozenset[str], switches: Switches) -> FurnaceValuation:
+    def _valuation(self, furnace: Furnace, hot: frozenset[str]) -> FurnaceValuation:
         outlook, year = self._outlook, self._outlook.year
         route = outlook.assumptions.routes[furnace.technology]
         fed = not route.needs or not route.needs.isdisjoint(hot)
@@ -118,12 +159,7 @@ class Appraisal:
             barred = "no_feedstock" if fed else "no_hot_metal"
         elif not outlook.may_renovate[furnace.technology][furnace.country]:
             barred = "not_allowed"
-        valuation = FurnaceValuation(furnace, as_it_is, stranded or furnace.expiry_year <= year, fed, switches, barred)
-        if furnace.expiry_year < outlook.ready_year - 1:
-            valuation.life_extension = self._enter(
-                self.valuer.renewal(as_it_is, furnace.expiry_year + 1, outlook.ready_year)
-            )
-        return valuation
+        return FurnaceValuation(furnace, as_it_is, stranded or furnace.expiry_year <= year, fed, _UNLISTED, barred)
 
     def _fed_next_year(self, furnace: Furnace) -> bool:
         outlook = self._outlook
@@ -139,7 +175,7 @@ class Appraisal:
         scale = self._outlook.assumptions.scale(furnace.capacity_t)
         key = furnace.technology, furnace.country, scale, bool(furnace.capture_t), hot, alone, successors
         if (switches := self._switches.get(key)) is None:
-            switches = self._switches[key] = Switches()
+            self._new_switches.append(switches := self._switches.setdefault(key, Switches()))
             for technology, share in routes[furnace.technology].technology.switch_to.items():
                 valued = self._switch(furnace, technology, hot if routes[technology].needs else alone, share)
                 if isinstance(valued, str):

@@ -19,6 +19,7 @@ from agents.economics.portfolio import Planner, Valuations
 from agents.economics.projects import Project, Valuer
 from agents.industry import Industry
 from agents.opening import open_year
+from agents.plant import Plant
 from events.base import Event
 from events.errors import InputError
 from events.fold import apply
@@ -36,6 +37,9 @@ from sim.engine.market_events import market_events, production
 from sim.engine.outlooks import outlook, prices_set
 
 LinesByPlant = dict[str, list[ProductionLine]]
+LinesInTurn = list[tuple[Plant, ProductionLine]]
+Investing = Iterator[None]
+"""The decisions of a year that do not bear on next year's market, in pieces. They are made as it is iterated."""
 log = structlog.get_logger()
 
 
@@ -58,15 +62,18 @@ class World(Industry):
             self.update_agents()
 
     def simulate_year(self) -> None:
-        conditions = self._record_market(self._open_year())
-        expected = self._settle_books(conditions)
-        ending = self._end_year(expected, self._decide(expected, conditions))
+        ending = self._begin_year()
         if self._chores and self._chores.can_wait and self._next_market_is_settled():
             with self._chores.meanwhile(ending):
                 self._clear_ahead()
         else:
-            for _ in ending:
-                pass
+            _finish(ending)
+
+    def _begin_year(self) -> Iterator[None]:
+        """Gives the rest of the year, which alone holds what the year has worked out, and frees it as it ends."""
+        conditions = self._record_market(self._open_year())
+        expected = self._settle_books(conditions)
+        return self._end_year(expected, self._decide(expected, conditions))
 
     def _open_year(self) -> Cleared:
         last, cleared, self._cleared_ahead = LastYear.of(self.state), self._cleared_ahead, None
@@ -87,24 +94,19 @@ class World(Industry):
         with suppress(CaseError, InputError, SolveError):
             self._cleared_ahead = self._auctioneer.clear(state, last)
 
-    def _decide(self, expected: Outlook, conditions: MarketConditions) -> GrowthOptions | None:
-        """All that bears on next year's market. Gives the options for growth, where anyone invests."""
+    def _decide(self, expected: Outlook, conditions: MarketConditions) -> Investing:
+        """All that bears on next year's market. Gives the rest."""
         scenario, record = self.state.scenario, self.journal.record
         if scenario.pins:
             record(pins.Pins(self, GrowthOptions(Valuer(expected))).act())
         for furnace_group in self.with_settled_future():
             record(furnace_group.follow_plan(expected))
-        return None if scenario.investment == "none" else self._invest(Valuer(expected), conditions)
+        return iter(()) if scenario.investment == "none" else self._invest(Valuer(expected), conditions)
 
-    def _end_year(self, expected: Outlook, growth: GrowthOptions | None) -> Iterator[None]:
+    def _end_year(self, expected: Outlook, investing: Investing) -> Iterator[None]:
         """In pieces, between which it can be put aside."""
         scenario, record = self.state.scenario, self.journal.record
-        if growth:
-            for group in self.in_turn(self.plant_groups) if scenario.investment != "portfolio" else ():
-                record(group.expand(growth))
-                yield
-            self._found_plants(growth)
-            yield
+        yield from investing
         for furnace_group in self.with_settled_future():
             record(furnace_group.last_out(expected))
         if scenario.company_finance:
@@ -115,7 +117,7 @@ class World(Industry):
         self.running = not self.journal.finished
         log.info("year committed", year=self.state.year, events=len(self.events))
 
-    def _invest(self, valuer: Valuer, conditions: MarketConditions) -> GrowthOptions:
+    def _invest(self, valuer: Valuer, conditions: MarketConditions) -> Investing:
         state, held = self.state, pins.held(self.state)
         self._value_ahead(valuer)
         if rules := state.scenario.mothballing:
@@ -125,13 +127,23 @@ class World(Industry):
         self._advance_projects(growth, held)
         awaiting = {name for listed in state.projects.values() for name in listed.replaces if state.scenario.pipeline}
         lines = {plant.id: found for plant in self.plants if (found := plant.lines(valuer.outlook, held, awaiting))}
-        valuations = _value(valuer, lines, growth)
-        if state.scenario.investment == "portfolio":
-            self._plan_portfolios(lines, valuations, conditions)
-        else:
-            self._choose_strategies(lines, valuations.appraisal)
+        planned = state.scenario.investment == "portfolio"
+        appraisal = Appraisal(valuer, _all(lines), pressing_only=not planned)
+        if planned:
+            self._plan_portfolios(lines, Valuations(appraisal, growth), conditions)
+        pressing, optional = self._lines_in_turn({} if planned else lines, appraisal)
+        _finish(self._choose_strategies(pressing, appraisal))
         self._weigh_restarts(valuer, held)
-        return growth
+        return self._switch_and_grow(optional, appraisal, growth)
+
+    def _switch_and_grow(self, optional: LinesInTurn, appraisal: Appraisal, growth: GrowthOptions) -> Investing:
+        appraisal.value_the_rest()
+        yield from self._choose_strategies(optional, appraisal)
+        for group in self.in_turn(self.plant_groups) if self.state.scenario.investment != "portfolio" else ():
+            self.journal.record(group.expand(growth))
+            yield
+        self._found_plants(growth)
+        yield
 
     def _record_market(self, cleared: Cleared) -> MarketConditions:
         state, assumptions, (case, auction) = self.state, self._assumptions, cleared
@@ -181,10 +193,18 @@ class World(Industry):
         for plant in self.in_turn(map(self.plant, idle)):
             self.journal.record(plant.weigh_restarts(valuer, held))
 
-    def _choose_strategies(self, lines: LinesByPlant, appraisal: Appraisal) -> None:
+    def _lines_in_turn(self, lines: LinesByPlant, appraisal: Appraisal) -> tuple[LinesInTurn, LinesInTurn]:
+        """Those that may stop this year, which have the first claim on cash and on the limits; and the others."""
+        pressing, optional = [], []
         for plant in self.in_turn(map(self.plant, lines)):
             for line in lines[plant.id]:
-                self.journal.record(plant.decide(line, appraisal))
+                (pressing if appraisal.may_stop(line) else optional).append((plant, line))
+        return pressing, optional
+
+    def _choose_strategies(self, lines: LinesInTurn, appraisal: Appraisal) -> Investing:
+        for plant, line in lines:
+            yield
+            self.journal.record(plant.decide(line, appraisal))
 
     def _plan_portfolios(self, lines: LinesByPlant, expected: Valuations, conditions: MarketConditions) -> None:
         rules, futures = self.state.scenario.portfolio, {}
@@ -194,7 +214,8 @@ class World(Industry):
                 futures[name] = expected
             else:
                 valuer = Valuer(outlook(conditions, forecast(conditions, carbon), carbon, price))
-                futures[name] = _value(valuer, lines, GrowthOptions(valuer))
+                appraisal = Appraisal(valuer, _all(lines))
+                futures[name] = Valuations(appraisal, GrowthOptions(valuer))
         planner = Planner(expected, futures, Knapsack(rules))
         for group in self.in_turn(self.plant_groups):
             self.journal.record(group.plan_portfolio(lines, planner))
@@ -205,5 +226,10 @@ class World(Industry):
         self.journal.record(self.indi.scout(growth))
 
 
-def _value(valuer: Valuer, lines: LinesByPlant, growth: GrowthOptions) -> Valuations:
-    return Valuations(Appraisal(valuer, (line for found in lines.values() for line in found)), growth)
+def _finish(pieces: Iterator[None]) -> None:
+    for _ in pieces:
+        pass
+
+
+def _all(lines: LinesByPlant) -> list[ProductionLine]:
+    return [line for found in lines.values() for line in found]

@@ -20,6 +20,7 @@ from sim.engine.bids import overhead_usd_t
 from sim.engine.cases import LastYear
 
 _SPARE_USD_T = 6.0  # added to a premium on scrap, so that a small rise in it needs no second solve
+_CENT = 0.01  # prices are rounded to it, so a smaller premium is none
 
 KnownOffers: TypeAlias = dict[str, tuple[tuple[float, float, float], tuple[tuple[float, float], ...]]]
 """By furnace: its last terms and the offer that they gave, which most years repeat."""
@@ -47,9 +48,8 @@ class Offers:
         self._known = {} if known is None else known
         self._state, self._assumptions, self._scraps = state, assumptions, state.scenario.scraps
         self._most_scrap_t = {name: _most_scrap_t(route, self._scraps) for name, route in assumptions.routes.items()}
-        self._premiums = {
-            country: usd_t + _SPARE_USD_T for country, usd_t in self._last_premiums(last).items() if usd_t > 0
-        }
+        premiums = self._last_premiums(last).items()
+        self._premiums = {country: round(usd_t, 1) + _SPARE_USD_T for country, usd_t in premiums if usd_t > _CENT}
 
     def made_in(self, plain: case.Case) -> case.Case:
         """The case with offers in place of soft minimums; as it is, for a scenario without offer curves."""
@@ -76,7 +76,7 @@ class Offers:
         if not offered.habits or not offered.one_price:
             return False
         premiums = self._premiums_paid(auction)
-        dearer = {country for country, usd_t in premiums.items() if usd_t > self._premiums.get(country, 0.0) + 0.01}
+        dearer = {country for country, usd_t in premiums.items() if usd_t > self._premiums.get(country, 0.0) + _CENT}
         raised, made = {}, sums(flows.source, flows.t.round(), flows.nodes)[: len(offered.furnaces)].tolist()
         for bid, t in zip(offered.furnaces, made, strict=True):
             if bid.country in dearer and t:
@@ -109,7 +109,7 @@ class Offers:
                     country = furnaces[furnace_id].country
                     above[country] += round(bought.paid_usd - bought.t * prices[country])
                     used[country] += bought.t
-        return {country: round(above[country] / t, 1) for country, t in used.items()}
+        return {country: above[country] / t for country, t in used.items()}
 
     def _premiums_paid(self, auction: Auction) -> Mapping[str, float]:
         market, flows, prices = auction.market, auction.ledger.flows, auction.delivered_usd_t()
