@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from types import TracebackType
@@ -29,6 +30,8 @@ class Journal:
         self._pending: list[Event] = []
         self._stored: list[Event] = []  # of the coming year, and on disk already: a fork's new inputs
         self.is_scratch = False  # nobody would resume it, so a year need not wait for the disk
+        self.syncs_behind = False  # a year may reach the disk while the next is simulated; the last never does
+        self._syncing: Future[None] | None = None
         self.made: list[Path] = []  # a new log and the folders made for it, until it has committed a year
 
     @classmethod
@@ -93,13 +96,26 @@ class Journal:
         self.chain.extend(line, 1)
         events, self._stored, self._pending, self.made = [*self._stored, *self._pending, commit], [], [], []
         try:
-            _write(self.path, "ab", data + line, sync=not self.is_scratch)
+            self._append(data + line)
         except BaseException:
             self.close()  # the disk is now behind the chain, so a further year would damage the log
             raise
         return events
 
+    def _append(self, year: bytes) -> None:
+        """No year is written before the one that it follows is on the disk."""
+        if self._syncing:
+            self._syncing.result()
+        behind = self.syncs_behind and not self.finished and not self.is_scratch
+        _write(self.path, "ab", year, sync=not behind and not self.is_scratch)
+        if behind:
+            thread = ThreadPoolExecutor(1)
+            self._syncing = thread.submit(_write, self.path, "ab", b"")
+            thread.shutdown(wait=False)
+
     def close(self) -> None:
+        if self._syncing:
+            wait([self._syncing])
         self._lock.release()
 
     def withdraw(self) -> None:

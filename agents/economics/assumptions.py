@@ -126,6 +126,8 @@ class Assumptions:
             for user in self.routes.values()
             if maker.hot_outputs & user.needs
         )
+        self.converters = frozenset(name for name, route in self.routes.items() if route.needs)
+        self.storing = frozenset(name for name, route in self.routes.items() if route.stores)
         self.makers_of = {name: {maker for maker, user in self.links if user == name} for name in self.routes}
         self.rivals_of = {  # those that cannot run without the same hot metal
             name: {other.name for other in self.routes.values() if other.needs & route.needs}

@@ -29,10 +29,23 @@ def upkeep_usd(furnace: Furnace, outlook: Outlook) -> int:
     return round(share * renovation_usd_t * furnace.capacity_t)
 
 
-def losing_plants(state: State) -> set[str]:
-    """Those with a furnace that lost money this year. Its route's bonus is never below zero, so it is left out."""
-    furnaces = [state.furnaces[name] for name, past in state.worked.items() if past[-1][1] < 0]
-    return {furnace.plant_id for furnace in furnaces if furnace.status == "operating"}
+def losing_plants(rules: Mothballing, valuer: Valuer) -> set[str]:
+    """Those at which some furnace lost money in each of the years that count. No other can have a line that did."""
+    state, plants = valuer.outlook.state, set[str]()
+    for back in range(1, rules.loss_years + 1):
+        names = state.worked if back == 1 else [name for x in plants for name in state.plants[x].furnace_ids]
+        plants = {state.furnaces[name].plant_id for name in names if _lost(name, back, state, valuer)}
+    return plants
+
+
+def _lost(furnace_id: str, years_back: int, state: State, valuer: Valuer) -> bool:
+    """Even counting its route's bonus, which is never below zero."""
+    past = state.worked.get(furnace_id, ())
+    if len(past) < years_back or past[-years_back][1] >= 0:
+        return False
+    furnace, (output_t, cash_usd) = state.furnaces[furnace_id], past[-years_back]
+    bonus_usd_t = valuer.bonus_usd_t(furnace.country, furnace.technology, furnace.technology)
+    return furnace.status == "operating" and cash_usd + bonus_usd_t * output_t < 0
 
 
 def loss_years(line: ProductionLine, valuer: Valuer) -> int:

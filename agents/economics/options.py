@@ -1,5 +1,8 @@
 """The options of a furnace, or of two that feed each other."""
 
+from functools import lru_cache
+from itertools import product
+from operator import attrgetter
 from typing import Literal
 
 from msgspec import Struct
@@ -14,6 +17,9 @@ from events.decisions import Evidence, Gate
 from events.state import Furnace
 
 CLOSED = "closed"
+_Courses = tuple[tuple[str, str], ...]
+"""The kind and label of each of a furnace's moves."""
+_course = attrgetter("kind", "label")
 
 
 class Move(Struct, frozen=True, gc=False):
@@ -185,36 +191,53 @@ def _alone(
 
 
 def _in_pairs(line: ProductionLine, irons: list[Move], steels: list[Move], due: bool, outlook: Outlook) -> list[Option]:
-    """The moves that go together. Nobody is left waiting for hot metal that has gone, or making it for no one."""
-    routes, links, user = outlook.assumptions.routes, outlook.assumptions.links, line.furnaces[1].technology
+    """The moves that go together."""
+    assumptions, (maker, user) = outlook.assumptions, line.furnaces
     iron_kept_usd, steel_kept_usd = irons[0].valuation.renovation_usd, steels[0].valuation.renovation_usd
-    iron_t, steel_t = line.furnaces[0].capacity_t, line.furnaces[1].capacity_t
-    beside, taken, options, partners = steels[0].valuation.switches.beside, outlook.assumptions.taken_t, [], []
-    for steel in steels if outlook.scenario.investor_memory is None else steels[:-1]:  # a works stays in steel
-        route = None if steel.kind == "leave" else routes[steel.label]
-        partners.append((steel, route and route.needs, route and route.stores, steel.kind == "stay"))
-    for iron in irons:
-        label, iron_stays = None if iron.kind == "leave" else iron.label, iron.kind == "stay"
-        for steel, needs, stores, steel_stays in partners:
-            if needs:
-                fits = (label, steel.label) in links
-            else:
-                fits = (label, user) not in links and (iron.kind == "switch" or steel.kind == "switch")
-            if fits and not (stores and _both_overfill(iron, steel, outlook)):
-                if not needs and (fed := beside.get((steel.label, iron.label), steel.valued)) is not steel.valued:
-                    steel = _on_charge(steel, fed)
-                npv_usd = iron.npv_usd
-                if iron.valued and iron.valued.captive_usd_t and steel.valued:  # what its partner takes off its hands
-                    taken_t = taken(iron.label, steel.label, steel.valued.project.plan.charge) * steel_t
-                    npv_usd += iron.valued.captive_usd_t * (taken_t if taken_t < iron_t else iron_t)
-                kept_usd = (
-                    iron_kept_usd + steel_kept_usd
-                    if iron_stays == steel_stays
-                    else (steel_kept_usd if iron_stays else iron_kept_usd)
-                )
-                both, keeps = f"{iron.label} + {steel.label}", iron_stays and steel_stays
-                options.append(_option((iron, steel), both, npv_usd + steel.npv_usd, kept_usd, keeps, due))
+    beside, options = steels[0].valuation.switches.beside, []
+    if outlook.scenario.investor_memory:  # a works stays in steel
+        steels = steels[:-1]
+    courses = tuple(map(_course, irons)), tuple(map(_course, steels))
+    for pair in _pairings(*courses, user.technology, assumptions.links, assumptions.converters):
+        iron, steel = irons[pair.iron], steels[pair.steel]
+        if steel.label in assumptions.storing and _both_overfill(iron, steel, outlook):
+            continue
+        if not pair.linked and (fed := beside.get((steel.label, iron.label), steel.valued)) is not steel.valued:
+            steel = _on_charge(steel, fed)
+        npv_usd = iron.npv_usd
+        if iron.valued and iron.valued.captive_usd_t and steel.valued:  # what its partner takes off its hands
+            taken_t = assumptions.taken_t(iron.label, steel.label, steel.valued.project.plan.charge) * user.capacity_t
+            npv_usd += iron.valued.captive_usd_t * min(taken_t, maker.capacity_t)
+        iron_stays, steel_stays = iron.kind == "stay", steel.kind == "stay"
+        kept_usd = (
+            iron_kept_usd + steel_kept_usd
+            if iron_stays == steel_stays
+            else (steel_kept_usd if iron_stays else iron_kept_usd)
+        )
+        keeps = iron_stays and steel_stays
+        options.append(_option((iron, steel), pair.label, npv_usd + steel.npv_usd, kept_usd, keeps, due))
     return options
+
+
+class _Pairing(Struct, frozen=True, gc=False):
+    iron: int  # these two: places among each furnace's moves
+    steel: int
+    label: str
+    linked: bool  # by hot metal
+
+
+@lru_cache(maxsize=1024)
+def _pairings(
+    irons: _Courses, steels: _Courses, user: str, links: frozenset[tuple[str, str]], converters: frozenset[str]
+) -> list[_Pairing]:
+    """Nobody is left waiting for hot metal that has gone, or making it for no one."""
+    found = []
+    for (i, (iron_kind, iron)), (s, (steel_kind, steel)) in product(enumerate(irons), enumerate(steels)):
+        maker, linked = None if iron_kind == "leave" else iron, steel_kind != "leave" and steel in converters
+        apart = (maker, user) not in links and "switch" in (iron_kind, steel_kind)
+        if (maker, steel) in links if linked else apart:
+            found.append(_Pairing(i, s, f"{iron} + {steel}", linked))
+    return found
 
 
 def _on_charge(move: Move, valued: ValuedProject | None) -> Move:

@@ -121,7 +121,8 @@ class World(Industry):
         state, held = self.state, pins.held(self.state)
         self._value_ahead(valuer)
         if rules := state.scenario.mothballing:
-            for plant in sorted(map(self.plant, idling.losing_plants(state)), key=lambda plant: plant.soonest_due):
+            losing = map(self.plant, idling.losing_plants(rules, valuer))
+            for plant in sorted(losing, key=lambda plant: plant.soonest_due):
                 self.journal.record(plant.weigh_idling(rules, valuer, held))
         growth = GrowthOptions(valuer)
         self._advance_projects(growth, held)
@@ -195,7 +196,7 @@ class World(Industry):
 
     def _lines_in_turn(self, lines: LinesByPlant, appraisal: Appraisal) -> tuple[LinesInTurn, LinesInTurn]:
         """Those that may stop this year, which have the first claim on cash and on the limits; and the others."""
-        pressing, optional = [], []
+        pressing, optional = LinesInTurn(), LinesInTurn()
         for plant in self.in_turn(map(self.plant, lines)):
             for line in lines[plant.id]:
                 (pressing if appraisal.may_stop(line) else optional).append((plant, line))

@@ -198,8 +198,8 @@ def _is_worth_a_scribe(journal: Journal) -> bool:
 
 
 def _finish_with_a_scribe(journal: Journal, on_year: Callable[[Tables], None] | None) -> Run:
-    """The tables are a year behind the run."""
-    tables = Tables()
+    """The tables are a year behind the run, so a year is on the disk before anyone is told of it."""
+    tables, journal.syncs_behind = Tables(), True
     tables.header, tables.state = journal.header, journal.state
     with scribe_for(journal.path) as scribe, GrowingFiles(tables, FILES) as sheets:
 

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Container
-from functools import cache
+from functools import cache, lru_cache
 
 # Names in common use that ISO 3166 does not list. Kosovo has no ISO code; XKX is the World Bank's.
 _OTHER_NAMES = {
@@ -47,6 +47,7 @@ def country_code(text: str, known: Container[str] = ()) -> str | None:
     return None if text.strip().casefold() in _NO_ANSWER else _codes().get(name_key(text))
 
 
+@lru_cache(maxsize=4096)
 def name_key(name: str) -> str:
     """A name without its case, accents, spacing, punctuation and articles."""
     letters = "".join(c for c in unicodedata.normalize("NFKD", name.casefold()) if not unicodedata.combining(c))

@@ -167,10 +167,11 @@ class Row:
         return self._table.where(self.line, column)
 
     def text(self, column: str | None) -> str | None:
-        return cell_text(self._cell(column)) or None
+        return None if (cell := self._cell(column)) == "" else cell_text(cell) or None
 
     def number(self, column: str | None) -> float | None:
-        cell = self._cell(column)
+        if (cell := self._cell(column)) == "":
+            return None
         if isinstance(cell, float) and math.isfinite(cell):
             return cell
         if not (text := cell_text(cell)):

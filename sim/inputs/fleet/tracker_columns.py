@@ -82,13 +82,14 @@ class Columns:
         return tuple(row.text(name) for names in self._names.values() for name in names)
 
     def text(self, row: Row, meaning: str) -> str:
-        return row.text(self._filled(row, meaning)) or ""
+        return self._filled(row, meaning)[1]
 
     def number(self, row: Row, meaning: str) -> float | None:
-        return row.number(self._filled(row, meaning))
+        column, _ = self._filled(row, meaning)
+        return None if column is None else row.number(column)
 
     def year(self, row: Row, meaning: str, *, first_only: bool = False) -> int | None:
-        column = self._filled(row, meaning)
+        column, _ = self._filled(row, meaning)
         year = None if first_only and column not in self._names[meaning][:1] else row.year(column)
         if year is not None and not 1500 <= year <= 2300:
             raise InputError(f"{row.where(column)}: {year} is not between 1500 and 2300. Correct it.")
@@ -107,8 +108,9 @@ class Columns:
             )
         return kt
 
-    def _filled(self, row: Row, meaning: str) -> str | None:
+    def _filled(self, row: Row, meaning: str) -> tuple[str | None, str]:
+        """The first of its columns that holds a value, and that as text."""
         for column in self._names[meaning]:
-            if (row.text(column) or "").casefold() not in _NO_VALUE:
-                return column
-        return None
+            if (text := row.text(column)) and text.casefold() not in _NO_VALUE:
+                return column, text
+        return None, ""

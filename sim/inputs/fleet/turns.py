@@ -16,7 +16,8 @@ def hot_need(scenario: Scenario, technology: str) -> frozenset[str]:
 
 
 def feeds(scenario: Scenario, maker: str, user: str) -> bool:
-    return any(hot_need(scenario, user).intersection(x.outputs) for x in scenario.technologies[maker].feeds.values())
+    needed, made = hot_need(scenario, user), scenario.technologies[maker].feeds.values()
+    return bool(needed) and any(needed.intersection(feed.outputs) for feed in made)
 
 
 def in_turns(scenario: Scenario, plant: PlantRecord) -> PlantRecord:

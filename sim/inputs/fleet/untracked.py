@@ -28,13 +28,13 @@ def derived_classes(scenario: Scenario, rows: Sequence[FurnaceRow]) -> list[Plan
     for row in rows:
         if (row.start_year or 0) <= base.year <= (row.last_year or base.year):
             standing[row.country].append(row)
-    availability = was.places().spread(was.market.availability)
+    availability, routes = was.places().spread(was.market.availability), RouteMap(scenario)
     return [
         plants
         for observed in base.statistics
         if (most := _BUSIEST * in_year(availability.get(observed.country, 0.0), base.year))
         for plants in _lacking(
-            scenario, observed, _capacities_mt(scenario, standing[observed.country]), most, base.year
+            scenario, routes, observed, _capacities_mt(scenario, standing[observed.country]), most, base.year
         )
     ]
 
@@ -52,7 +52,7 @@ def _capacities_mt(scenario: Scenario, rows: Sequence[FurnaceRow]) -> dict[Fitte
 
 
 def _lacking(
-    scenario: Scenario, observed: Statistic, listed: dict[FittedRoute, float], most: float, year: int
+    scenario: Scenario, routes: RouteMap, observed: Statistic, listed: dict[FittedRoute, float], most: float, year: int
 ) -> Iterator[PlantClass]:
     country, steel_mt = observed.country, listed["electric_steel"] + listed["other_steel"]
     if has_own_figures(scenario) and observed.steel_mt > max(3 * steel_mt, steel_mt + 25):
@@ -74,7 +74,7 @@ def _lacking(
     else:
         electric = short(observed.electric_mt, listed["electric_steel"])
         converters = short(observed.steel_mt - observed.electric_mt, listed["other_steel"])
-    dri, routes = short(observed.dri_mt or 0.0, listed["dri"]), RouteMap(scenario)
+    dri = short(observed.dri_mt or 0.0, listed["dri"])
     if electric or dri:
         coal = dri and routes.technology(Route.DIRECT_REDUCTION, country) == routes.technology(
             Route.COAL_REDUCTION, country

@@ -18,6 +18,8 @@ from sim.allocator import keep_freed_memory
 from sim.results.tables.growing import GrowingFiles, lines_of
 from sim.results.tables.tables import FILES, Tables
 
+_PIPE = 1 << 20  # bytes: most of a year's rows, so that the run seldom waits for them to be sent
+
 
 class ScribeLostError(Exception):
     """Nothing is lost with it: the tables follow from the log."""
@@ -48,7 +50,7 @@ def scribe_for(log: Path) -> Iterator[Scribe]:
     if not Path(command[0]).name.lower().startswith("python"):
         raise ScribeLostError("Python is embedded in another program")
     with _as_lost():
-        child = Popen(command, stdin=PIPE, stdout=PIPE, stderr=DEVNULL, env=os.environ | paths)
+        child = Popen(command, stdin=PIPE, stdout=PIPE, stderr=DEVNULL, env=os.environ | paths, pipesize=_PIPE)
     with child:
         assert child.stdin and child.stdout
         try:

@@ -1,5 +1,8 @@
 """What a second core does changes no byte: next year's market, solved ahead, and the scribe's tables."""
 
+import errno
+import itertools
+import os
 import sys
 
 import pytest
@@ -76,6 +79,22 @@ def test_an_interrupted_run_leaves_no_scribe_behind(scribes, tmp_path):
     with pytest.raises(KeyboardInterrupt):
         running.finish(begun(tmp_path), interrupt)
     assert scribes[0].poll() is not None
+
+
+@pytest.mark.parametrize("year", [2026, 2031, 2032])
+def test_a_year_that_fails_to_reach_the_disk_is_the_last_written(whole, scribes, tmp_path, monkeypatch, year):
+    journal, real, turns, told = begun(tmp_path), os.fsync, itertools.count(2025), []
+
+    def fsync(handle):
+        if next(turns) == year:
+            raise OSError(errno.ENOSPC, "No space left on device")
+        real(handle)
+
+    with monkeypatch.context() as patch, pytest.raises(OSError, match=r"No space left.*events\.jsonl"):
+        patch.setattr(os, "fsync", fsync)
+        running.finish(journal, lambda tables: told.append(tables.summary[-1].year))
+    assert sim.replay(tmp_path).year == year and max(told, default=0) < year
+    assert_same(sim.resume(tmp_path, report=False), whole)
 
 
 def test_the_scribe_imports_nothing_from_the_users_folder(whole, scribes, tmp_path, monkeypatch):

@@ -3,11 +3,18 @@
 import json
 
 import pytest
+from msgspec.structs import replace
 from pytest import approx
 
 import sim
+from agents.economics.assumptions import Assumptions
+from agents.economics.hot_radius import HotRadius
 from events.errors import InputError
 from events.journal import Journal
+from markets.geography import distance_km
+from sim.engine.cases import LastYear, build_case
+from sim.engine.freight import FreightRates
+from sim.engine.offers import Offers
 from sim.engine.running import header_of
 from sim.inputs.scenario import amend
 from sim.inputs.scenario.market_checks import passed_over
@@ -176,6 +183,23 @@ def test_verify_catches_an_exporter_that_dodges_its_countrys_mean(simulate, tmp_
     )
     shipped["border_charge_usd"] //= 10
     assert "reshuffling" in {fault.check for fault in sim.verify(put(tmp_path / "forged", forged(events))).faults}
+
+
+def test_a_premium_on_scrap_of_a_few_cents_lifts_next_years_floors(simulate):
+    state = simulate("end_year=2025").tables.state
+    assumptions, books = Assumptions(state.scenario), state.operations["a2.EAF"]
+    hot_radius = HotRadius(assumptions, state, distance_km)
+    plain = build_case(state, assumptions, hot_radius, FreightRates(assumptions), LastYear.of(state))
+
+    def lowest_ask(premium_usd_t):
+        t = books.inputs["scrap"].t
+        paid_usd = round(t * (state.prices.delivered_usd_t["scrap"][A] + premium_usd_t))
+        paid = replace(books, inputs={"scrap": replace(books.inputs["scrap"], paid_usd=paid_usd)})
+        case = Offers(state, assumptions, LastYear({"a2.EAF": paid}, state.prices, "")).made_in(plain)
+        return next(bid.offer[0][1] for bid in case.furnaces if bid.id == "a2.EAF")
+
+    state.fit = replace(state.fit, adders_usd_t={})
+    assert lowest_ask(0.03) == approx(lowest_ask(0) + 6) and lowest_ask(0.005) == lowest_ask(0)
 
 
 def test_a_mandate_has_plants_built_for_it_but_no_herd(simulate):
