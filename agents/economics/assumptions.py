@@ -128,7 +128,7 @@ class Assumptions:
         )
         self.converters = frozenset(name for name, route in self.routes.items() if route.needs)
         self.storing = frozenset(name for name, route in self.routes.items() if route.stores)
-        self.makers_of = {name: {maker for maker, user in self.links if user == name} for name in self.routes}
+        self.makers_of = {user: [x for x in self.routes if (x, user) in self.links] for user in self.routes}
         self.rivals_of = {  # those that cannot run without the same hot metal
             name: {other.name for other in self.routes.values() if other.needs & route.needs}
             for name, route in self.routes.items()

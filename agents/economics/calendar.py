@@ -35,9 +35,11 @@ class Calendar:
 
     def window(self, policy: Policy, places: Selector) -> Array:
         """One where and when a policy holds, else zero."""
-        where = self.members(places)
-        when = (self.years >= policy.first_year) & (self.years <= policy.last_year)
-        return np.outer(where, when).astype(float)
+        return np.outer(self.members(places), self.in_force(policy)).astype(float)
+
+    def in_force(self, policy: Policy) -> NDArray[np.bool_]:
+        """By year."""
+        return np.asarray((self.years >= policy.first_year) & (self.years <= policy.last_year))
 
     def members(self, places: Selector) -> NDArray[np.bool_]:
         members = np.zeros(len(self.countries), bool)

@@ -71,17 +71,12 @@ class GrowthOptions:
         self.valuer = valuer
         self.outlook = valuer.outlook
         self.unit_t = round(self.outlook.scenario.decisions.unit_size_mt * MT)
-        self._routes = routes = self.outlook.assumptions.routes
-        self.makers = {
-            name: [maker for maker in routes if routes[maker].hot_outputs & route.needs]
-            for name, route in routes.items()
-        }
+        self._routes, self.makers = self.outlook.assumptions.routes, self.outlook.assumptions.makers_of
         self.converters = [name for name, makers in self.makers.items() if makers]
         self._valued: dict[_Key, _Valued | Gate] = {}
         self._choices: dict[object, dict[str, Choice]] = {}
         self._added_t = Counter[tuple[str, Product]]()
         self._counted = 0
-        self._scraps = self.outlook.scenario.scraps
 
     def conditions(self, place: Place, capex_factor: float = 1.0, capacity_t: int | None = None) -> SiteConditions:
         outlook = self.outlook
@@ -245,7 +240,7 @@ class GrowthOptions:
         if valued.product == "steel":
             impact = outlook.price_impact[plan.country]
             added_t = (self._added_t.get((plan.country, "steel"), 0) + project.capacity_t) * plan.utilisation
-            scrap_t = sum([route.charged_t(name, plan.charge) for name in self._scraps])
+            scrap_t = sum([route.charged_t(name, plan.charge) for name in outlook.assumptions.scraps])
             usd_t += impact.steel * added_t + scrap_t * min(
                 impact.scrap * scrap_t * added_t, impact.dearest_scrap_usd_t
             )

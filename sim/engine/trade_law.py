@@ -47,8 +47,7 @@ def _path(series: ByYear, conditions: MarketConditions) -> Array:
 
 def _in_force(policy: Tariff | CarbonBorder, conditions: MarketConditions) -> Mask:
     calendar = conditions.assumptions.calendar
-    years = calendar.years[calendar.ahead(conditions.state.year)]
-    return np.asarray((years >= policy.first_year) & (years <= policy.last_year))
+    return calendar.in_force(policy)[calendar.ahead(conditions.state.year)]
 
 
 def _duty_usd_t(name: str, tariff: Tariff, traded_t: float, scale_usd_t: float, conditions: MarketConditions) -> Array:
