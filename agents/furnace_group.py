@@ -3,11 +3,12 @@
 from collections.abc import Iterator
 
 from agents.base import Agent
-from agents.economics import idling, swaps
-from agents.economics.appraisal import FurnaceValuation, ValuedProject
-from agents.economics.options import Move
-from agents.economics.outlook import Outlook
-from agents.economics.projects import Project, Valuer
+from agents.economics.choices import idling
+from agents.economics.choices.appraisal import FurnaceValuation, ValuedProject
+from agents.economics.choices.options import Move
+from agents.economics.limits import swaps
+from agents.economics.valuation.outlook import Outlook
+from agents.economics.valuation.projects import CapitalProject, Valuer
 from events.base import Event
 from events.decisions import (
     NO_EVIDENCE,
@@ -24,7 +25,7 @@ from events.decisions import (
     Renovate,
     Restart,
 )
-from events.plant_rules import Mothballing
+from events.inputs.plant_rules import Mothballing
 from events.state import Furnace
 
 
@@ -80,14 +81,14 @@ class FurnaceGroup(Agent):
     def renovate(self, investment: Investment, evidence: Evidence) -> Renovate:
         return Renovate(year=self.state.year, furnace_id=self.id, investment=investment, evidence=evidence)
 
-    def switch(self, project: Project, npv_usd: float, evidence: Evidence, valuer: Valuer) -> ChangeTechnology:
+    def switch(self, project: CapitalProject, npv_usd: float, evidence: Evidence, valuer: Valuer) -> ChangeTechnology:
         return ChangeTechnology(
             year=self.state.year,
             furnace_id=self.id,
             old_technology=self.furnace.technology,
             investment=valuer.investment(project, npv_usd, swaps.spent_t(valuer.outlook, project, switch=True)),
             evidence=evidence,
-            bill=valuer.bill(project) if self.state.revision else None,
+            bill=valuer.bill(project),
         )
 
     def put_off(self, reason: Gate, evidence: Evidence, outlook: Outlook) -> PutOffRenovation:

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from msgspec.structs import replace
 
 from agents.base import Agent
-from agents.economics import gates, local_limits, swaps
+from agents.economics.choices.growth import GrowthOptions, Offer
 from agents.economics.draws import pick
-from agents.economics.growth import GrowthOptions, Offer
-from agents.economics.projects import list_price_usd
+from agents.economics.limits import gates, local_limits, swaps
+from agents.economics.valuation.projects import list_price_usd
 from agents.plant_group import PlantGroup
 from events.base import Event
 from events.decisions import (
@@ -22,10 +22,10 @@ from events.decisions import (
     Evidence,
     Gate,
 )
+from events.inputs.scenario import Site
+from events.inputs.technology import PRODUCTS, Product
 from events.outcomes import GroupFounded, PlantValued, SitePassedOver
-from events.scenario import Site
 from events.state import Prospect
-from events.technology import PRODUCTS, Product
 
 MASTER_GROUP = "indi"
 
@@ -42,26 +42,23 @@ class MasterGroup(Agent):
             ranked, full = [], local_limits.full_sites(growth.outlook, product, growth.unit_t)
             for site_id, site in rules.sites.items():
                 if (site_id, product) in taken or site_id in full:
-                    yield from self._pass_over(site_id, product, "site_full" if site_id in full else "site_taken")
+                    yield self._pass_over(site_id, product, "site_full" if site_id in full else "site_taken")
                     continue
                 offers, evidence = self._value_site(site, names, growth)
                 if paying := [offer for offer in offers if offer.npv_usd > 0]:
                     rank, best = self._rank(f"{site_id}:{product}", paying, growth)
-                    ranked.append((rank, site_id, replace(evidence, chosen=best.project.plan.technology)))
+                    ranked.append((rank, site_id, replace(evidence, chosen=best.project.point.technology)))
                 else:
-                    yield from self._pass_over(site_id, product, "no_profit" if offers else "no_options", evidence)
+                    yield self._pass_over(site_id, product, "no_profit" if offers else "no_options", evidence)
             for place, (_, site_id, evidence) in enumerate(sorted(ranked, key=lambda entry: entry[:2])):
                 if place < rules.candidates_per_year:
                     group = self.model.country_group(f"{self.id}_{rules.sites[site_id].country}")
                     yield from group.consider(site_id, evidence, growth)
                 else:
-                    yield from self._pass_over(site_id, product, "outranked", evidence)
+                    yield self._pass_over(site_id, product, "outranked", evidence)
 
-    def _pass_over(
-        self, site_id: str, product: Product, gate: Gate, evidence: Evidence = NO_EVIDENCE
-    ) -> Iterator[Event]:
-        if self.state.revision:
-            yield SitePassedOver(year=self.state.year, site_id=site_id, product=product, gate=gate, evidence=evidence)
+    def _pass_over(self, site_id: str, product: Product, gate: Gate, evidence: Evidence = NO_EVIDENCE) -> Event:
+        return SitePassedOver(year=self.state.year, site_id=site_id, product=product, gate=gate, evidence=evidence)
 
     def _value_site(self, site: Site, technologies: list[str], growth: GrowthOptions) -> tuple[list[Offer], Evidence]:
         conditions, location = growth.site_conditions(site), (site.country, site.lat, site.lon)

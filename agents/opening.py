@@ -3,10 +3,10 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from agents.economics.assumptions import Assumptions
+from agents.economics.assumptions.assumptions import Assumptions
 from events.base import Event, YearOpened
 from events.decisions import NO_EVIDENCE, Evidence, ListProject, Loan
-from events.fleet import Fleet, FurnaceRecord, PlantRecord
+from events.inputs.fleet import Fleet, FurnaceRecord, PlantRecord
 from events.outcomes import ConstructionFinished, FurnaceRegistered, GroupFounded, PlantRegistered
 from events.state import State
 

@@ -2,16 +2,16 @@
 
 from collections.abc import Iterator
 
-from agents.economics import idling, pipeline
-from agents.economics.assumptions import MT
-from agents.economics.growth import GrowthOptions, Offer
-from agents.economics.lines import ProductionLine
-from agents.economics.plans import Plan
+from agents.economics.assumptions.assumptions import MT
+from agents.economics.choices import idling, pipeline
+from agents.economics.choices.growth import GrowthOptions, Offer
+from agents.economics.choices.lines import ProductionLine
+from agents.economics.costs.operating_points import OperatingPoint
 from agents.indi import MASTER_GROUP
 from agents.industry import Industry
 from events.base import Event
 from events.decisions import CancelProject, Decline, Evidence, ListProject, PlanRetirement
-from events.plant_rules import Pin, RenovationWindow
+from events.inputs.plant_rules import Pin, RenovationWindow
 from events.state import Furnace, State
 
 _PINNED = Evidence(pinned=True)
@@ -136,9 +136,9 @@ class Pins:
             renovation = agent.renovate(valuer.investment(project, valuer.npvs([project])[0]), _PINNED)
             yield from self._model.plant_group(plant.owner_id).pay_for([renovation])
 
-    def _plan(self, furnace: Furnace) -> Plan:
+    def _plan(self, furnace: Furnace) -> OperatingPoint:
         known = self._outlook.running.get(furnace.id)
-        return known or self._offer(furnace.technology, furnace.plant_id, furnace.capacity_t, 1.0).project.plan
+        return known or self._offer(furnace.technology, furnace.plant_id, furnace.capacity_t, 1.0).project.point
 
     def _offer(self, technology: str, plant_id: str, capacity_t: int, capex_share: float) -> Offer:
         hot = self._outlook.hot_radius.hot(plant_id, self._outlook.ready_year)

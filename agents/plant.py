@@ -7,17 +7,18 @@ from typing import TYPE_CHECKING
 from msgspec.structs import replace
 
 from agents.base import Agent
-from agents.economics import gates, idling
-from agents.economics.appraisal import Appraisal
+from agents.economics.choices import idling
+from agents.economics.choices.appraisal import Appraisal
+from agents.economics.choices.lines import ProductionLine, lines_of, paired
+from agents.economics.choices.options import Alternatives, Option, alternatives, contenders
 from agents.economics.draws import pick
-from agents.economics.lines import ProductionLine, lines_of, paired
-from agents.economics.options import Alternatives, Option, alternatives, contenders
-from agents.economics.outlook import Outlook
-from agents.economics.projects import Project, Valuer, list_price_usd
+from agents.economics.limits import gates
+from agents.economics.valuation.outlook import Outlook
+from agents.economics.valuation.projects import CapitalProject, Valuer, list_price_usd
 from agents.furnace_group import FurnaceGroup
 from events.base import Event
 from events.decisions import Decline, Evidence, Gate
-from events.plant_rules import Mothballing
+from events.inputs.plant_rules import Mothballing
 from events.state import Furnace
 
 if TYPE_CHECKING:
@@ -79,17 +80,17 @@ class Plant(Agent):
             f for f in self.furnaces if f.status == "mothballed" and (f.idle_since or 0) <= year and f.id not in held
         ]
         for line in paired(idle, [f.id for f in idle], outlook):
-            plans = idling.restart_plans(line, outlook)
+            points = idling.restart_points(line, outlook)
             banned = any(
                 f.expiry_year <= year and not outlook.may_renovate[f.technology][f.country] for f in line.furnaces
             )
             gate: Gate = "not_allowed" if banned else "no_prospect"
             evidence = Evidence()
-            if plans and not banned:
-                npv_usd = idling.restart_usd(line, plans, rules, valuer)
+            if points and not banned:
+                npv_usd = idling.restart_usd(line, points, rules, valuer)
                 evidence = Evidence(npv_musd={"restart": gates.musd(npv_usd)}, chosen="restart")
                 if npv_usd > 0 and all(f.last_year is None for f in line.furnaces):
-                    yield from self.restart(line, idling.renovations(line, plans, valuer), evidence, valuer)
+                    yield from self.restart(line, idling.renovations(line, points, valuer), evidence, valuer)
                     continue
             waited = year + 1 - max(f.idle_since or year for f in line.furnaces)
             if waited >= rules.idle_years and not idling.is_new(line, rules, outlook):
@@ -98,7 +99,7 @@ class Plant(Agent):
                 yield self.decline(line, gate, evidence)
 
     def restart(
-        self, line: ProductionLine, renovations: dict[str, Project], evidence: Evidence, valuer: Valuer
+        self, line: ProductionLine, renovations: dict[str, CapitalProject], evidence: Evidence, valuer: Valuer
     ) -> Iterator[Event]:
         for furnace in line.furnaces:
             agent, own = self._agent(furnace), self._beside(furnace, line, evidence)

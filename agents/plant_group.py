@@ -6,15 +6,16 @@ from string import ascii_lowercase
 from msgspec.structs import replace
 
 from agents.base import Agent
-from agents.economics import expansion, gates, local_limits, pipeline, swaps
+from agents.economics.choices import expansion, pipeline
+from agents.economics.choices.expansion import Addition, Shortlist
+from agents.economics.choices.growth import GrowthOptions, Offer
+from agents.economics.choices.lines import ProductionLine
+from agents.economics.choices.options import Alternatives, alternatives
+from agents.economics.choices.portfolio import Planner, Selection
 from agents.economics.draws import draw
-from agents.economics.expansion import Addition, Shortlist
-from agents.economics.growth import GrowthOptions, Offer
-from agents.economics.lines import ProductionLine
-from agents.economics.options import Alternatives, alternatives
-from agents.economics.outlook import Outlook
-from agents.economics.portfolio import Planner, Selection
-from agents.economics.projects import Project, Valuer
+from agents.economics.limits import gates, local_limits, swaps
+from agents.economics.valuation.outlook import Outlook
+from agents.economics.valuation.projects import CapitalProject, Valuer
 from agents.plant import Plant
 from events import state
 from events.base import Event
@@ -30,8 +31,8 @@ from events.decisions import (
     ListProject,
     Renovate,
 )
+from events.inputs.plant_rules import CompanyFinance, Pipeline
 from events.outcomes import AccountsClosed
-from events.plant_rules import CompanyFinance, Pipeline
 
 _PAID_FOR = (Renovate, ExtendLife, ChangeTechnology, AddFurnaceGroup)
 
@@ -232,6 +233,8 @@ class PlantGroup(Agent):
         return Decline(year=self.state.year, agent_id=self.id, matter="expansion", gate=gate, evidence=evidence)
 
 
-def _taken_meanwhile(outlook: Outlook, projects: Sequence[Project], freed: Sequence[state.Furnace] = ()) -> Gate | None:
+def _taken_meanwhile(
+    outlook: Outlook, projects: Sequence[CapitalProject], freed: Sequence[state.Furnace] = ()
+) -> Gate | None:
     """The local gates, which a portfolio's own earlier orders can shut."""
     return local_limits.room(outlook, projects) or swaps.credits(outlook, projects, freed)

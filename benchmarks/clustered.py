@@ -10,7 +10,7 @@ import sim
 from markets.case import Case
 from markets.clearing import Auction, clear
 from markets.result import Clearing
-from sim.engine import auctioneer
+from sim.engine.market import auctioneer
 
 
 def _world_cases() -> list[Case]:

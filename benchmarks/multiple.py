@@ -8,7 +8,7 @@ from typing import Any
 import msgspec
 
 import sim
-from events.scenario import Scenario
+from events.inputs.scenario import Scenario
 from sim.inputs.scenario.base_year import remembering
 
 _VOLUMES = {

@@ -45,7 +45,7 @@ def main(fleet: list[Path]) -> None:
     from events.journal import Journal
     from markets.clearing import Auction
     from sim.engine import model
-    from sim.engine.auctioneer import Auctioneer
+    from sim.engine.market.auctioneer import Auctioneer
     from sim.results.tables.growing import GrowingFiles
 
     watch.time(highspy.Highs, "run", "solver")

@@ -2,13 +2,18 @@
 
 import msgspec
 
-from events.fit import Fit
-from events.fleet import Fleet
-from events.scenario import Scenario
+from events.inputs.fit import Fit
+from events.inputs.fleet import Fleet
+from events.inputs.scenario import Scenario
 
 FORMAT = 1
+"""How to read a log."""
 REVISION = 1
-"""From 1, a log holds bills of materials, energy bills and sites passed over. A resumed log keeps its own."""
+"""What a log holds: from 1, bills of materials, energy bills and sites passed over."""
+MODEL = 1
+"""Which rules write a log. The first change of a result after a release raises it."""
+DIGEST_VERSION = 1
+"""Which fields of the state a commit's digest covers; `events.digest` lists them."""
 
 
 class Detail(msgspec.Struct, frozen=True, kw_only=True, omit_defaults=True, gc=False):
@@ -28,6 +33,17 @@ class RunStarted(Event, frozen=True, kw_only=True):
     fleet: Fleet
     fit: Fit | None = None
     revision: int = 0
+    model: int = 0
+    digest_version: int = 0
+
+
+class ModelChanged(Event, frozen=True, kw_only=True):
+    """From this year on, other rules write the log, as it was resumed or forked by another release."""
+
+    old_model: int
+    model: int
+    revision: int
+    digest_version: int
 
 
 class RunForked(Event, frozen=True, kw_only=True):

@@ -3,7 +3,7 @@
 from typing import Literal, TypeAlias
 
 from events.base import Detail, Event
-from events.technology import Product
+from events.inputs.technology import Product
 
 Gate: TypeAlias = Literal[
     "retiring", "switching", "negative_treasury", "not_allowed", "growth_ban", "capture_lock", "no_hot_metal",

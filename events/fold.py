@@ -19,7 +19,9 @@ _when_it_runs = attrgetter("status", "start_year", "last_year", "switch")
 
 
 def initial_state(header: base.RunStarted) -> State:
-    return State(header.scenario, header.fleet, year=header.year - 1, fit=header.fit, revision=header.revision)
+    state = State(header.scenario, header.fleet, year=header.year - 1, fit=header.fit)
+    state.model, state.revision, state.digest_version = header.model, header.revision, header.digest_version
+    return state
 
 
 def apply(state: State, event: Event) -> State:
@@ -98,6 +100,11 @@ def _invest(state: State, furnace_id: str, investment: Investment, **changes: An
 @_rule
 def _run_forked(state: State, event: base.RunForked) -> None:
     state.scenario = event.scenario
+
+
+@_rule
+def _model_changed(state: State, event: base.ModelChanged) -> None:
+    state.model, state.revision, state.digest_version = event.model, event.revision, event.digest_version
 
 
 @_rule

@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Iterable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from types import TracebackType
@@ -11,7 +10,7 @@ from typing import Self
 from filelock import FileLock, Timeout
 
 from events import codec
-from events.base import FORMAT, Event, RunStarted, YearCommitted
+from events.base import DIGEST_VERSION, FORMAT, MODEL, REVISION, Event, ModelChanged, RunStarted, YearCommitted
 from events.errors import LogError
 from events.fold import apply, initial_state
 from events.log import Chain, LogReader
@@ -29,9 +28,8 @@ class Journal:
         self._lock = lock
         self._pending: list[Event] = []
         self._stored: list[Event] = []  # of the coming year, and on disk already: a fork's new inputs
+        self.model_change: ModelChanged | None = None  # if another model wrote the years so far
         self.is_scratch = False  # nobody would resume it, so a year need not wait for the disk
-        self.syncs_behind = False  # a year may reach the disk while the next is simulated; the last never does
-        self._syncing: Future[None] | None = None
         self.made: list[Path] = []  # a new log and the folders made for it, until it has committed a year
 
     @classmethod
@@ -73,6 +71,15 @@ class Journal:
             if reader.lacks_newline:
                 _write(path, "ab", b"\n")
             os.truncate(path, journal.chain.size)
+        if (state := journal.state).model != MODEL and not journal.finished:
+            journal.model_change = ModelChanged(
+                year=state.year + 1,
+                old_model=state.model,
+                model=MODEL,
+                revision=REVISION,
+                digest_version=DIGEST_VERSION,
+            )
+            journal.record([journal.model_change])
         return journal
 
     @property
@@ -96,26 +103,13 @@ class Journal:
         self.chain.extend(line, 1)
         events, self._stored, self._pending, self.made = [*self._stored, *self._pending, commit], [], [], []
         try:
-            self._append(data + line)
+            _write(self.path, "ab", data + line, sync=not self.is_scratch)
         except BaseException:
             self.close()  # the disk is now behind the chain, so a further year would damage the log
             raise
         return events
 
-    def _append(self, year: bytes) -> None:
-        """No year is written before the one that it follows is on the disk."""
-        if self._syncing:
-            self._syncing.result()
-        behind = self.syncs_behind and not self.finished and not self.is_scratch
-        _write(self.path, "ab", year, sync=not behind and not self.is_scratch)
-        if behind:
-            thread = ThreadPoolExecutor(1)
-            self._syncing = thread.submit(_write, self.path, "ab", b"")
-            thread.shutdown(wait=False)
-
     def close(self) -> None:
-        if self._syncing:
-            wait([self._syncing])
         self._lock.release()
 
     def withdraw(self) -> None:

@@ -14,7 +14,7 @@ from typing import BinaryIO, TypeVar
 import msgspec
 
 from events import codec
-from events.base import FORMAT, Event, RunForked, RunStarted, YearCommitted
+from events.base import DIGEST_VERSION, FORMAT, Event, RunForked, RunStarted, YearCommitted
 from events.errors import DamagedLogError, InputError, LogError
 from events.fold import apply, initial_state
 from events.state import State
@@ -27,7 +27,7 @@ LINE_BYTES = 256_000_000  # the longest line of a world run has about 3 MB
 YEAR_BYTES = 1_000_000_000
 _LINE_OVERHEAD = 64  # bytes of memory
 _COMMIT = b',"type":"YearCommitted",'
-_FORK = b',"type":"R'  # a year opens with YearOpened or RunForked, so even a torn line tells which
+_FORK = b',"type":"R'  # no other line that can open a year starts so, and even a torn one tells
 _OPENING = b',"type":"YearOpened",'
 _REFUSAL = b',"type":"Decline",'
 _TYPE_ENDS_BY = 60  # a line's type stands within this many bytes of its start
@@ -131,6 +131,9 @@ class LogReader:
 
     def check_state(self, commit: Event) -> None:
         assert isinstance(commit, YearCommitted)
+        if not 0 <= (version := self.state.digest_version) <= DIGEST_VERSION:
+            known = f"this log has state digests of version {version}, and this Heatlog knows up to {DIGEST_VERSION}"
+            raise LogError(f"{self.path}: {known}. Upgrade Heatlog.")
         if self.state.digest() != commit.state_sha256:
             raise self.damaged("its events do not lead to the state that was committed", commit.year)
 

@@ -4,7 +4,7 @@ import msgspec
 
 from events.base import Detail, Event
 from events.decisions import NO_EVIDENCE, Evidence, Gate, Loan
-from events.technology import Product
+from events.inputs.technology import Product
 
 
 class GroupFounded(Event, frozen=True, kw_only=True):

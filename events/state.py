@@ -1,17 +1,16 @@
 """The state of a run: all that agents may know. `events.fold.apply` alone changes it."""
 
-import hashlib
 from typing import Any, Literal, TypeAlias
 
-import msgspec
 from attrs import Factory, asdict, define, evolve, field, frozen
 
 from events.decisions import Investment, ListProject, Loan
-from events.fit import Fit
-from events.fleet import Fleet
+from events.digest import state_digest
+from events.inputs.fit import Fit
+from events.inputs.fleet import Fleet
+from events.inputs.scenario import Scenario
+from events.inputs.technology import Product
 from events.outcomes import FurnaceOperated, GoodsShipped, MarketCleared, PricesSet
-from events.scenario import Scenario
-from events.technology import Product
 
 
 @frozen
@@ -87,7 +86,9 @@ class State:
     fleet: Fleet
     year: int  # the year that is open, or else the last one committed
     fit: Fit | None = field(default=None, kw_only=True)
-    revision: int = field(default=0, kw_only=True)
+    revision: int = field(default=0, kw_only=True)  # these three: of the log in that year
+    model: int = field(default=0, kw_only=True)
+    digest_version: int = field(default=0, kw_only=True)
     groups: dict[str, Group] = Factory(dict)
     plants: dict[str, Plant] = Factory(dict)
     furnaces: dict[str, Furnace] = Factory(dict)
@@ -134,12 +135,5 @@ class State:
         return [furnace for furnace in self.furnaces.values() if furnace.status == "operating"]
 
     def digest(self) -> str:
-        """SHA-256 of what builds up from year to year. Stored logs hold it, so its layout is part of the format."""
-        furnaces = [
-            (f.id, f.technology, f.capacity_t, f.status, f.start_year, f.expiry_year, f.last_year, f.loans, f.switch)
-            for f in self.furnaces.values()
-        ]
-        plants = [(plant.id, plant.group_id, plant.furnace_ids) for plant in self.plants.values()]
-        prospects = [(p.plant_id, p.technology, p.capacity_t, p.status, p.streak) for p in self.prospects.values()]
-        totals = self.treasuries_usd, self.balances_usd, self.built_t, self.firm_capture_t, self.announced_capture_t
-        return hashlib.sha256(msgspec.json.encode((self.year, furnaces, plants, prospects, totals))).hexdigest()
+        """SHA-256 of what lasts from year to year, as its log's commits hold it."""
+        return state_digest(self)

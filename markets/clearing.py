@@ -2,30 +2,27 @@
 
 import math
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from functools import cached_property
 
 import attrs
 import numpy as np
 from msgspec.structs import replace
 
+from markets.accounting.audit import audit
+from markets.accounting.ledger import add_up, objective_usd
+from markets.accounting.shortfalls import find_shortfalls
 from markets.arrays import Floats
 from markets.case import Case, Supplier
-from markets.checks.audit import audit
-from markets.checks.fields import PRICE
-from markets.checks.levers import levers_in
-from markets.checks.shortfalls import find_shortfalls
-from markets.cores import may_use_two_cores
+from markets.engines.hubs.flows import Solved, read_flows, solve_flows
+from markets.engines.hubs.formulation import Formulation
+from markets.engines.hubs.prices import delivered_prices, pricing_solver, read_prices, seller_prices, solve_prices
 from markets.errors import CaseError, suggestion
-from markets.hubs.flows import Solved, read_flows, solve_flows
-from markets.hubs.formulation import Formulation
-from markets.hubs.prices import delivered_prices, pricing_solver, read_prices, seller_prices, solve_prices
-from markets.ledger import add_up, objective_usd
-from markets.lp.solver import Chores
 from markets.lp.warm_start import Basis, decode, encode
-from markets.market import Market, open_market
+from markets.prepared.curve_validation import exact_only_keys
+from markets.prepared.fields import PRICE
+from markets.prepared.market import Market, open_market
+from markets.prepared.sites import StepCurves
 from markets.result import Audit, Clearing, MarginalPrices, Shortfall
-from markets.sites import Curves
 
 ENGINES = ("hubs", "reference", "clustered")
 
@@ -35,18 +32,15 @@ class Auction:
 
     fetched_usd_t: Floats | None = None  # with `one_price`: by site and commodity, what it gets; else NaN
 
-    def __init__(
-        self, case: Case, engine: str, warm_start: str = "", price_ceiling: float | None = None, chores: Chores = None
-    ) -> None:
-        """`chores` are done while the solver runs."""
+    def __init__(self, case: Case, engine: str, warm_start: str = "", price_ceiling: float | None = None) -> None:
         self.market, self.engine = _opened(case, engine, price_ceiling), engine
         flow_basis, price_basis = decode(warm_start)
         if case.one_price:
             self._model, self._offered = Formulation(self.market), self.market.case.furnaces
-            self._solver = pricing_solver(self._model, case.penalties.unmet_demand, flow_basis, chores)
+            self._solver = pricing_solver(self._model, case.penalties.unmet_demand, flow_basis)
             self._clear_at_one_price(self.market)
         else:
-            self._clear_then_price(flow_basis, price_basis, price_ceiling, chores)
+            self._clear_then_price(flow_basis, price_basis, price_ceiling)
 
     def reoffer(self, case: Case) -> None:
         """Clear a `one_price` case again, with other markups on the same steps. The solver carries on as it stands."""
@@ -54,7 +48,7 @@ class Auction:
         furnaces = tuple(by_id[furnace.id] for furnace in self.market.case.furnaces)
         model, offers = self._model, self.market.sites.offers
         changed = [n for n, furnace in enumerate(furnaces) if furnace.offer is not self._offered[n].offer]
-        offers.price[np.isin(offers.owner, changed)] = Curves.of([furnaces[n].offer for n in changed]).price
+        offers.price[np.isin(offers.owner, changed)] = StepCurves.of([furnaces[n].offer for n in changed]).price
         self._offered = furnaces
         for fleet in model.fleets:
             self._solver.reprice(fleet.offer_columns, offers.among(model.numbers[fleet.site]).price)
@@ -120,28 +114,16 @@ class Auction:
 
     def _clear_at_one_price(self, offered: Market) -> None:
         """The reference engine has no hubs to read prices from, so it takes those of the hub formulation."""
-        model, solution = self._model, self._solver.solve(trickles=self._model.probes)
-        solved = (
-            read_flows(model, solution) if self.engine == "hubs" else _solve_otherwise(self.engine, offered, Basis())
-        )
+        model, solution = self._model, self._solver.solve(probe_columns=self._model.probe_columns)
+        solved = read_flows(model, solution) if self.engine == "hubs" else _solve(self.engine, offered, Basis())
         vars(self).pop("prices", None)
         self._solution, self.fetched_usd_t = solution, seller_prices(model, solution.duals)
         self._keep(solved, lambda: (solution.basis(), Basis()))
 
-    def _clear_then_price(self, flow_basis: Basis, price_basis: Basis, ceiling: float | None, chores: Chores) -> None:
-        """Warm, the two solves are independent."""
+    def _clear_then_price(self, flow_basis: Basis, price_basis: Basis, ceiling: float | None) -> None:
         market, self.prices = self.market, None
-        model = Formulation(market) if self.engine == "hubs" else None
-        with ThreadPoolExecutor(1) as second_core:
-            pricing = None
-            if model and ceiling and len(price_basis.tags) and may_use_two_cores():
-                pricing = second_core.submit(solve_prices, model, ceiling, price_basis)
-            solved = (
-                solve_flows(model, flow_basis, chores) if model else _solve_otherwise(self.engine, market, flow_basis)
-            )
-        if pricing:
-            self.prices, price_basis = pricing.result()
-        elif ceiling:
+        solved = _solve(self.engine, market, flow_basis)
+        if ceiling:
             start = price_basis if len(price_basis.tags) else solved.basis
             self.prices, price_basis = solve_prices(solved.model or Formulation(market), ceiling, start)
         self._keep(solved, lambda: (solved.basis, price_basis))
@@ -167,17 +149,19 @@ def _opened(case: Case, engine: str, price_ceiling: float | None) -> Market:
     if price_ceiling is not None and not 0 < price_ceiling <= PRICE[1]:
         raise CaseError(f"price ceiling: {price_ceiling:g} is out of range. Give a price above 0, up to {PRICE[1]:g}.")
     market = open_market(case)
-    if engine == "clustered" and (levers := levers_in(case)):
+    if engine == "clustered" and (levers := exact_only_keys(case)):
         raise CaseError(f"engine: 'clustered' does not support {', '.join(levers)}. Use 'hubs' or 'reference'.")
     return market
 
 
-def _solve_otherwise(engine: str, market: Market, start: Basis) -> Solved:
+def _solve(engine: str, market: Market, start: Basis) -> Solved:
+    if engine == "hubs":
+        return solve_flows(Formulation(market), start)
     if engine == "reference":
-        from markets.reference import solve_arcs  # Pyomo is slow to import
+        from markets.engines.reference import solve_arcs  # Pyomo is slow to import
 
         flows, certificates = solve_arcs(market)
         return Solved(flows, certificates=certificates)
-    from markets.clustered.flows import solve_clusters
+    from markets.engines.clustered.flows import solve_clusters
 
     return solve_clusters(market, start)

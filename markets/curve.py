@@ -5,13 +5,12 @@ import numpy as np
 from markets.arrays import Floats
 from markets.errors import CaseError
 
-BAND = 0.01  # the width of the margin, as a share of capacity
-
 
 class CostCurve:
     """Furnaces in order of unit cost."""
 
-    def __init__(self, costs_usd_t: Floats, capacities_t: Floats) -> None:
+    def __init__(self, costs_usd_t: Floats, capacities_t: Floats, margin_share: float = 0.01) -> None:
+        """`margin_share` is the share of capacity over which the marginal cost is a mean."""
         costs, capacities = np.asarray(costs_usd_t, dtype=float), np.asarray(capacities_t, dtype=float)
         if not (np.isfinite(costs).all() and np.isfinite(capacities).all() and (capacities >= 0).all()):
             raise CaseError("A cost curve needs finite costs, and capacities of zero or more.")
@@ -20,7 +19,7 @@ class CostCurve:
         if not len(order):
             raise CaseError("A cost curve needs at least one furnace with capacity.")
         self._costs, self._reach = costs[order], np.cumsum(capacities[order])
-        self.capacity_t = float(self._reach[-1])
+        self.capacity_t, self._margin_share = float(self._reach[-1]), margin_share
 
     def price(self, demand_t: float, *, clearing_share: float, premium_usd_t: float, ramp: float) -> float:
         premium = self.premium(demand_t, clearing_share=clearing_share, premium_usd_t=premium_usd_t, ramp=ramp)
@@ -39,7 +38,7 @@ class CostCurve:
         Inside a large furnace this is that furnace's cost. A tiny plant can shift the band only by its own tonnes,
         and if it is dearer than all others it stays out of the band, however dear.
         """
-        band = BAND * self.capacity_t
+        band = self._margin_share * self.capacity_t
         top = min(max(demand_t, band), self.capacity_t - band / 2)
         first, last = np.searchsorted(self._reach, (top - band, top))
         if first == last:

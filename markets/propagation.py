@@ -10,8 +10,8 @@ import msgspec
 import networkx as nx
 
 from markets.case import Case, Furnace, Scopes
+from markets.prepared.recipes import ProcessRules, read_recipes
 from markets.result import Clearing, Flow, Node
-from markets.rules.recipes import ProcessRules, read_recipes
 
 NO_EMISSIONS: Scopes = (0.0, 0.0, 0.0)
 

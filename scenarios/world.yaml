@@ -323,7 +323,7 @@ transport:
     steel: {handling_usd_t: 25, sea_usd_t_1000km: 2.5, land_usd_t_1000km: 40}
   distances: world/distances.csv
 
-# docs/decisions.md explains the first three keys. Availability is Steel-IQ's default, except where war or shortages of
+# Section 2 of docs/model.md explains the first three keys. Availability is Steel-IQ's default, except where war or shortages of
 # power and gas keep furnaces from running.
 market:
   normal_utilisation: 0.8
@@ -338,7 +338,7 @@ market:
     SYR: {2025: 0.10, 2040: 0.60}
     VEN: {2025: 0.15, 2040: 0.60}
 
-# docs/world-market.md explains these sections. `{}` turns one on with its defaults.
+# docs/model.md explains these sections. `{}` turns one on with its defaults.
 offer_curves: {}
 buying_habits: {scale_usd_t: 170}
 price_response: {}
@@ -475,7 +475,7 @@ finance:
   fixed_opex_factor: {default: 0.7, China: 0.5, South Asia: 0.5, Southeast Asia: 0.55, Eurasia: 0.5, East Asia: 0.7,
                       Europe: 0.9, TUR: 0.6, North America: 1.0, MEX: 0.7, Oceania: 1.0}
 
-# docs/plants.md explains these sections.
+# docs/model.md explains these sections.
 renovation_window: {}
 mothballing: {}
 investor_memory: {}

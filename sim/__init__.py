@@ -6,7 +6,8 @@ These names are the public API (docs/api.md). Each is imported on first use, so 
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from sim.name_clashes import guard_against_clashes
+from sim.process.garbage import entry_point
+from sim.process.name_clashes import guard_against_clashes
 
 guard_against_clashes()
 
@@ -61,7 +62,10 @@ __all__ = list(_HOMES)
 def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module 'sim' has no attribute '{name}'")
-    return getattr(importlib.import_module(_HOMES[name]), name)
+    found = getattr(importlib.import_module(_HOMES[name]), name)
+    if not isinstance(found, type) and (entry := entry_point(name, found)) is not found:
+        found, entry.__module__ = entry, __name__  # where pickle looks for it
+    return globals().setdefault(name, found)
 
 
 def __dir__() -> list[str]:

@@ -8,9 +8,9 @@ from events.errors import InputError, nearest
 
 if TYPE_CHECKING:
     from agents.budgeting import Solution
-    from events.fleet import Fleet
+    from events.inputs.fleet import Fleet
+    from events.inputs.scenario import Scenario
     from events.journal import Journal
-    from events.scenario import Scenario
     from markets.propagation import Chain
     from markets.result import Clearing
     from sim.audit.story import Story
@@ -149,7 +149,7 @@ def report_run(run: "str | Path | Run", path: str | Path, other: "str | Path | R
 
 def load_fleet(files: Sequence[str | Path] = (), scenario: "str | Path | Scenario" = "world") -> "Fleet":
     """The plants that a scenario would start with: those of tracker workbooks or fleet tables, or else its own."""
-    from events.scenario import Scenario
+    from events.inputs.scenario import Scenario
     from sim.inputs import fleet
     from sim.inputs.scenario import load_scenario
 
@@ -161,8 +161,8 @@ def market(file: str | Path, engine: str = "hubs", *, price_ceiling: float | Non
     from markets.clearing import ENGINES, clear
     from markets.errors import CaseError
     from markets.propagation import propagate
-    from sim.diagnostics import quiet_unless_configured
     from sim.inputs.market_file import read_case
+    from sim.process.diagnostics import quiet_unless_configured
 
     if engine not in ENGINES:
         raise InputError(f"There is no engine '{engine}'. {nearest(engine, ENGINES)}")

@@ -13,14 +13,14 @@ from pathlib import Path
 import msgspec
 from attrs import define
 
-from events.base import FORMAT, RunStarted
-from events.fleet import Fleet, FurnaceRecord, PlantRecord
+from events.base import DIGEST_VERSION, FORMAT, MODEL, REVISION, RunStarted
+from events.inputs.fleet import Fleet, FurnaceRecord, PlantRecord
+from events.inputs.scenario import Scenario
 from events.journal import Journal
 from events.outcomes import FurnaceOperated, GoodsShipped, MarketCleared, PricesSet
-from events.scenario import Scenario
-from sim.diagnostics import quiet_unless_configured
 from sim.engine.model import World
 from sim.inputs.scenario import amend
+from sim.process.diagnostics import quiet_unless_configured
 
 MT = 1_000_000
 START = 2025
@@ -171,7 +171,8 @@ def lively_plants():
 
 def header(scenario, plants):
     fleet = Fleet(kind="csv", source="Made up.", plants=tuple(sorted(plants, key=lambda plant: plant.id)))
-    return RunStarted(year=scenario.start_year, format=FORMAT, versions={}, scenario=scenario, fleet=fleet)
+    numbers = {"format": FORMAT, "revision": REVISION, "model": MODEL, "digest_version": DIGEST_VERSION}
+    return RunStarted(year=scenario.start_year, versions={}, scenario=scenario, fleet=fleet, **numbers)
 
 
 def of(events, kind, **fields):

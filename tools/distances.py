@@ -14,7 +14,7 @@ import attrs
 import networkx as nx
 import searoute
 
-from markets.geography import distance_km
+from markets.prepared.geography import distance_km
 
 Point: TypeAlias = tuple[float, float]
 """Longitude and latitude, in searoute's order."""

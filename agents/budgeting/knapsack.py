@@ -6,7 +6,7 @@ from itertools import product
 from typing import NamedTuple
 
 from agents import budgeting
-from events.scenario import Future, Portfolio
+from events.inputs.scenario import Future, Portfolio
 
 _FEW = 48  # selections that are quicker to list than to hand to the solver
 _NOTHING = ""

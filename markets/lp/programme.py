@@ -28,7 +28,7 @@ class Programme:
     index: Ints
     value: Floats
     curves: Ints = attrs.field(factory=lambda: np.empty((2, 0), np.int64))  # the first and the last step of each
-    tallies: Ints = attrs.field(factory=lambda: np.empty(0, np.int64))  # see `Draft`
+    linking_rows: Ints = attrs.field(factory=lambda: np.empty(0, np.int64))  # see `Draft`
 
     @cached_property
     def column(self) -> Ints:
@@ -115,7 +115,7 @@ class Draft:
         self.rows = Blocks(np.uint64, float, float)  # key, lower bound, upper bound
         self.columns = Blocks(np.uint64, float, float)  # key, cost, upper bound
         self.entries = Blocks(np.int64, np.int64, float)  # column, row, value
-        self.tallies = Blocks(np.int64)  # rows that equate one curve's steps with columns whose bounds never bind
+        self.linking_rows = Blocks(np.int64)  # rows that equate one curve's steps with columns whose bounds never bind
         self._curves = Blocks(np.int64, np.int64)
 
     def add_curves(self, keys: Keys, cost: Floats, width: Floats, number: Ints) -> Ints:
@@ -133,4 +133,5 @@ class Draft:
         row_keys, row_lower, row_upper = self.rows.arrays()
         keys, cost, upper = self.columns.arrays()
         matrix, curves = (start, row[order], value[order]), np.array(self._curves.arrays())
-        return Programme(row_keys, row_lower, row_upper, keys, cost, upper, *matrix, curves, self.tallies.arrays()[0])
+        (linking_rows,) = self.linking_rows.arrays()
+        return Programme(row_keys, row_lower, row_upper, keys, cost, upper, *matrix, curves, linking_rows)

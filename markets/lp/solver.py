@@ -1,20 +1,18 @@
 """Solve a programme with HiGHS, loading lanes and far steps of curves only when the prices call for them."""
 
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
-from typing import Any, Protocol, TypeAlias
+from typing import Any
 
 import attrs
 import highspy
 import numpy as np
 
 from markets.arrays import Floats, Ints, Mask, floats, marked
-from markets.cores import short_turns
 from markets.errors import SolveError
-from markets.lp.conduits import Conduits
+from markets.lp.active_steps import ActiveSteps, abridged, guessed, unabridged
+from markets.lp.folded_rows import FoldedRows
 from markets.lp.programme import Lanes, Programme
 from markets.lp.warm_start import AT_UPPER, SPARE, SWAPPED, USUAL, Basis, States
-from markets.lp.windows import Windows, abridged, guessed, unabridged
 
 STEEPEST_EDGE, BY_ROW = 2, 1  # HiGHS's codes
 FEASIBLE = 1e-8
@@ -43,18 +41,6 @@ COLUMN_STATUS = np.array([_Status.kLower, _Status.kBasic, _Status.kUpper, _Statu
 ROW_STATUS = np.array([_Status.kBasic, _Status.kLower, _Status.kUpper, _Status.kBasic], dtype=object)
 
 
-class Backlog(Protocol):
-    """Work in small pieces that does not bear on the market."""
-
-    @property
-    def pending(self) -> bool: ...
-
-    def do_until(self, enough: Callable[[], bool]) -> None: ...
-
-
-Chores: TypeAlias = Backlog | None
-
-
 @attrs.frozen(eq=False)
 class Solution:
     values: Floats
@@ -78,25 +64,25 @@ class Solver:
     `useful` is false for the lanes that cannot carry anything.
     """
 
-    def __init__(self, programme: Programme, lanes: Lanes, useful: Mask, start: Basis, chores: Chores = None) -> None:
-        self._ties, self._lanes, self._useful, self._chores = programme.tie_breaks(), lanes, useful, chores
+    def __init__(self, programme: Programme, lanes: Lanes, useful: Mask, start: Basis) -> None:
+        self._ties, self._lanes, self._useful = programme.tie_breaks(), lanes, useful
         self._programme = programme = attrs.evolve(programme, cost=programme.cost + self._ties)
         states = unabridged(programme, start.states_of(programme.keys))
-        self._windows = Windows(programme, states if states.any() else guessed(programme))
+        self._active = ActiveSteps(programme, states if states.any() else guessed(programme))
         chosen = _first_columns(programme, lanes, useful, states)
-        self._conduits = conduits = Conduits(programme)
-        chosen[self._windows.hidden] = chosen[conduits.columns] = False
+        self._folded = folded = FoldedRows(programme)
+        chosen[self._active.hidden] = chosen[folded.columns] = False
         self._loaded = np.flatnonzero(chosen)
         self._place = np.where(chosen, np.cumsum(chosen, dtype=np.int32) - 1, -1)  # in the solver
-        self._highs = _load(attrs.evolve(programme, upper=self._windows.widened()), conduits, self._loaded)
+        self._highs = _load(attrs.evolve(programme, upper=self._active.widened()), folded, self._loaded)
         if states.any():
-            _start_from(self._highs, states[self._loaded], start.states_of(programme.row_keys[conduits.rows]))
+            _start_from(self._highs, states[self._loaded], start.states_of(programme.row_keys[folded.rows]))
         self._waiting = np.zeros(len(programme.keys), bool)
         self._waiting[lanes.column] = useful & ~chosen[lanes.column]
         self._shut = np.empty(0, np.int64)
 
-    def solve(self, trickles: Ints | None = None) -> Solution:
-        """`trickles` are tiny columns that serve only to make the duals unique.
+    def solve(self, probe_columns: Ints | None = None) -> Solution:
+        """`probe_columns` are tiny columns that serve only to make the duals unique.
 
         The values are those with them shut, which takes few pivots or none.
         """
@@ -107,44 +93,44 @@ class Solver:
         self._shut = np.empty(0, np.int64)
         result, values, duals, reduced = self._load_until_optimal()
         basic, activity, loaded = self._highs.getBasicVariables()[1], _floats(result.row_value), self._loaded
-        if trickles is not None:
+        if probe_columns is not None:
             used = (reduced < 0) & ~self._waiting
-            values = self._without(trickles, values, activity, basic)
-        values = self._windows.unfolded(values)
-        if trickles is None:
+            values = self._without(probe_columns, values, activity, basic)
+        values = self._active.unfolded(values)
+        if probe_columns is None:
             used = values > 0
 
         def basis() -> Basis:
             gain, most = reduced[lanes.column], SPARE_WITH_CURVES_USD_T if programme.curves.size else SPARE_USD_T
             spare = lanes.best(np.flatnonzero((gain < most) & self._useful), gain, SPARE_LANES)
-            return _basis(programme, self._conduits.rows, basic, loaded, lanes.column[spare], used, activity)
+            return _basis(programme, self._folded.rows, basic, loaded, lanes.column[spare], used, activity)
 
-        return Solution(self._conduits.filled(values), duals, reduced, basis)
+        return Solution(self._folded.filled(values), duals, reduced, basis)
 
     def reprice(self, columns: Ints, cost: Floats) -> None:
         """New costs for some columns that are no lanes. The next solve starts where the last one ended."""
         cost = cost + self._ties[columns]
         changed = columns[(cost != self._programme.cost[columns]) & (self._place[columns] >= 0)]
         self._programme.cost[columns] = cost
-        self._highs.changeColsCost(len(changed), self._place[changed], self._conduits.cost_of(changed))
+        self._highs.changeColsCost(len(changed), self._place[changed], self._folded.cost_of(changed))
 
-    def _without(self, trickles: Ints, values: Floats, activity: Floats, basic: Ints) -> Floats:
-        """The values once the trickles are shut. Mostly the basis takes up the slack, which needs no further run."""
+    def _without(self, probe_columns: Ints, values: Floats, activity: Floats, basic: Ints) -> Floats:
+        """The values once the probes are shut. Mostly the basis takes up the slack, which needs no further run."""
         programme, columns, slack = self._programme, self._loaded[basic[basic >= 0]], -1 - basic[basic < 0]
-        rows = self._conduits.rows[slack]
-        freed, shut = trickles[~marked(columns, len(values))[trickles]], values.copy()
-        upper = self._windows.widened()
-        shut[freed], upper[trickles] = 0.0, 0.0
-        moved = self._highs.getBasisSolve(programme.activity(freed, values[freed])[self._conduits.rows])[1]
+        rows = self._folded.rows[slack]
+        freed, shut = probe_columns[~marked(columns, len(values))[probe_columns]], values.copy()
+        upper = self._active.widened()
+        shut[freed], upper[probe_columns] = 0.0, 0.0
+        moved = self._highs.getBasisSolve(programme.activity(freed, values[freed])[self._folded.rows])[1]
         shut[columns] += moved[basic >= 0]
         if (
             _within(shut[columns], 0.0, upper[columns])
             and _within(activity[slack] - moved[basic < 0], programme.row_lower[rows], programme.row_upper[rows])
-            and not self._windows.unfilled(shut).any()
+            and not self._active.unfilled(shut).any()
         ):
             return shut
-        self._shut = trickles
-        self._bound(trickles, upper[trickles])
+        self._shut = probe_columns
+        self._bound(probe_columns, upper[probe_columns])
         return self._load_until_optimal()[1]
 
     def _bound(self, columns: Ints, upper: Floats) -> None:
@@ -153,27 +139,27 @@ class Solver:
 
     def _load_until_optimal(self) -> tuple[Any, Floats, Floats, Floats]:
         """Gives the solver's result, its values, the duals, and every column's reduced cost."""
-        programme, lanes, windows = self._programme, self._lanes, self._windows
+        programme, lanes, active = self._programme, self._lanes, self._active
         while True:
-            result = _run(self._highs, self._chores)
-            duals, reduced = self._conduits.prices(_floats(result.row_dual))
-            gain, close = reduced[lanes.column], windows.mispriced(reduced, CLOSE_USD_T)
+            result = _run(self._highs)
+            duals, reduced = self._folded.prices(_floats(result.row_dual))
+            gain, close = reduced[lanes.column], active.mispriced(reduced, CLOSE_USD_T)
             wanted = np.flatnonzero((gain < CLOSE_USD_T) & self._waiting[lanes.column])
-            if not (gain[wanted] < WORTH_LOADING_USD_T).any() and not windows.mispriced(reduced).any():
+            if not (gain[wanted] < WORTH_LOADING_USD_T).any() and not active.mispriced(reduced).any():
                 values = np.zeros(len(programme.keys))
                 values[self._loaded] = _floats(result.col_value)
-                if not (unfilled := windows.unfilled(values)).any():
+                if not (unfilled := active.unfilled(values)).any():
                     return result, values, duals, reduced
                 close |= unfilled
-            steps, edges = windows.open(close)
+            steps, edges = active.open(close)
             self._bound(edges, programme.upper[edges])
             self._add(np.concatenate([lanes.column[lanes.best(wanted, gain, LANES_A_ROUND)], steps]))
 
     def _add(self, new: Ints) -> None:
-        conduits = self._conduits
-        starts, index, value = conduits.matrix_of(new)
-        bounds = np.zeros(len(new)), conduits.upper_of(new, self._programme.upper[new])
-        self._highs.addCols(len(new), conduits.cost_of(new), *bounds, len(index), starts[:-1], index, value)
+        folded = self._folded
+        starts, index, value = folded.matrix_of(new)
+        bounds = np.zeros(len(new)), folded.upper_of(new, self._programme.upper[new])
+        self._highs.addCols(len(new), folded.cost_of(new), *bounds, len(index), starts[:-1], index, value)
         self._place[new], self._waiting[new] = len(self._loaded) + np.arange(len(new)), False
         self._loaded = np.concatenate([self._loaded, new])
 
@@ -188,8 +174,9 @@ def _floats(numbers: list[float]) -> Floats:
 
 def solve_by_interior_point(programme: Programme) -> Floats:
     """The value of each column at a vertex, found with all columns loaded."""
-    programme = attrs.evolve(programme, cost=programme.cost + programme.tie_breaks(), tallies=programme.tallies[:0])
-    solver = _load(programme, Conduits(programme), np.arange(len(programme.keys)))
+    cost = programme.cost + programme.tie_breaks()
+    programme = attrs.evolve(programme, cost=cost, linking_rows=programme.linking_rows[:0])
+    solver = _load(programme, FoldedRows(programme), np.arange(len(programme.keys)))
     solver.setOptionValue("solver", "ipm")
     solver.setOptionValue("run_crossover", "on")
     return np.array(_run(solver).col_value)
@@ -204,12 +191,12 @@ def _first_columns(programme: Programme, lanes: Lanes, useful: Mask, states: Sta
     return chosen
 
 
-def _load(programme: Programme, conduits: Conduits, columns: Ints) -> Any:
-    solver, count, rows = new_solver(), len(columns), conduits.rows
-    starts, index, value = conduits.matrix_of(columns)
+def _load(programme: Programme, folded: FoldedRows, columns: Ints) -> Any:
+    solver, count, rows = new_solver(), len(columns), folded.rows
+    starts, index, value = folded.matrix_of(columns)
     solver.passModel(
         count, len(rows), len(index), highspy.MatrixFormat.kColwise, highspy.ObjSense.kMinimize, 0.0,
-        conduits.cost_of(columns), np.zeros(count), conduits.upper_of(columns, programme.upper[columns]),
+        folded.cost_of(columns), np.zeros(count), folded.upper_of(columns, programme.upper[columns]),
         programme.row_lower[rows], programme.row_upper[rows], starts, index, value, np.zeros(count, np.int32),
     )  # fmt: skip
     size = len(programme.keys) + len(programme.row_keys)
@@ -224,15 +211,8 @@ def _start_from(solver: Any, columns: States, rows: States) -> None:
     solver.setBasis(basis)
 
 
-def _run(solver: Any, chores: Chores = None) -> Any:
-    """HiGHS lets go of the interpreter, so it runs on a second core while there are chores to do."""
-    if chores and chores.pending:
-        with short_turns(), ThreadPoolExecutor(1) as second_core:
-            running = second_core.submit(solver.run)
-            chores.do_until(running.done)
-        running.result()
-    else:
-        solver.run()
+def _run(solver: Any) -> Any:
+    solver.run()
     if solver.getModelStatus() != highspy.HighsModelStatus.kOptimal:
         solver.clearSolver()  # a poor start can stall the solver, so try once more from nothing
         solver.setOptionValue("solver", "simplex")

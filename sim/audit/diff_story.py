@@ -30,10 +30,11 @@ _PARTS = {
 def as_story(diff: Diff, top: int | None) -> Story:
     """`top` rows in each table, or all."""
     title = f"A: {_named(diff.a)}\nB: {_named(diff.b)}"
+    warnings = [f"WARNING: {text}" for text in diff.warnings]
     if diff.same:
-        return Story(title, ("These runs have the same inputs and the same results.",), ())
+        return Story(title, ("These runs have the same inputs and the same results.", *warnings), ())
     tables = (_inputs(diff, top), _decisions(diff, top), _changes(diff, top))
-    return Story(title, tuple(_paragraphs(diff)), tuple(table for table in tables if table.rows))
+    return Story(title, (*warnings, *_paragraphs(diff)), tuple(table for table in tables if table.rows))
 
 
 def _named(side: Side) -> str:

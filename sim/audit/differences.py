@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import msgspec
 
-from events.values import is_by_year
+from events.inputs.values import is_by_year
 from sim.inputs.scenario.shapes import DERIVED
 
 _SHOWN = 60  # characters

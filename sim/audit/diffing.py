@@ -8,12 +8,12 @@ from typing import Any
 import msgspec
 
 from events.errors import InputError
-from events.fleet import Fleet
-from events.scenario import Scenario
+from events.inputs.fleet import Fleet
+from events.inputs.scenario import Scenario
 from sim.audit.differences import differing
 from sim.audit.divergence import Divergence, divergences
 from sim.audit.outcomes import Change, Scope, by_country, by_technology, by_year
-from sim.garbage import collector_paused
+from sim.audit.wording import spans
 from sim.results.run import Run, open_run
 from sim.results.tables import Tables
 
@@ -59,6 +59,7 @@ class Diff(msgspec.Struct, frozen=True):
     years: list[Change]
     countries: list[Change]  # in the year asked for, or else the last that both runs have; the largest first
     technologies: list[Change]
+    warnings: list[str] = []
 
 
 def diff(
@@ -71,27 +72,39 @@ def diff(
 ) -> Diff:
     """Set run `b` against run `a`. `countries` may name regions and blocs."""
     runs = open_run(a), open_run(b)
-    with collector_paused():
-        sides = _side(runs[0]), _side(runs[1])
-        one, two = runs[0].tables, runs[1].tables
-        common = range(max(side.first_year for side in sides), min(side.last_year for side in sides) + 1)
-        if year is not None and year not in common:
-            shared = f"share {common[0]} to {common[-1]}" if common else "share no year"
-            raise InputError(f"--year {year}: these runs {shared}. Give a year that both have.")
-        scope = Scope.of(one, two, countries, technologies, year)
-        inputs, parting, decided = list(_inputs(one, two)), _parting(one, two, common), divergences(one, two, common)
-        years = list(common) if year is None else [year]
-        return Diff(
-            not inputs and parting is None and sides[0].last_year == sides[1].last_year,
-            *sides,
-            inputs=inputs,
-            parting=parting,
-            first_decision=decided[0] if decided else None,
-            scope=scope,
-            decisions=[found for found in decided if scope.holds(found.year, found.places, found.technologies)],
-            years=by_year(one, two, years, scope),
-            countries=by_country(one, two, years[-1], scope) if years else [],
-            technologies=by_technology(one, two, years[-1], scope) if years else [],
+    sides = _side(runs[0]), _side(runs[1])
+    one, two = runs[0].tables, runs[1].tables
+    common = range(max(side.first_year for side in sides), min(side.last_year for side in sides) + 1)
+    if year is not None and year not in common:
+        shared = f"share {common[0]} to {common[-1]}" if common else "share no year"
+        raise InputError(f"--year {year}: these runs {shared}. Give a year that both have.")
+    scope = Scope.of(one, two, countries, technologies, year)
+    inputs, parting, decided = list(_inputs(one, two)), _parting(one, two, common), divergences(one, two, common)
+    years = list(common) if year is None else [year]
+    return Diff(
+        not inputs and parting is None and sides[0].last_year == sides[1].last_year,
+        *sides,
+        inputs=inputs,
+        parting=parting,
+        first_decision=decided[0] if decided else None,
+        scope=scope,
+        decisions=[found for found in decided if scope.holds(found.year, found.places, found.technologies)],
+        years=by_year(one, two, years, scope),
+        countries=by_country(one, two, years[-1], scope) if years else [],
+        technologies=by_technology(one, two, years[-1], scope) if years else [],
+        warnings=list(model_warnings(one, two)),
+    )
+
+
+def model_warnings(a: Tables, b: Tables) -> Iterator[str]:
+    """A warning for each pair of different models that wrote years that both runs have."""
+    one, two = ({row.year: model for row, model in zip(x.summary, x.models, strict=True)} for x in (a, b))
+    pairs = {year: (one[year], two[year]) for year in one if year in two and one[year] != two[year]}
+    for pair in dict.fromkeys(pairs.values()):
+        years = spans(year for year in pairs if pairs[year] == pair)
+        yield (
+            f"Model {pair[0]} wrote {years} in A, and model {pair[1]} in B, so a change of rules may pass for the "
+            "effect of their inputs. Run both anew, or fork both at the same year."
         )
 
 

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from events.errors import InputError
+from events.inputs.values import in_year
 from events.state import State
-from events.values import in_year
 from sim.audit import wording
 from sim.audit.finding import find
 from sim.audit.site_story import site_story

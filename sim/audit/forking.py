@@ -8,15 +8,14 @@ from msgspec.structs import replace
 from events import codec
 from events.base import RunForked
 from events.errors import InputError
+from events.inputs.scenario import Scenario
 from events.journal import Journal, check_appendable
 from events.log import LOG_NAME, LogReader
-from events.scenario import Scenario
 from events.state import State
-from sim.diagnostics import logger, quiet_unless_configured
-from sim.engine.running import check_versions, resolve
-from sim.garbage import collector_paused
+from sim.engine.running import resolve, warn_of_other_writers
 from sim.inputs.fleet.pins import check_pins
 from sim.inputs.scenario.magnitudes import warn_of_doubts
+from sim.process.diagnostics import logger, quiet_unless_configured
 from sim.results.folder import check_free, clear_earlier_run, earlier_run
 from sim.results.run import Run, open_run
 
@@ -29,10 +28,9 @@ def branch(run: str | Path | Run, at: int, settings: Sequence[str], out: Path, r
     if replacing and out.resolve() == parent.path.parent.resolve():
         raise InputError(f"{out}: a fork cannot replace its own parent. Choose another folder.")
     check_appendable(parent)
-    with collector_paused():
-        history, forks = _history(parent, at)
-        before = LogReader(parent.path)
-        state = before.replay(at - 1) if at > parent.header.year else before.state
+    history, forks = _history(parent, at)
+    before = LogReader(parent.path)
+    state = before.replay(at - 1) if at > parent.header.year else before.state
     inputs = next((event.scenario for event in reversed(forks) if event.year <= at), parent.header.scenario)
     scenario = resolve(inputs, settings=settings)
     for fault in _cannot_apply(scenario, state):
@@ -43,12 +41,13 @@ def branch(run: str | Path | Run, at: int, settings: Sequence[str], out: Path, r
         text = "the parent's inputs changed again after this year; the fork leaves those changes out"
         logger().warning(text, years=later)
     check_pins(scenario, state.fleet, state)
-    check_versions(parent.header)
     warn_of_doubts(scenario, state.fleet)
     event = RunForked(year=at, parent_sha256=parent.chain.sha256, scenario=scenario)
     if replacing:
         clear_earlier_run(out)
-    return Journal.branch(out / LOG_NAME, b"".join([*history, codec.encode([event], len(history))]))
+    journal = Journal.branch(out / LOG_NAME, b"".join([*history, codec.encode([event], len(history))]))
+    warn_of_other_writers(journal)
+    return journal
 
 
 def _history(parent: LogReader, at: int) -> tuple[list[bytes], list[RunForked]]:

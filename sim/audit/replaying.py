@@ -12,7 +12,6 @@ from events.log import LogReader
 from events.outcomes import PricesSet
 from events.state import State
 from sim.audit.story import Cell, Story, Table
-from sim.garbage import collector_paused
 
 if TYPE_CHECKING:
     from sim.results.run import Run
@@ -71,14 +70,13 @@ class Snapshot(msgspec.Struct, frozen=True):
 
 def replay(run: "str | Path | Run", year: int | None = None, *, out: str | Path | None = None) -> Snapshot:
     """The end of a year; by default, of the last one committed. With `out`, also write the CSV tables up to it."""
-    with collector_paused():
-        reader = LogReader(Path(run) if isinstance(run, str | Path) else run.log)
-        if out is None:
-            reader.replay(year)
-        else:
-            _write_tables(reader, year, Path(out))
-        with reader.making_sense():
-            return _snapshot(reader)
+    reader = LogReader(Path(run) if isinstance(run, str | Path) else run.log)
+    if out is None:
+        reader.replay(year)
+    else:
+        _write_tables(reader, year, Path(out))
+    with reader.making_sense():
+        return _snapshot(reader)
 
 
 def _write_tables(reader: LogReader, year: int | None, folder: Path) -> None:

@@ -1,12 +1,12 @@
 """Simulating a run again from its log's own inputs, to find the first event that differs."""
 
 from collections.abc import Iterator
-from itertools import zip_longest
+from itertools import takewhile, zip_longest
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from events import codec
-from events.base import Event, RunForked
+from events.base import MODEL, Event, ModelChanged, RunForked
 from events.errors import InputError
 from events.journal import Journal
 from events.log import LOG_NAME, LogReader
@@ -18,14 +18,18 @@ _IDS = ("furnace_id", "agent_id", "plant_id", "group_id", "commodity", "origin",
 
 
 def first_difference(log: Path) -> tuple[int, str] | None:
-    """Its year, and what it is. The second log is written to a temporary folder."""
+    """The year of the first event that differs, and what it is. The years of another model are taken as they stand."""
     reader = LogReader(log)
     with TemporaryDirectory() as folder, Journal.start(Path(folder) / LOG_NAME, reader.header) as journal:
         years: Iterator[list[Event]] = years_of(journal)
         for *logged, commit in reader.years():
-            if isinstance(logged[0], RunForked):
-                journal.record(logged[:1])
+            if given := list(takewhile(lambda event: isinstance(event, RunForked | ModelChanged), logged)):
+                journal.record(given)
                 years = years_of(journal)
+            if journal.state.model != MODEL:
+                journal.record(logged[len(given) :])
+                journal.commit()
+                continue
             try:
                 *again, _ = codec.decode(codec.encode(next(years), 0))
             except (InputError, SolveError) as error:

@@ -18,7 +18,7 @@ def site_story(tables: Tables, site: Subject, year: int) -> Story:
         f"In {year} it was passed over for {x.product}: {wording.meaning(x.gate)}." for x in passed if x.year == year
     ]
     said += [f"In {year} {row.agent_id} {wording.action(row)}." for row in planned if row.year == year]
-    if not tables.state.revision:
+    if tables.header and not tables.header.revision and not passed:
         said.append(
             "This log is from a release that did not record sites passed over. Run its scenario again for them."
         )

@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 
-from events.scenario import Scenario
+from events.inputs.scenario import Scenario
 from sim.audit import wording
 from sim.audit.finding import Subject
 from sim.audit.story import Cell, Table

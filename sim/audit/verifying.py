@@ -6,12 +6,12 @@ from pathlib import Path
 
 import msgspec
 
-from events.base import Event, RunForked, YearOpened
+from events.base import MODEL, Event, RunForked
 from events.errors import DamagedLogError, InputError
 from events.log import LogReader
 from sim.audit.rules import RULES
 from sim.audit.rules.year import Lookup, Opening, Year
-from sim.garbage import collector_paused
+from sim.audit.wording import spans
 from sim.results.run import Run, open_run
 
 BREAKAGE = (LookupError, ArithmeticError, ValueError, TypeError, AssertionError, MemoryError)
@@ -34,22 +34,22 @@ class Verdict(msgspec.Struct):
     last_year: int | None = None  # the last whose chain and state digest hold
     events: int = 0
     rules: tuple[str, ...] = tuple(RULES)
-    rerun: bool = False  # whether a second simulation gave the same events
+    rerun: bool = False  # whether a second simulation of every year gave the same events
     faults: list[Fault] = []
     notes: list[str] = []
+    models: dict[int, int] = {}  # by year: the number of the model that wrote it
 
 
 def verify(run: str | Path | Run, *, rerun: bool = False) -> Verdict:
     """Damage is a fault of the verdict. Only a log that is missing, or of a newer format, raises."""
     verdict = Verdict()
-    with collector_paused():
-        try:
-            reader = LogReader(open_run(run).log)
-            _check(reader, verdict)
-            if rerun and verdict.last_year is not None:
-                _rerun(reader, verdict)
-        except DamagedLogError as error:
-            verdict.faults.append(Fault(error.year, "chain", str(error)))
+    try:
+        reader = LogReader(open_run(run).log)
+        _check(reader, verdict)
+        if rerun and verdict.last_year is not None:
+            _rerun(reader, verdict)
+    except DamagedLogError as error:
+        verdict.faults.append(Fault(error.year, "chain", str(error)))
     if not verdict.faults:
         verdict.ok, verdict.digest = True, reader.chain.sha256
     return verdict
@@ -95,6 +95,7 @@ def _check(reader: LogReader, verdict: Verdict) -> None:
         reader.check_state(events[-1])
         _check_numbering(reader)
         _check_frame(reader, events)
+        verdict.models[state.year] = state.model
         if state.year > state.scenario.end_year:
             raise reader.damaged(f"the scenario ends with {state.scenario.end_year}")
         try:
@@ -117,9 +118,10 @@ def _check_numbering(reader: LogReader) -> None:
 
 def _check_frame(reader: LogReader, events: Sequence[Event]) -> None:
     kinds = [type(event).__name__ for event in events]
-    opens = isinstance(events[isinstance(events[0], RunForked)], YearOpened)
+    opening = [kind for kind in ("RunForked", "ModelChanged") if kind in kinds] + ["YearOpened"]
+    opens, rest = kinds[: len(opening)] == opening, {*kinds[len(opening) :]}
     once = all(kinds.count(kind) == 1 for kind in ("YearOpened", "MarketCleared", "PricesSet", "YearCommitted"))
-    if not opens or not once or {"RunStarted", "RunForked"} & {*kinds[1:]} or len(events) != len(reader.lines):
+    if not opens or not once or {"RunStarted", *opening} & rest or len(events) != len(reader.lines):
         raise reader.damaged("it does not have one opening, one market and one set of prices")
     if any(event.year != reader.state.year for event in events):
         raise reader.damaged("it holds an event of another year")
@@ -148,6 +150,14 @@ def _rerun(reader: LogReader, verdict: Verdict) -> None:
     from sim.audit.rerunning import first_difference
     from sim.engine.running import other_versions
 
+    own = [year for year, model in verdict.models.items() if model == MODEL]
+    for other in sorted({*verdict.models.values()} - {MODEL}):
+        years = spans(year for year, model in verdict.models.items() if model == other)
+        verdict.notes.append(
+            f"Model {other} wrote {years}, and this is model {MODEL}, so that was not simulated again."
+        )
+    if not own:
+        return
     if changed := other_versions(reader.header):
         verdict.notes.append(f"Other versions wrote this log, so a rerun may differ with no fault in it: {changed}.")
     try:
@@ -158,4 +168,7 @@ def _rerun(reader: LogReader, verdict: Verdict) -> None:
         found = reader.header.year, f"the log's inputs cannot be simulated: {reason}"
     if found:
         verdict.faults.append(Fault(found[0], "rerun", found[1]))
-    verdict.rerun = found is None
+    elif len(own) < len(verdict.models):
+        verdict.notes.append(f"A second simulation of {spans(own)} gave the same events.")
+    else:
+        verdict.rerun = True

@@ -15,7 +15,7 @@ from pathlib import Path
 import typer
 
 from events.errors import InputError
-from sim.allocator import keep_freed_memory
+from sim.process.garbage import entry_point
 
 COMMANDS = (
     "run", "check", "init", "schema", "fleet", "market", "replay", "verify", "diff", "explain",
@@ -33,7 +33,7 @@ def build_app(names: tuple[str, ...] = COMMANDS) -> typer.Typer:
     )
     app.callback()(lambda: None)
     for name in names:
-        app.command(name)(importlib.import_module(f"sim.cli.{name}").command)
+        app.command(name)(entry_point(name, importlib.import_module(f"sim.cli.{name}").command))
     return app
 
 
@@ -43,10 +43,7 @@ def main(arguments: list[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a narrow console encoding must not end a run
-    os.environ.setdefault(
-        "OPENBLAS_NUM_THREADS", "1"
-    )  # the matrices are small, and its threads stall on a busy machine
-    keep_freed_memory()
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the matrices are small, and its threads stall when busy
     atexit.register(gc.freeze)  # spares the interpreter a last walk over everything that a run kept
     try:
         _dispatch(words)

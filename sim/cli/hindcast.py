@@ -27,7 +27,7 @@ def command(
     from sim.cli.terminal.hindcasts import print_score
     from sim.cli.terminal.notices import print_json
     from sim.cli.terminal.progress import carry_on
-    from sim.diagnostics import configure
+    from sim.process.diagnostics import configure
 
     configure()
     journal, past = begin_hindcast(history, start, fleet or (), real_fleet, seed, settings or (), out)

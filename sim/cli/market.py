@@ -18,10 +18,10 @@ def command(
     import json
 
     from events.errors import InputError, nearest
-    from markets import summary
     from markets.clearing import ENGINES, clear
     from markets.errors import CaseError, SolveError
     from markets.propagation import propagate
+    from sim.cli.terminal.markets import as_data, as_text
     from sim.inputs.market_file import check_export, export_case, read_case
 
     if engine not in ENGINES:
@@ -42,5 +42,5 @@ def command(
     for warning in clearing.warnings:
         typer.echo(f"warning: {warning}", err=True)
     chain = propagate(case, clearing)
-    typer.echo(json.dumps(summary.as_data(clearing, chain)) if as_json else summary.as_text(clearing, chain))
+    typer.echo(json.dumps(as_data(clearing, chain)) if as_json else as_text(clearing, chain))
     raise typer.Exit(1 if clearing.audit.violations else 0)

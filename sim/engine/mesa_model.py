@@ -9,10 +9,10 @@ from typing import Any
 
 import mesa
 
-from events.scenario import Scenario
-from sim.diagnostics import quiet_unless_configured
+from events.inputs.scenario import Scenario
 from sim.engine.model import World
 from sim.engine.running import begin
+from sim.process.diagnostics import quiet_unless_configured
 from sim.results.tables import read_tables
 from sim.results.tables.rows import SummaryRow
 

@@ -1,24 +1,19 @@
 """Starting a run, and carrying it to its end."""
 
-import gc
-import importlib
 import re
 from collections.abc import Callable, Iterator, Sequence
 from importlib.metadata import version
 from pathlib import Path
 
-from events.base import FORMAT, REVISION, Event, RunStarted
+from events.base import DIGEST_VERSION, FORMAT, MODEL, REVISION, Event, RunStarted
 from events.errors import InputError
-from events.fit import Fit
-from events.fleet import Fleet
+from events.inputs.fit import Fit
+from events.inputs.fleet import Fleet
+from events.inputs.scenario import Scenario
 from events.journal import Journal
 from events.log import LOG_NAME, LogReader
-from events.scenario import Scenario
-from markets.cores import may_use_two_cores
-from sim.diagnostics import logger, quiet_unless_configured
-from sim.engine.chores import Chores
 from sim.files.ownership import check_replaceable, is_page
-from sim.garbage import collector_paused
+from sim.process.diagnostics import logger, quiet_unless_configured
 from sim.results.folder import (
     REPORT_NAME,
     RUNS,
@@ -33,14 +28,12 @@ from sim.results.folder import (
 from sim.results.run import Run, open_run
 from sim.results.tables import FILES, Tables
 from sim.results.tables.growing import GrowingFiles
-from sim.results.tables.scribe import ScribeLostError, scribe_for
+from sim.results.tables.market import model_notice
 from sim.results.tables.tables import tables_of
 
 BRIEF_FILES = ("summary",)
 LAST_SEED = 2**32 - 1
 _LIBRARIES = ("heatlog", "highspy", "numpy")
-_SLOW_IMPORTS = ("pandas", "scipy.spatial", "mesa", "structlog", "sim.engine.model")
-_SCRIBES_WORTH = 10_000  # furnaces times years: a smaller run is over before a second process pays
 
 
 def begin(
@@ -61,10 +54,8 @@ def begin(
         raise InputError("--replace: name the folder of the run to replace, with --out.")
     if out is not None:
         (earlier_run if replace else check_free)(Path(out))
-    with collector_paused():
-        scenario = resolve(source, seed=seed, until=until, settings=settings)
-        plants = load_fleet(scenario, fleet)
-        gc.collect(0)  # the tables that were read, whose rows refer back to them
+    scenario = resolve(source, seed=seed, until=until, settings=settings)
+    plants = load_fleet(scenario, fleet)
     warn_of_doubts(scenario, plants)
     if replace and out is not None:
         header = header_of(scenario, plants)
@@ -90,13 +81,12 @@ def reopen(run: str | Path | Run, report: bool = True) -> Journal:
     check_ours(path.parent, FILES)
     if report:
         check_replaceable(path.parent / REPORT_NAME, is_page)
-    with collector_paused():
-        journal = Journal.reopen(path)
+    journal = Journal.reopen(path)
     for draft in path.parent.glob(".*.part"):  # of a killed run; the lock shows that no other is writing here
         if re.fullmatch(rf"\.(({'|'.join(FILES)})\.csv|{REPORT_NAME})\.[0-9]+\.part", draft.name):
             draft.unlink()
     if not journal.finished:
-        check_versions(journal.header)
+        warn_of_other_writers(journal)
     return journal
 
 
@@ -134,8 +124,11 @@ def other_versions(header: RunStarted) -> str:
     )
 
 
-def check_versions(header: RunStarted) -> None:
-    if changed := other_versions(header):
+def warn_of_other_writers(journal: Journal) -> None:
+    """Say so if another model, or other libraries, wrote the years that a journal carries on from."""
+    if journal.model_change:
+        logger().warning(model_notice(journal.model_change))
+    if changed := other_versions(journal.header):
         logger().warning("other versions wrote this log, so later years may differ", versions=changed)
 
 
@@ -154,10 +147,8 @@ def header_of(scenario: Scenario, fleet: Fleet, fit: Fit | None = None) -> RunSt
         from markets.errors import CaseError, SolveError
         from sim.engine.fitting.fit import fit_base_year
 
-        chores = Chores()
         try:
-            with collector_paused(), chores.meanwhile(_importing_the_model()):
-                fit = fit_base_year(scenario, fleet, chores)
+            fit = fit_base_year(scenario, fleet)
         except (CaseError, SolveError) as error:
             raise InputError(f"scenario '{scenario.name}', base_year: its market cannot be fitted: {error}") from None
     return RunStarted(
@@ -168,6 +159,8 @@ def header_of(scenario: Scenario, fleet: Fleet, fit: Fit | None = None) -> RunSt
         fleet=fleet,
         fit=fit,
         revision=REVISION,
+        model=MODEL,
+        digest_version=DIGEST_VERSION,
     )
 
 
@@ -177,72 +170,25 @@ def finish(journal: Journal, on_year: Callable[[Tables], None] | None = None, *,
     `on_year` is given the tables as they gain each year. A `markets.errors.SolveError` leaves the log intact.
     With `brief`, so are the tables, and the summary is the only file.
     """
-    with journal, collector_paused():
-        if not brief and _is_worth_a_scribe(journal):
-            try:
-                return _finish_with_a_scribe(journal, on_year)
-            except ScribeLostError as error:
-                logger().info("the second process is lost, so this one makes the tables", error=str(error))
+    with journal:
         tables = tables_of(LogReader(journal.path), brief=brief)
         with GrowingFiles(tables, BRIEF_FILES if brief else FILES) as sheets:
-            for events in _further_years(journal):
+            for events in further_years(journal):
                 sheets.add_year(journal.state, events)
                 if on_year:
                     on_year(tables)
-            return _saved(sheets, journal)
+            tables.state, tables.digest = journal.state, journal.chain.sha256
+            sheets.save(journal.path.parent)
+    return Run(journal.path, tables)
 
 
-def _is_worth_a_scribe(journal: Journal) -> bool:
-    furnaces = sum(len(plant.furnaces) for plant in journal.header.fleet.plants)
-    return may_use_two_cores() and furnaces * (journal.state.scenario.end_year - journal.state.year) >= _SCRIBES_WORTH
-
-
-def _finish_with_a_scribe(journal: Journal, on_year: Callable[[Tables], None] | None) -> Run:
-    """The tables are a year behind the run, so a year is on the disk before anyone is told of it."""
-    tables, journal.syncs_behind = Tables(), True
-    tables.header, tables.state = journal.header, journal.state
-    with scribe_for(journal.path) as scribe, GrowingFiles(tables, FILES) as sheets:
-
-        def enter_year() -> None:
-            scribe.enter_year(sheets)
-            if on_year:
-                on_year(tables)
-
-        for _ in range(journal.header.year, journal.state.year + 1):
-            scribe.start_on_a_year()
-            scribe.enter_year(sheets)
-        first = journal.state.year + 1
-        for year in map(_year_of, _further_years(journal)):
-            if year > first:
-                enter_year()
-            scribe.start_on_a_year()
-        enter_year()
-        return _saved(sheets, journal)
-
-
-def _year_of(events: list[Event]) -> int:
-    """The loop keeps no events, so they are freed while the solver runs."""
-    return events[-1].year
-
-
-def _saved(sheets: GrowingFiles, journal: Journal) -> Run:
-    sheets.tables.state, sheets.tables.digest = journal.state, journal.chain.sha256
-    sheets.save(journal.path.parent)
-    return Run(journal.path, sheets.tables)
-
-
-def _importing_the_model() -> Iterator[object]:
-    """Mesa and what it imports take a second, which the fit's solves have to spare."""
-    return map(importlib.import_module, _SLOW_IMPORTS)
-
-
-def years_of(journal: Journal, chores: Chores | None = None) -> Iterator[list[Event]]:
+def years_of(journal: Journal) -> Iterator[list[Event]]:
     """Simulate on under the inputs now in force, giving each year's events once it is committed."""
     from markets.errors import CaseError
     from sim.engine.model import World
 
     quiet_unless_configured()
-    world = World(journal, chores)
+    world = World(journal)
     while world.running:
         try:
             world.simulate_year()
@@ -251,10 +197,10 @@ def years_of(journal: Journal, chores: Chores | None = None) -> Iterator[list[Ev
         yield world.events
 
 
-def _further_years(journal: Journal) -> Iterator[list[Event]]:
-    """Some faults of the inputs show only when the first market is built."""
+def further_years(journal: Journal) -> Iterator[list[Event]]:
+    """The years left. Some faults of the inputs show only in the first market, and then a new log is withdrawn."""
     try:
-        yield from () if journal.finished else years_of(journal, Chores())
+        yield from () if journal.finished else years_of(journal)
     except InputError:
         journal.withdraw()
         raise

@@ -3,7 +3,7 @@
 import gzip
 import hashlib
 import itertools
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -11,6 +11,7 @@ import msgspec
 from attrs import frozen
 from filelock import FileLock, Timeout
 
+from events.base import MODEL
 from events.errors import InputError, LogError
 from events.log import LOG_NAME, LOG_NAMES, LogReader
 from sim.engine.running import versions
@@ -26,6 +27,7 @@ MEMBERS = "members"
 TABLES = ("members", "percentiles", "plants")
 MANIFEST = "study.json"
 _OUTCOME = "outcome.json"
+_RESULTS = (REPORT_NAME, MEMBERS, *(f"{name}.csv" for name in TABLES))
 
 
 class Manifest(msgspec.Struct, frozen=True, kw_only=True):
@@ -36,6 +38,7 @@ class Manifest(msgspec.Struct, frozen=True, kw_only=True):
     versions: dict[str, str]
     fingerprints: list[str]  # by variant
     variants: list[dict[str, str]]  # for people: 50 and 50.0 are the same variant
+    model: int = 0
 
     @classmethod
     def of(cls, study: Study) -> "Manifest":
@@ -45,6 +48,7 @@ class Manifest(msgspec.Struct, frozen=True, kw_only=True):
             versions=versions(),
             fingerprints=[variant.fingerprint for variant in study.variants],
             variants=[variant.values for variant in study.variants],
+            model=MODEL,
         )
 
 
@@ -66,13 +70,17 @@ class StudyFolder:
     def obstacle(self) -> str:
         return _obstacle(self.path, self.study)
 
+    def model(self) -> int:
+        """The number of the model that ran the study held here; today's, if there is none."""
+        return _manifest(self.path).model if (self.path / MANIFEST).exists() else MODEL
+
     def check(self) -> None:
         if obstacle := self.obstacle():
             raise InputError(f"{self.path}: {obstacle}. Choose another folder with --out.")
 
     @contextmanager
-    def claimed(self) -> Iterator[None]:
-        """Made if need be, and closed to any other process."""
+    def claimed(self, notify: Callable[[str], None]) -> Iterator[None]:
+        """The folder, made if need be and closed to any other process. What another model ran in it is set aside."""
         self.path.mkdir(parents=True, exist_ok=True)
         try:
             lock = FileLock(self.path / f".{MANIFEST}.lock").acquire(timeout=0)
@@ -80,6 +88,9 @@ class StudyFolder:
             raise InputError(f"{self.path}: another process is running this study. Wait for it, or stop it.") from None
         with lock:
             self.check()
+            if (model := self.model()) != MODEL:
+                aside = set_aside(self.path, (*_RESULTS, MANIFEST), model)
+                notify(f"Model {model} ran this study, so model {MODEL} runs it anew. The old one is kept in {aside}.")
             _write(self.path / MANIFEST, msgspec.json.format(msgspec.json.encode(Manifest.of(self.study))))
             yield
 
@@ -101,6 +112,8 @@ class StudyFolder:
 
     def keep(self, member: Member, parcel: Parcel, *, compact: bool) -> None:
         """The log comes after the tables, so a member that has its log has them too."""
+        if (model := msgspec.json.decode(parcel.outcome, type=Outcome).model) != MODEL:
+            raise InputError(f"A worker has model {model}, not {MODEL}. Install the same Heatlog on every machine.")
         for name, zipped in sorted(parcel.files.items(), key=lambda file: file[0] == LOG_NAME):
             if compact and name == LOG_NAME:
                 _write(self.of(member) / f"{name}.gz", zipped)
@@ -115,6 +128,12 @@ class StudyFolder:
                 stored = hashlib.file_digest(file, "sha256").hexdigest()
             if self._is_as_delivered(member, stored):
                 return True
+            if (model := _model_of(log)) != MODEL:
+                aside = set_aside(self.path / MEMBERS, (member.name,), model)
+                notify(
+                    f"Model {model} ran {member.name}, so model {MODEL} runs it anew. The old one is kept in {aside}."
+                )
+                return False
             if outcome := _reread(log, member, stored):
                 _write(self.of(member) / _OUTCOME, msgspec.json.encode(outcome))
                 return True
@@ -125,12 +144,32 @@ class StudyFolder:
     def _is_as_delivered(self, member: Member, stored: str) -> bool:
         with suppress(FileNotFoundError, msgspec.MsgspecError, UnicodeDecodeError):
             held = self.outcome(member)
-            return (held.stored_sha256, held.fingerprint, held.seed) == (
-                stored,
-                member.variant.fingerprint,
-                member.seed,
-            )
+            wanted = stored, member.variant.fingerprint, member.seed, MODEL
+            return (held.stored_sha256, held.fingerprint, held.seed, held.model) == wanted
         return False
+
+
+def set_aside(folder: Path, names: Sequence[str], model: int) -> Path:
+    """Move those of `names` that exist into the first of `model-N`, `model-N-2`... that holds none of them."""
+    present = [name for name in names if (folder / name).exists()]
+    homes = (folder / (f"model-{model}" + f"-{number}" * (number > 1)) for number in itertools.count(1))
+    aside = next(home for home in homes if not home.is_file() and not any((home / name).exists() for name in present))
+    aside.mkdir(exist_ok=True)
+    for name in present:
+        (folder / name).rename(aside / name)
+    return aside
+
+
+def _model_of(log: Path) -> int:
+    """Today's, for a log that is too damaged to tell."""
+    try:
+        return LogReader(log).header.model
+    except LogError:
+        return MODEL
+
+
+def _manifest(folder: Path) -> Manifest:
+    return msgspec.json.decode((folder / MANIFEST).read_bytes(), type=Manifest)
 
 
 def _reread(log: Path, member: Member, stored: str) -> Outcome | None:
@@ -144,7 +183,7 @@ def _reread(log: Path, member: Member, stored: str) -> Outcome | None:
         tables = tables_of(reader)
     except LogError:
         return None
-    if tables.forks:
+    if tables.forks or {*tables.models} - {MODEL}:
         raise foreign
     whole = tables.summary and tables.state.year == header.scenario.end_year and not reader.uncommitted
     return outcome_of(tables, stored) if whole else None
@@ -155,18 +194,20 @@ def _obstacle(folder: Path, study: Study) -> str:
     if folder.exists() and not folder.is_dir():
         return "this is a file"
     if not (folder / MANIFEST).exists():
-        ours = (*LOG_NAMES, REPORT_NAME, MEMBERS, *(f"{name}.csv" for name in TABLES))
+        ours = (*LOG_NAMES, *_RESULTS)
         return next((f"holds {name}, but no study" for name in ours if (folder / name).exists()), "")
     try:
-        held = msgspec.json.decode((folder / MANIFEST).read_bytes(), type=Manifest)
+        held = _manifest(folder)
     except (msgspec.MsgspecError, UnicodeDecodeError):
         return f"its {MANIFEST} cannot be read"
     own = Manifest.of(study)
-    if held.fingerprints != own.fingerprints:
+    # Another model has other keys, and so other fingerprints. Nothing that it ran is used or lost, so names will do.
+    same_model, named_alike = held.model == own.model, (held.scenario, held.variants) == (own.scenario, own.variants)
+    if held.fingerprints != own.fingerprints and (same_model or not named_alike):
         return f"holds another study, of '{held.scenario}' with other inputs, years or --vary values"
     if held.first_seed != own.first_seed:
         return f"holds another study, whose seeds start at {held.first_seed}"
-    if held.versions != own.versions:
+    if same_model and held.versions != own.versions:
         then = ", ".join(
             f"{name} {number}" for name, number in held.versions.items() if own.versions.get(name) != number
         )

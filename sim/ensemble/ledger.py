@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 import msgspec
 
-from events.scenario import Scenario
-from events.values import in_year
+from events.inputs.scenario import Scenario
+from events.inputs.values import in_year
 from sim.results.tables import Tables
 from sim.results.tables.rows import MILLION, CountryRow
 

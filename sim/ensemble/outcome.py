@@ -26,6 +26,7 @@ class Outcome(msgspec.Struct, frozen=True, kw_only=True):
     summary: list[SummaryRow]
     fates: Fates
     violations: int  # found by the market's audit
+    model: int = 0
 
 
 def outcome_of(tables: Tables, stored_sha256: str) -> Outcome:
@@ -38,6 +39,7 @@ def outcome_of(tables: Tables, stored_sha256: str) -> Outcome:
         summary=tables.summary,
         fates=_fates(tables),
         violations=sum(row.kind == "violation" for row in tables.notices),
+        model=state.model,
     )
 
 

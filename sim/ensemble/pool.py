@@ -8,7 +8,6 @@ from concurrent.futures import FIRST_COMPLETED, Executor, Future, ProcessPoolExe
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
 
-from sim.allocator import keep_freed_memory
 from sim.engine.running import versions
 from sim.ensemble.errors import ClusterError
 from sim.ensemble.study import Member
@@ -51,7 +50,6 @@ def local_workers(count: int) -> Iterator[Callable[[Sequence[Member]], Ended]]:
 
 def _set_up_worker() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent to answer
-    keep_freed_memory()
 
 
 def _jobs(members: Sequence[Member]) -> dict[Member, _Job]:

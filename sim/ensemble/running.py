@@ -9,14 +9,14 @@ from typing import TYPE_CHECKING, Any
 from attrs import field, frozen
 
 from events.errors import InputError, nearest
-from events.scenario import Scenario
-from sim.diagnostics import warn
+from events.inputs.scenario import Scenario
 from sim.ensemble.folder import TABLES, StudyFolder, default_folder
 from sim.ensemble.report import write_report
 from sim.ensemble.spread import Spread, spread_of
 from sim.ensemble.study import Member, Study, plan
 from sim.ensemble.tables import write_tables
 from sim.ensemble.worker import Failure
+from sim.process.diagnostics import warn
 from sim.results.folder import REPORT_NAME
 
 if TYPE_CHECKING:
@@ -85,7 +85,7 @@ def run_ensemble(
 
     with ExitStack() as held:
         client = None if scheduler is None else held.enter_context(cluster.existing_cluster(scheduler))
-        held.enter_context(folder.claimed())
+        held.enter_context(folder.claimed(watcher.notice))
         pending = [member for member in study.members() if not folder.has_finished(member, watcher.notice)]
         watcher.began(folder.path, study.size, study.size - len(pending))
         if pending and client is None:

@@ -10,8 +10,8 @@ from attrs import field, frozen
 from msgspec.structs import replace
 
 from events.errors import InputError
-from events.fleet import Fleet
-from events.scenario import Scenario
+from events.inputs.fleet import Fleet
+from events.inputs.scenario import Scenario
 from sim.engine.running import LAST_SEED, resolve
 from sim.ensemble.vary import combinations
 from sim.inputs.fleet import load_fleet

@@ -13,13 +13,13 @@ from isal import igzip
 from msgspec.structs import replace
 
 from events.errors import InputError, LogError
-from events.fit import Fit
+from events.inputs.fit import Fit
 from events.log import LOG_NAME
 from sim.engine.running import BRIEF_FILES, finish, start, versions
 from sim.ensemble.ledger import LEDGER_NAME, ledger_of
 from sim.ensemble.outcome import outcome_of
 from sim.ensemble.study import unpack
-from sim.garbage import collector_paused
+from sim.process.garbage import entry_point
 from sim.results.tables import FILES
 
 _GZIP_LEVEL = 2  # ISA-L's: as small as zlib's quickest, in a quarter of the time
@@ -64,8 +64,8 @@ def simulate(
         try:
             if fit:
                 _fits[inputs] = msgspec.json.decode(fit, type=Fit | None)
-            with tempfile.TemporaryDirectory(prefix="heatlog-") as scratch, collector_paused():
-                return _run(inputs, seed, Path(scratch), compact, ledger)
+            with tempfile.TemporaryDirectory(prefix="heatlog-") as scratch:
+                return entry_point("member", _run)(inputs, seed, Path(scratch), compact, ledger)
         except Exception as error:
             return Failure(f"{type(error).__name__}: {error}", isinstance(error, _OF_THE_WORKER))
         finally:

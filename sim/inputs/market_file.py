@@ -50,8 +50,8 @@ def check_export(path: Path, source: Path) -> None:
 
 def export_case(case: Case, path: Path) -> None:
     """Write the arc-by-arc LP, in the form that the file's suffix names."""
-    from markets.market import open_market
-    from markets.reference import export  # Pyomo is slow to import
+    from markets.engines.reference import export  # Pyomo is slow to import
+    from markets.prepared.market import open_market
 
     with replacing(path) as draft:
         export(open_market(case), draft, path.suffix[1:].casefold())

@@ -6,9 +6,9 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from events.errors import InputError
+from events.inputs.scenario import Scenario
 from events.journal import locked
 from events.log import LOG_NAMES, LogReader
-from events.scenario import Scenario
 from sim.files.ownership import check_replaceable, is_headed, is_page
 from sim.results.tables import FILES, ROW_TYPES
 

@@ -4,10 +4,9 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from events.inputs.scenario import Scenario
 from events.log import LogReader, find_log
-from events.scenario import Scenario
 from events.state import State
-from sim.garbage import collector_paused
 from sim.results.tables import Tables, read_tables
 
 if TYPE_CHECKING:
@@ -42,8 +41,7 @@ class Run:
 
     def state(self, year: int | None = None) -> State:
         """The fleet, treasuries, prices and pipeline at the end of a year; by default, of the last."""
-        with collector_paused():
-            return LogReader(self.log).replay(year)
+        return LogReader(self.log).replay(year)
 
     def frame(self, name: str) -> "DataFrame":
         """Any table of docs/tables.md."""

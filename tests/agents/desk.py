@@ -5,20 +5,21 @@ from collections import defaultdict
 import numpy as np
 
 from agents.budgeting.knapsack import Knapsack, futures_of
-from agents.economics.appraisal import Appraisal
-from agents.economics.assumptions import Assumptions
-from agents.economics.growth import GrowthOptions
-from agents.economics.hot_radius import HotRadius
-from agents.economics.lines import lines_of
-from agents.economics.margins import MarginForecast
-from agents.economics.outlook import Outlook
-from agents.economics.plans import Plan
-from agents.economics.portfolio import Planner, Valuations
-from agents.economics.projects import Valuer
+from agents.economics.assumptions.assumptions import Assumptions
+from agents.economics.assumptions.hot_radius import HotRadius
+from agents.economics.choices.appraisal import Appraisal
+from agents.economics.choices.growth import GrowthOptions
+from agents.economics.choices.lines import lines_of
+from agents.economics.choices.portfolio import Planner, Valuations
+from agents.economics.costs.margins import MarginForecast
+from agents.economics.costs.operating_points import OperatingPoint
+from agents.economics.valuation.outlook import Outlook
+from agents.economics.valuation.projects import Valuer
 from agents.industry import Industry
 from agents.opening import open_year
 from events.fold import apply, initial_state
-from markets.geography import distance_km
+from events.outcomes import SitePassedOver
+from markets.prepared.geography import distance_km
 from tests.worlds import START, header
 
 PRICES = {"ore": 100, "scrap": 300, "pig_iron": 320, "hbi": 320, "steel": 450}
@@ -80,7 +81,9 @@ class Desk:
             if charge := forecast.charge(
                 f.technology, f.country, self.hot_radius.hot(self.hot_radius.location(f.plant_id), state.year)
             ):
-                running[f.id] = Plan(f.technology, f.country, assumptions.scale(f.capacity_t), self.utilisation, charge)
+                running[f.id] = OperatingPoint(
+                    f.technology, f.country, assumptions.scale(f.capacity_t), self.utilisation, charge
+                )
         expected = defaultdict(lambda: self.utilisation)
         return Outlook(state, assumptions, self.hot_radius, forecast, forecast, running, expected, defaultdict(float))
 
@@ -114,7 +117,8 @@ class Desk:
         growth, industry = self.view().growth, self.industry()
         turns = [(industry.country_group(industry.plant(name).owner_id), name) for name in self.state.prospects]
         events = self.record(event for group, name in turns for event in group.advance_prospect(name, growth))
-        return events + self.record(industry.indi.scout(growth))
+        scouted = self.record(industry.indi.scout(growth))
+        return events + [event for event in scouted if not isinstance(event, SitePassedOver)]
 
     def plan(self):
         rules, industry, outlook = self.scenario.portfolio, self.industry(), self.outlook()

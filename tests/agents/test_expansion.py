@@ -6,9 +6,9 @@ import pytest
 from attrs import evolve
 from pytest import approx
 
-from agents.economics.growth import GrowthOptions
-from agents.economics.margins import MarginForecast
-from agents.economics.projects import Valuer
+from agents.economics.choices.growth import GrowthOptions
+from agents.economics.costs.margins import MarginForecast
+from agents.economics.valuation.projects import Valuer
 from events.decisions import AddFurnaceGroup
 from tests.agents.desk import Desk, plain_npv
 from tests.worlds import CAPTURE, EAF, MT, START, A, B, furnace, plant, scenario

@@ -10,7 +10,7 @@ from pytest import approx
 from agents.budgeting import knapsack
 from agents.budgeting.knapsack import Item, Knapsack
 from events.decisions import AddFurnaceGroup, ChangeTechnology, Close, Decline, Renovate
-from events.scenario import Portfolio
+from events.inputs.scenario import Portfolio
 from tests.agents.desk import EXPIRING, Desk
 from tests.worlds import CAPTURE, MT, A, furnace, of, plant, scenario
 

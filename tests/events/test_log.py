@@ -24,7 +24,7 @@ def test_the_stored_format_1_log_opens_and_holds_every_type_of_event_of_the_firs
     later = {kind.__name__ for kind in set(codec.EVENT_TYPES) - kinds - {type(reader.header)}}
     assert later == {
         *("PutOffRenovation", "Mothball", "Restart", "Borrow", "ListProject", "CancelProject"),
-        *("EnergyBilled", "AccountsClosed", "SitePassedOver"),
+        *("EnergyBilled", "AccountsClosed", "SitePassedOver", "ModelChanged"),
     }
     assert (reader.format, reader.state.year) == (1, LAST)
 

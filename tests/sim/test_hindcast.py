@@ -11,8 +11,8 @@ from pytest import approx
 
 import sim
 from events.errors import InputError
-from events.values import in_year
-from sim.engine.foresight import expected_scenario
+from events.inputs.values import in_year
+from sim.engine.expectations.foresight import expected_scenario
 from sim.inputs.history.folder import read_history
 from sim.inputs.history.scenario import EXAMPLE, past_scenario, past_world
 

@@ -4,9 +4,9 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 
 from events.decisions import AddFurnaceGroup, AnnouncePlant, ChangeTechnology, Close
+from events.inputs.technology import PRODUCTS
+from events.inputs.values import in_year
 from events.outcomes import ConstructionFinished, FurnaceRegistered
-from events.technology import PRODUCTS
-from events.values import in_year
 from sim.audit.rules.year import HALF, MT, Year, above
 
 

@@ -3,8 +3,8 @@
 import math
 from collections.abc import Iterator
 
+from events.inputs.values import in_year
 from events.outcomes import GoodsShipped, MarketCleared, PricesSet
-from events.values import in_year
 from sim.audit.rules.year import ROUNDING_T, Year
 
 _CENTS = 0.05  # USD/t: prices are rounded, and ties broken below that

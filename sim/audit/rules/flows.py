@@ -4,9 +4,9 @@ import math
 from collections import Counter
 from collections.abc import Iterator
 
+from events.inputs.values import in_year
 from events.outcomes import GoodsShipped, MarketCleared
 from events.state import Plant
-from events.values import in_year
 from sim.audit.rules.year import MT, ROUNDING_T, Year, above, unequal
 
 _EARTH_KM = 6371.0

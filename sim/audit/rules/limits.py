@@ -3,9 +3,9 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 
-from events.market_rules import Mandate
+from events.inputs.market_rules import Mandate
+from events.inputs.values import EVERY, in_year, select_names
 from events.outcomes import GoodsShipped, MarketCleared
-from events.values import EVERY, in_year, select_names
 from sim.audit.rules.year import HALF, ROUNDING_T, Worked, Year, above, unequal
 
 

@@ -15,8 +15,8 @@ from events.decisions import (
     Renovate,
     Restart,
 )
+from events.inputs.values import select_names
 from events.outcomes import AccountsClosed, DebtServiced, EnergyBilled, FurnaceRegistered, GroupFounded, PricesSet
-from events.values import select_names
 from sim.audit.rules.year import HALF, ROUNDING_T, Worked, Year, above, unequal
 
 _BILL_SLACK_USD = 10_000

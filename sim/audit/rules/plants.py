@@ -14,9 +14,9 @@ from events.decisions import (
     PutOffRenovation,
     Restart,
 )
-from events.plant_rules import RenovationWindow
+from events.inputs.plant_rules import RenovationWindow
+from events.inputs.values import Value, in_year, select_names
 from events.state import Furnace
-from events.values import Value, in_year, select_names
 from sim.audit.rules.year import HALF, MT, Year, above, unequal
 
 

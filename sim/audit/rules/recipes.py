@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from events.technology import Feed, GroupShare, Reductant
+from events.inputs.technology import Feed, GroupShare, Reductant
 from sim.audit.rules.year import HALF, ROUNDING_T, Worked, Year, above, unequal
 
 _NO_REDUCTANT = Reductant(energy={})

@@ -9,11 +9,11 @@ from attrs import frozen
 
 from events.base import Event
 from events.decisions import ListProject
+from events.inputs.scenario import Scenario
+from events.inputs.technology import Product, Technology
+from events.inputs.values import ByYear, Value, in_year
 from events.outcomes import FurnaceOperated
-from events.scenario import Scenario
 from events.state import Furnace, State
-from events.technology import Product, Technology
-from events.values import ByYear, Value, in_year
 
 E = TypeVar("E", bound=Event)
 

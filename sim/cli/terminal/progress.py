@@ -10,10 +10,10 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, T
 
 from events.journal import Journal
 from markets.errors import SolveError
-from sim import diagnostics
 from sim.api import complete
 from sim.cli.terminal.notices import print_json, printable, quoted
 from sim.cli.terminal.results import as_document, print_results
+from sim.process import diagnostics
 from sim.results.run import Run
 from sim.results.tables import Tables
 
@@ -22,7 +22,7 @@ INTERRUPTED = 130  # what a shell reports after Ctrl-C
 
 def watch(opening: Callable[[], Journal], *, report: bool, as_json: bool, verbosity: int, log_json: bool) -> None:
     """Open a journal, carry it to its end, and show the results."""
-    diagnostics.configure_late(max(verbosity, log_json), as_json=log_json)
+    diagnostics.configure(max(verbosity, log_json), as_json=log_json)
     try:
         journal = opening()
     except KeyboardInterrupt:

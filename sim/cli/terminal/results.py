@@ -76,6 +76,7 @@ def _shortfalls(tables: Tables) -> Iterator[str]:
 
 
 def _notices(tables: Tables) -> Iterator[str]:
+    yield from (f"WARNING: {row.text}" for row in tables.notices if row.kind == "model")
     for kind, heading in (("violation", "AUDIT VIOLATION"), ("warning", "Warning")):
         rows = [row for row in tables.notices if row.kind == kind]
         texts = Counter(row.text for row in rows)

@@ -1,8 +1,8 @@
 """A few lines on what a scenario holds, by which its author can tell that it was read as meant."""
 
-from events.fleet import Fleet
-from events.scenario import Scenario
-from events.values import in_year
+from events.inputs.fleet import Fleet
+from events.inputs.scenario import Scenario
+from events.inputs.values import in_year
 from sim.audit.wording import counted
 from sim.inputs.scenario.magnitudes import doubts
 

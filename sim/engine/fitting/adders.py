@@ -1,24 +1,25 @@
-"""Adders on each country's routes: they hold its electric steel and DRI, and anchor its price."""
+"""Adders on each country's routes: they hold its electric steel and DRI, and anchor its price.
+
+adder = clip(shift + dual, -margin, largest_adder_usd_t), all in USD/t
+
+dual    of the row that holds the route's observed output; zero for converters
+shift   the country's anchor less its price in that solve, as far as its routes' margins allow
+margin  what the route's last tonne asks above its running cost
+"""
 
 from collections.abc import Mapping
 from typing import get_args
 
 import numpy as np
 
-from agents.economics.assumptions import MT, Assumptions
+from agents.economics.assumptions.assumptions import MT, Assumptions
 from agents.economics.finance import Array
-from events.fit import FittedRoute, fitted_route
+from events.inputs.fit import FittedRoute, fitted_route
 from markets import case
 from markets.clearing import Auction
-from sim.engine.bids import overhead_usd_t
 from sim.engine.fitting.figures import Figures
-from sim.engine.offers import markup_usd_t
-
-_GIVEN_UP = 0.4  # the most of its margin over running costs that a country's main route gives up to meet an anchor
-_KEPT_USD_T = 10.0  # and what any other route keeps of it
-_MOST_LIFT_USD_T = 100.0  # of a price above its anchor, so that a minor route can run
-_IDLE_USD_T = 200.0  # a country that made nothing asks this much above its region
-_OUT_USD_T = 30.0  # and a route that made nothing, this much above its rival
+from sim.engine.market.bids import overhead_usd_t
+from sim.engine.market.offers import markup_usd_t
 
 
 class Adders:
@@ -57,7 +58,7 @@ class Adders:
             "electric_steel": self._electric,
             "other_steel": other,
             "dri": np.nan_to_num(figures.dri),
-            "other_iron": 0.95 * other,
+            "other_iron": self._base.fitting.converter_iron_t * other,
         }
         self._margin = {route: self._margin_usd_t(route, made[route], mt) for route, mt in available.items()}
         self._anchors = np.zeros(len(self._countries))
@@ -70,43 +71,44 @@ class Adders:
         }
 
     def anchor(self, auction: Auction) -> None:
-        """From a solve with no adders: each country's anchor. Iron takes half of any fall that this asks for."""
+        """Set each country's anchor from a solve with no adders. Iron takes its share of any fall to it."""
         prices, places = self._prices(auction), self._assumptions.calendar.places
-        self._anchors = self._regional(prices) + _IDLE_USD_T * (self._figures.steel == 0)
+        rules = self._base.fitting
+        idle_usd_t = rules.idle_country_usd_t * (self._figures.steel == 0)
+        self._anchors = self._regional(prices) + idle_usd_t
         quotes = [(places.select(x.places), x.usd_t) for x in self._base.prices if x.year == self._base.year]
         for members, usd_t in sorted(quotes, key=lambda quote: -len(quote[0])):
-            self._anchors = np.where(
-                np.isin(self._countries, members), usd_t + _IDLE_USD_T * (self._figures.steel == 0), self._anchors
-            )
-        fall = np.clip((self._anchors - prices) / 2, -_GIVEN_UP * self._margin["other_iron"], 0)
+            self._anchors = np.where(np.isin(self._countries, members), usd_t + idle_usd_t, self._anchors)
+        wanted = (self._anchors - prices) * rules.iron_share_of_fall
+        fall = np.clip(wanted, -rules.margin_given_up * self._margin["other_iron"], 0)
         self.usd_t["other_iron"] = fall * self._has["other_iron"] * (self._figures.steel > 0)
 
     def settle(self, auction: Auction) -> None:
-        """From a solve with the adders on iron: the rest."""
+        """Set the adders on steel and DRI, from a solve with those on other iron."""
         assert auction.prices is not None
-        duals = {route: np.zeros(len(self._countries)) for route in self.usd_t}
+        rules, duals = self._base.fitting, {route: np.zeros(len(self._countries)) for route in self.usd_t}
         for (route, row), dual in zip(self._held, auction.prices.rents.targets, strict=True):
             duals[route][row] = dual
         electric, margin, most = duals["electric_steel"], self._margin, self._base.largest_adder_usd_t
         mainly_electric, other = self._electric > self._figures.steel / 2, self._figures.steel - self._electric
-        main = np.where(
-            mainly_electric, -_GIVEN_UP * margin["electric_steel"] - electric, -_GIVEN_UP * margin["other_steel"]
-        )
-        minor = _KEPT_USD_T - np.where(mainly_electric, margin["other_steel"], margin["electric_steel"] + electric)
+        given_up = {route: -rules.margin_given_up * usd_t for route, usd_t in margin.items()}
+        main = np.where(mainly_electric, given_up["electric_steel"] - electric, given_up["other_steel"])
+        minor_margin = np.where(mainly_electric, margin["other_steel"], margin["electric_steel"] + electric)
+        minor = rules.margin_kept_usd_t - minor_margin
         shift = np.maximum(self._anchors - self._prices(auction), main)
         runs = np.where(mainly_electric, other, self._electric) > 0
-        shift = np.where(runs, np.clip(minor, shift, shift + _MOST_LIFT_USD_T), shift)
+        shift = np.where(runs, np.clip(minor, shift, shift + rules.most_lift_usd_t), shift)
         makes = self._has["electric_steel"] | self._has["other_steel"]
         shift = np.where(makes, shift, np.maximum(self._regional(shift + electric * mainly_electric), 0))
         # A route that made nothing has any dual from just enough upwards, so it is put clearly out of the market.
-        electric = electric + _OUT_USD_T * ((self._electric == 0) & (other > 0))
-        idle_converters = _OUT_USD_T * ((other == 0) & self._has["other_steel"])
+        electric = electric + rules.idle_route_usd_t * ((self._electric == 0) & (other > 0))
+        idle_converters = rules.idle_route_usd_t * ((other == 0) & self._has["other_steel"])
         self.usd_t["electric_steel"] = np.clip(shift + electric, -margin["electric_steel"], most)
         self.usd_t["other_steel"] = np.clip(shift + idle_converters, -margin["other_steel"], most)
         self.usd_t["dri"] = np.clip(duals["dri"], -margin["dri"], most)
 
     def _prices(self, auction: Auction) -> Array:
-        """Of the next tonne of steel, at the works; for a country with no furnace, the ceiling."""
+        """The price of the next tonne of steel, at the works; for a country with no furnace, the ceiling."""
         assert auction.prices is not None
         ex_works = auction.prices.ex_works[self._assumptions.scenario.steel]
         return np.minimum([ex_works[x] for x in self._countries], self._assumptions.scenario.market.price_ceiling_usd_t)
@@ -118,7 +120,7 @@ class Adders:
         return np.asarray(weights @ values / weights.sum(axis=1))
 
     def _margin_usd_t(self, route: FittedRoute, made_mt: Array, available_mt: Array) -> Array:
-        """What its last tonne asks above its running cost, on the technology with least to spare."""
+        """What a route's last tonne asks above its running cost, on the technology with least to spare."""
         assumptions, rules = self._assumptions, self._assumptions.scenario.offer_curves
         assert rules is not None
         use = made_mt / np.maximum(available_mt, 1e-9) * assumptions.availability[:, 0]

@@ -6,20 +6,13 @@ import numpy as np
 from attrs import frozen
 
 from agents.economics.finance import Array
-from events.fit import FittedRoute
-from events.market_rules import BaseYear, Traded
-from events.scenario import Scenario
-from events.values import Value, in_year
+from events.inputs.fit import FittedRoute
+from events.inputs.market_rules import BaseYear, Fitting, Traded
+from events.inputs.scenario import Scenario
+from events.inputs.values import Value, in_year
 from markets.arrays import Mask
 from sim.engine.fitting import matrix
 from sim.inputs.scenario.references import listed
-
-_MOST_EXPORTED = 0.85  # of output; exports beyond it are taken to be re-exports
-_FULL = 0.98  # of what the fleet can make: a country at its very limit would have no price
-_USUAL = 0.8  # of what it can make: the output of a country with no statistics
-_CHARGE, _DRI_AS_SCRAP = 1.1, 0.95  # tonnes of scrap: in a tonne of steel, and that a tonne of DRI replaces
-_CONVERTER_SCRAP = 0.05, 0.15, 0.25  # in a tonne of converter steel: the least, the usual and the most
-_SCRAP_FACTORS = 0.4, 2.5
 
 
 @frozen(eq=False)
@@ -43,28 +36,31 @@ def figures_of(scenario: Scenario, base: BaseYear, available: Mapping[FittedRout
     """`available` is what each country's furnaces can make."""
     countries, notes = np.array(scenario.places().countries), list[str]()
     observed, demand = _column(scenario, base, "steel_mt"), _by_country(scenario, scenario.demand_mt, base.year)
-    most = _FULL * (available["electric_steel"] + available["other_steel"])
+    rules = base.fitting
+    fullest = {route: rules.fullest * mt for route, mt in available.items()}
+    most = rules.fullest * (available["electric_steel"] + available["other_steel"])
     if (unknown := np.isnan(observed)).any():
         notes.append(
             f"base_year.statistics lacks {_named(countries, unknown)}: each is taken to make what it can of its "
             "demand, and to import the rest."
         )
-    observed = np.where(unknown, np.minimum(_USUAL * most, demand), observed)
+    observed = np.where(unknown, np.minimum(rules.usual_use * most, demand), observed)
     steel = np.minimum(observed, most)
     flows = _steel_trade(scenario, base, observed, steel, demand, notes)
-    least_electric = np.minimum(steel - _FULL * available["other_steel"], steel)
+    least_electric = np.minimum(steel - fullest["other_steel"], steel)
     electric = np.clip(
-        _column(scenario, base, "electric_mt"), least_electric, np.minimum(_FULL * available["electric_steel"], steel)
+        _column(scenario, base, "electric_mt"), least_electric, np.minimum(fullest["electric_steel"], steel)
     )
-    dri = np.minimum(_column(scenario, base, "dri_mt"), _FULL * available["dri"])
+    dri = np.minimum(_column(scenario, base, "dri_mt"), fullest["dri"])
     trade: dict[Traded, Array] = {"steel": flows}
     factor = np.ones(len(countries))
     if scenario.scraps:
-        by_capacity = steel * _FULL * available["electric_steel"] / np.maximum(most, 1e-9)
+        by_capacity = steel * rules.fullest * available["electric_steel"] / np.maximum(most, 1e-9)
         use = _scrap_use(
+            rules,
             steel,
             np.where(np.isnan(electric), by_capacity, electric),
-            np.where(np.isnan(dri), _USUAL * available["dri"], dri),
+            np.where(np.isnan(dri), rules.usual_use * available["dri"], dri),
             _column(scenario, base, "pig_iron_mt"),
         )
         trade["scrap"], factor = _scrap(scenario, base, use, notes)
@@ -86,7 +82,7 @@ def _steel_trade(
         imports = np.where(np.isnan(imports), np.maximum(demand - observed + exports, 0), imports)
         imports *= exports.sum() / (imports.sum() or 1.0)
     use = np.maximum(observed + imports - exports, 0)
-    exports = np.maximum(np.minimum(exports, _MOST_EXPORTED * steel), steel - use)
+    exports = np.maximum(np.minimum(exports, base.fitting.most_exported * steel), steel - use)
     imports = np.maximum(use - steel + exports, 0)
     imports *= exports.sum() / (imports.sum() or 1.0)
     if given is not None:
@@ -96,25 +92,27 @@ def _steel_trade(
     return matrix.estimate(scenario, base, "steel", exports, imports, given)
 
 
-def _scrap_use(steel: Array, electric: Array, dri: Array, pig_iron: Array) -> Array:
+def _scrap_use(rules: Fitting, steel: Array, electric: Array, dri: Array, pig_iron: Array) -> Array:
     """The part of the charge that iron does not make up, within what furnaces can take."""
-    melted, converted = np.maximum(_CHARGE * electric - _DRI_AS_SCRAP * dri, 0.1 * electric), steel - electric
-    least, usual, most = (share * converted for share in _CONVERTER_SCRAP)
-    by_balance = np.clip(_CHARGE * steel - _DRI_AS_SCRAP * dri - pig_iron, 0.8 * melted + least, melted + most)
+    replaced, converted = rules.dri_as_scrap_t * dri, steel - electric
+    melted = np.maximum(rules.charge_t * electric - replaced, rules.least_electric_scrap_t * electric)
+    least = rules.least_electric_scrap_share * melted + rules.least_converter_scrap_t * converted
+    most, usual = melted + rules.most_converter_scrap_t * converted, rules.usual_converter_scrap_t * converted
+    by_balance = np.clip(rules.charge_t * steel - replaced - pig_iron, least, most)
     return np.where(np.isnan(pig_iron), melted + usual, by_balance)
 
 
 def _scrap(scenario: Scenario, base: BaseYear, use: Array, notes: list[str]) -> tuple[Array, Array]:
-    """Its trade, and what was collected over what is listed. A blank is the gap between a country's supply and use."""
+    """Scrap's trade, and what was collected over what is listed. A blank is the gap between supply and use."""
     supplies = [x.capacity_mt for x in scenario.supply.values() if x.commodity in scenario.scraps]
-    supply = sum((_by_country(scenario, value, base.year) for value in supplies), np.zeros(len(use)))
+    rules, supply = base.fitting, sum((_by_country(scenario, x, base.year) for x in supplies), np.zeros(len(use)))
     if (flows := _given(scenario, base, "scrap", notes)) is None:
         stated = [_column(scenario, base, name) for name in ("scrap_exports_mt", "scrap_imports_mt")]
         exports = np.where(np.isnan(stated[0]), np.maximum(supply + np.nan_to_num(stated[1]) - use, 0), stated[0])
         imports = np.where(np.isnan(stated[1]), np.maximum(use + exports - supply, 0), stated[1])
         exports, imports = (
-            np.minimum(exports, _SCRAP_FACTORS[1] * _USUAL * supply),
-            np.minimum(imports, _MOST_EXPORTED * use),
+            np.minimum(exports, rules.most_scrap_factor * rules.usual_use * supply),
+            np.minimum(imports, rules.most_exported * use),
         )
         if (excess := exports.sum() - imports.sum()) > 0:
             exports = _lessened(exports, np.isnan(stated[0]), excess)
@@ -122,7 +120,8 @@ def _scrap(scenario: Scenario, base: BaseYear, use: Array, notes: list[str]) -> 
             imports = _lessened(imports, np.isnan(stated[1]), -excess)
         flows = matrix.estimate(scenario, base, "scrap", exports, imports)
     collected = use + flows.sum(axis=1) - flows.sum(axis=0)
-    return flows, np.clip(np.divide(collected, supply, out=np.ones_like(use), where=supply > 0), *_SCRAP_FACTORS)
+    factor = np.divide(collected, supply, out=np.ones_like(use), where=supply > 0)
+    return flows, np.clip(factor, rules.least_scrap_factor, rules.most_scrap_factor)
 
 
 def _lessened(totals: Array, guessed: Mask, excess: float) -> Array:

@@ -1,7 +1,10 @@
 """The terms under which the market gives the base year: adders on routes, wedges on lanes, and reference prices.
 
 Trade is held at the observed figures throughout. The first solves also hold electric steel and DRI, and their duals,
-shifted to the anchored prices, are the adders. The last holds no route, and its prices give the wedges.
+shifted to the anchored prices, are the adders. The last holds no route, and its prices give the wedges:
+
+    wedge = the importer's price - (the exporter's price at the works + freight + duties + quota rents), in USD/t
+    share = the lane's tonnes / the importer's use
 """
 
 import math
@@ -11,29 +14,28 @@ from typing import get_args
 import numpy as np
 from msgspec.structs import replace
 
-from agents.economics.assumptions import MT, Assumptions
+from agents.economics.assumptions.assumptions import MT, Assumptions
+from agents.economics.assumptions.hot_radius import HotRadius
 from agents.economics.finance import Array
-from agents.economics.hot_radius import HotRadius
 from agents.opening import open_year
 from events.errors import InputError
-from events.fit import Fit, FittedHabit, FittedRoute, fitted_route
-from events.fleet import Fleet
 from events.fold import apply
-from events.market_rules import Traded
-from events.scenario import Scenario
+from events.inputs.fit import Fit, FittedHabit, FittedRoute, fitted_route
+from events.inputs.fleet import Fleet
+from events.inputs.market_rules import Traded
+from events.inputs.scenario import Scenario
 from events.state import State
 from markets import case
 from markets.arrays import sums
 from markets.clearing import Auction
-from markets.geography import distance_km
-from markets.rules.tariffs import Cap, Terms, mean_embedded
-from sim.engine.cases import LastYear, build_case
-from sim.engine.chores import Chores
+from markets.prepared.geography import distance_km
+from markets.prepared.tariffs import Cap, TradeTerms, mean_embedded
 from sim.engine.fitting.adders import Adders
 from sim.engine.fitting.figures import Figures, figures_of
-from sim.engine.freight import FreightRates
-from sim.engine.levers import with_levers
-from sim.engine.offers import Offers
+from sim.engine.market.cases import LastYear, build_case
+from sim.engine.market.curves import with_curves
+from sim.engine.market.freight import FreightRates
+from sim.engine.market.offers import Offers
 from sim.inputs.fleet.sources import load_fleet, single_stand_in
 from sim.inputs.scenario.base_year import as_it_was, has_own_figures
 from sim.inputs.scenario.references import listed
@@ -41,11 +43,10 @@ from sim.inputs.scenario.references import listed
 _HOLDING = case.HabitCurve(scale=20_000.0, no_habit=3000.0)  # a lane leaves its habit only for 1,000 USD/t
 _ANY_PRICE = 5000.0
 _LEAST_COVERED = 0.5  # of the observed output: a fleet that can make less is not the world's
-_MOST_REPRICED = 1.25
 _OFF = 0.02, 0.1  # a share and Mt: a figure further off than both is reported
 
 
-def fit_base_year(scenario: Scenario, fleet: Fleet, chores: Chores | None = None) -> Fit | None:
+def fit_base_year(scenario: Scenario, fleet: Fleet) -> Fit | None:
     """None for a scenario that fits no year."""
     if not scenario.is_fitted or (base := scenario.base_year) is None:
         return None
@@ -75,7 +76,7 @@ def fit_base_year(scenario: Scenario, fleet: Fleet, chores: Chores | None = None
             )
         figures.notes.append(f"base_year: {text} That much is taken as imported.")
     plain = build_case(state, assumptions, hot_radius, freight, LastYear({}, None, ""))
-    return _Fitting(state, assumptions, plain, figures, chores).fit(available, scenario)
+    return _Fitting(state, assumptions, plain, figures).fit(available, scenario)
 
 
 def _world_of(scenario: Scenario, year: int) -> Scenario:
@@ -125,10 +126,8 @@ def _available_mt(state: State, assumptions: Assumptions, hot_radius: HotRadius)
 
 
 class _Fitting:
-    def __init__(
-        self, state: State, assumptions: Assumptions, plain: case.Case, figures: Figures, chores: Chores | None
-    ) -> None:
-        self.state, self.assumptions, self.figures, self.chores = state, assumptions, figures, chores
+    def __init__(self, state: State, assumptions: Assumptions, plain: case.Case, figures: Figures) -> None:
+        self.state, self.assumptions, self.figures = state, assumptions, figures
         self.countries, scenario = assumptions.calendar.countries, state.scenario
         self.names: dict[Traded, str] = {"steel": scenario.steel, "scrap": next(iter(scenario.scraps), "")}
         use = dict(zip(self.countries, (figures.use * MT).tolist(), strict=True))
@@ -170,24 +169,26 @@ class _Fitting:
         )
         offers = Offers(self.state, self.assumptions, LastYear({}, None, ""))
         held = replace(
-            with_levers(offers.made_in(self.plain), self.state, self.assumptions, {}),
+            with_curves(offers.made_in(self.plain), self.state, self.assumptions, {}),
             habit_curves={self.names[goods]: _HOLDING for goods in self.figures.trade},
             habits=lanes,
             output_targets=targets,
             penalties=case.Penalties(unmet_demand=_ANY_PRICE),
         )
-        auction = Auction(held, "hubs", self.terms.warm_start, chores=self.chores)
+        auction = Auction(held, "hubs", self.terms.warm_start)
         self.terms = replace(self.terms, warm_start=auction.warm_start)
         return held, auction
 
     def _rescale_scrap(self, held: case.Case, auction: Auction) -> None:
-        """So that what was collected comes forward at the price that the market pays, and not at the listed one."""
-        factors = dict(self.terms.scrap_factor)
+        """Scale the supply of scrap, so that what was collected comes forward at the price paid, not the listed one."""
+        base = self.state.scenario.base_year
+        assert base is not None
+        factors, most = dict(self.terms.scrap_factor), base.fitting.most_repriced
         for supplier in held.suppliers:
             price = auction.price_of(supplier)
             if supplier.elasticity and supplier.commodity == self.names["scrap"] and price is not None:
                 paid = price / supplier.cost
-                rise = min(max(paid, 1 / _MOST_REPRICED), _MOST_REPRICED) ** supplier.elasticity
+                rise = min(max(paid, 1 / most), most) ** supplier.elasticity
                 factors[supplier.country] = round(self.terms.scrap_factor[supplier.country] / rise, 4)
         self.terms = replace(self.terms, scrap_factor=factors)
 
@@ -259,7 +260,7 @@ def _rent(cap: Cap, flows_t: Array, dual: float) -> float:
     return dual if dual < _HOLDING.scale * 0.04 else 0.0
 
 
-def _border_charges(held: case.Case, terms: Terms, commodity: str) -> Array:
+def _border_charges(held: case.Case, terms: TradeTerms, commodity: str) -> Array:
     """On each origin's mean emissions."""
     makers = [name for name, x in held.processes.items() if any(commodity in recipe.outputs for recipe in x.recipes)]
     mean = mean_embedded(held, makers, terms.position)[:, None]

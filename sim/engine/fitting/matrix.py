@@ -1,22 +1,21 @@
-"""A matrix of trade between countries, from their totals, their distances and what is known of their regions."""
+"""A matrix of trade between countries, from their totals, their distances and what is known of their regions.
+
+It starts from exports[i] x imports[j] x km[i, j] ** -distance_decay, and is scaled in turn to each total, in Mt.
+"""
 
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from agents.economics.finance import Array
-from events.market_rules import BaseYear, Traded
-from events.scenario import Scenario
-from events.values import in_year
+from events.inputs.market_rules import BaseYear, Traded
+from events.inputs.scenario import Scenario
+from events.inputs.values import in_year
 from markets.arrays import Ints
-from markets.geography import distance_km
+from markets.prepared.geography import distance_km
 
-_DECAY = 1.4  # trade falls with this power of distance
-_NEAREST_KM = 300.0
-_THIN = 0.02  # a lane below this share of both its ends' trade is dropped
 _ROUNDS = 60
 _NOTHING = 1e-100
-_UNLISTED = 0.003  # the share of a region that `import_shares` leaves out, as shares are rounded
 _Block = tuple[Ints, float]  # some cells of the flattened matrix, and their total
 
 
@@ -29,7 +28,8 @@ def estimate(
         return given
     sites = [scenario.countries[code] for code in scenario.places().countries]
     km = np.array([[distance_km(a.lat, a.lon, b.lat, b.lon) for b in sites] for a in sites])
-    flows: Array = np.outer(exports, imports) * np.maximum(km, _NEAREST_KM) ** -_DECAY * (1 - np.eye(len(sites)))
+    nearness = np.maximum(km, base.fitting.nearest_km) ** -base.fitting.distance_decay
+    flows: Array = np.outer(exports, imports) * nearness * (1 - np.eye(len(sites)))
     quotas, blocks = list(_quotas(scenario, base, goods)), list(_blocks(scenario, base, goods, imports))
     for _ in range(_ROUNDS):
         for block, total in blocks:
@@ -37,7 +37,7 @@ def estimate(
             flows.put(block, cells * (total / found if (found := cells.sum()) > _NOTHING else 0.0))
         _scale(flows, exports, imports, quotas, 1)
     _scale(flows, exports, imports, quotas, _ROUNDS)
-    flows[flows < _THIN * np.minimum.outer(exports, imports)] = 0.0
+    flows[flows < base.fitting.thinnest_lane * np.minimum.outer(exports, imports)] = 0.0
     _scale(flows, exports, imports, quotas, 10 * _ROUNDS)
     return flows
 
@@ -79,4 +79,4 @@ def _blocks(scenario: Scenario, base: BaseYear, goods: Traded, imports: Array) -
     for importer, shares in base.import_shares.get(goods, {}).items():
         for exporter, members in inside.items():
             cells = np.flatnonzero(np.outer(members, inside[importer]))
-            yield cells, shares.get(exporter, _UNLISTED) * imports[inside[importer]].sum()
+            yield cells, shares.get(exporter, base.fitting.unlisted_share) * imports[inside[importer]].sum()

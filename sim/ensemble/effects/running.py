@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import msgspec
 from attrs import asdict, field, frozen
 
+from events.base import MODEL
 from events.errors import InputError
 from sim.audit.story import Story
 from sim.ensemble import pool
@@ -18,12 +19,11 @@ from sim.ensemble.effects.report import write_report
 from sim.ensemble.effects.sides import Sides, Source, sides_of
 from sim.ensemble.effects.telling import as_story, cautions
 from sim.ensemble.errors import ClusterError
-from sim.ensemble.folder import MANIFEST, StudyFolder
+from sim.ensemble.folder import MANIFEST, StudyFolder, set_aside
 from sim.ensemble.running import Watcher, check_cluster_options, listed
 from sim.ensemble.study import Member
 from sim.ensemble.worker import Failure
 from sim.files.writing import replacing, write_csv
-from sim.garbage import collector_paused
 from sim.results.folder import REPORT_NAME, RUNS, folder_name
 
 if TYPE_CHECKING:
@@ -89,21 +89,20 @@ def effect(
     files, watcher = [Path(file) for file in listed(fleet)], watcher or Watcher()
     with ExitStack() as held:
         run_here = held.enter_context(pool.local_workers(1 if scheduler else workers or pool.default_workers()))
-        with collector_paused():
-            sides = sides_of(
-                base, policy, settings=listed(settings), seeds=seeds, place=place, until=until, fleet=files
-            )
+        sides = sides_of(base, policy, settings=listed(settings), seeds=seeds, place=place, until=until, fleet=files)
         path = _default_folder(sides) if out is None else Path(out)
-        folders = _folders(path, sides, None if reuse is None else Path(reuse))
+        folders = _folders(path, sides, None if reuse is None else Path(reuse), watcher)
         client = None
         if scheduler is not None:
             from sim.ensemble import cluster, dispatching
 
             client = held.enter_context(cluster.existing_cluster(scheduler))
+        if (model := folders[1].model()) != MODEL and any((path / name).exists() for name in FILES):
+            watcher.notice(f"The results of model {model} are kept in {set_aside(path, FILES, model)}.")
         for folder in folders:
-            held.enter_context(folder.claimed())
+            held.enter_context(folder.claimed(watcher.notice))
         if (own_base := StudyFolder(path / _BASE, sides.base)).path.resolve() != folders[0].path.resolve():
-            held.enter_context(own_base.claimed())  # it holds no runs, but says which base this effect is against
+            held.enter_context(own_base.claimed(watcher.notice))  # it holds no runs, but names this effect's base
         twins = list(zip(sides.base.members(), sides.policy.members(), strict=True))
         homes = {member: folder for pair in twins for member, folder in zip(pair, folders, strict=True)}
         pending = [member for member, folder in homes.items() if not folder.has_finished(member, watcher.notice)]
@@ -119,8 +118,7 @@ def effect(
                 raise ClusterError(f"the {name} failed, and leaving it out would bias the effect: {result.error}")
             homes[member].keep(member, result, compact=True)
             watcher.ended(name, None)
-        with collector_paused():
-            return _summed_up(path, sides, folders, twins)
+        return _summed_up(path, sides, folders, twins)
 
 
 def _summed_up(
@@ -139,7 +137,7 @@ def _summed_up(
     return found
 
 
-def _folders(path: Path, sides: Sides, reuse: Path | None) -> tuple[StudyFolder, StudyFolder]:
+def _folders(path: Path, sides: Sides, reuse: Path | None, watcher: Watcher) -> tuple[StudyFolder, StudyFolder]:
     """Where each side's runs are kept. `reuse` is another effect, or an ensemble of the base alone."""
     base = path / _BASE
     if reuse is not None:
@@ -152,6 +150,9 @@ def _folders(path: Path, sides: Sides, reuse: Path | None) -> tuple[StudyFolder,
             raise InputError(
                 f"--reuse {reuse}: it {obstacle}. Give the same base, --until and --fleet, or drop --reuse."
             )
+        if (model := StudyFolder(base, sides.base).model()) != MODEL:
+            watcher.notice(f"Model {model} ran {reuse}, so it is not reused, and model {MODEL} runs the base anew.")
+            base = path / _BASE
     if path.exists() and not path.is_dir():
         raise InputError(f"{path}: this is a file. Choose another folder with --out.")
     if not (path / _POLICY / MANIFEST).is_file() and (taken := [name for name in FILES if (path / name).exists()]):

@@ -8,10 +8,10 @@ from attrs import frozen
 from msgspec.structs import replace
 
 from events.errors import InputError, nearest
-from events.fleet import Fleet
-from events.policy import BorderPolicy
-from events.scenario import Scenario
-from events.values import Places
+from events.inputs.fleet import Fleet
+from events.inputs.policy import BorderPolicy
+from events.inputs.scenario import Scenario
+from events.inputs.values import Places
 from sim.audit.differences import Difference, differing
 from sim.engine.running import LAST_SEED, resolve
 from sim.ensemble.study import Study, variant_of

@@ -4,10 +4,10 @@ from collections.abc import Collection
 from pathlib import Path
 
 from events.errors import InputError
-from sim.diagnostics import warn
 from sim.files.reading.delimited import read_delimited
 from sim.files.reading.table import Table
 from sim.files.reading.text import decode, read_bytes
+from sim.process.diagnostics import warn
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
 _ZIP = b"PK\x03\x04"

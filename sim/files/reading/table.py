@@ -9,9 +9,9 @@ from functools import lru_cache
 from typing import TypeAlias
 
 from events.errors import InputError, nearest
-from sim.diagnostics import warn
 from sim.files.reading.dates import parse_year
 from sim.files.reading.numbers import decimal_marks, parse_number
+from sim.process.diagnostics import warn
 
 Cell: TypeAlias = str | float | bool | datetime.date | datetime.time | datetime.timedelta
 Line: TypeAlias = tuple[int, Sequence[Cell]]

@@ -2,7 +2,7 @@
 
 import hashlib
 
-from events.scenario import Scenario
+from events.inputs.scenario import Scenario
 
 
 def draw(seed: int, *key: object) -> float:

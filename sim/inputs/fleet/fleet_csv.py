@@ -10,9 +10,9 @@ from typing import Any, cast
 import msgspec
 
 from events.errors import InputError
-from events.fleet import PlantRecord
-from events.fleet_rules import FurnaceRow
-from events.scenario import Scenario
+from events.inputs.fleet import PlantRecord
+from events.inputs.fleet_rules import FurnaceRow
+from events.inputs.scenario import Scenario
 from sim.files.reading import Row, Table, country_code
 from sim.files.reading.yaml_tree import Node
 from sim.files.writing import write_csv

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 from events.errors import InputError, nearest
-from events.fleet import Fleet
-from events.plant_rules import Pin
-from events.scenario import Scenario
+from events.inputs.fleet import Fleet
+from events.inputs.plant_rules import Pin
+from events.inputs.scenario import Scenario
 from events.state import State
 
 

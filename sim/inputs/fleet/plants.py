@@ -11,9 +11,9 @@ import attrs
 import msgspec
 
 from events.errors import InputError, nearest
-from events.fleet import FurnaceRecord, PlantRecord
-from events.fleet_rules import FurnaceRow
-from events.scenario import Scenario
+from events.inputs.fleet import FurnaceRecord, PlantRecord
+from events.inputs.fleet_rules import FurnaceRow
+from events.inputs.scenario import Scenario
 from sim.inputs.fleet.ages import past_start
 
 MAX_FURNACES = 200_000

@@ -6,14 +6,13 @@ from collections.abc import Iterator, Sequence
 
 from msgspec.structs import replace
 
-from events.fleet import FurnaceRecord, PlantRecord, ProjectRecord
-from events.plant_rules import Pipeline
-from events.scenario import Scenario
+from events.inputs.fleet import FurnaceRecord, PlantRecord, ProjectRecord
+from events.inputs.plant_rules import Pipeline
+from events.inputs.scenario import Scenario
 from sim.inputs.fleet.ages import draw
 from sim.inputs.fleet.plants import Listed, assemble
 from sim.inputs.fleet.turns import feeds, hot_need
 
-_PHASE_YEARS = 2
 _HOT_METAL = 0.77  # the least that a tonne of converter steel needs
 
 
@@ -66,7 +65,7 @@ def _phases(site: PlantRecord, rules: Pipeline) -> Iterator[tuple[FurnaceRecord,
         count = math.ceil(max(unit.capacity_t for unit in units.values()) / (rules.phase_mt * 1e6))
         for phase in range(count):
             yield tuple(
-                replace(unit, capacity_t=max(unit.capacity_t // count, 1), start_year=start + _PHASE_YEARS * phase)
+                replace(unit, capacity_t=max(unit.capacity_t // count, 1), start_year=start + rules.phase_years * phase)
                 for unit in units.values()
             )
 

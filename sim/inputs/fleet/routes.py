@@ -4,9 +4,9 @@ from enum import StrEnum
 from typing import cast
 
 from events.errors import InputError, nearest
-from events.scenario import Scenario
-from events.technology import Product
-from events.values import Value
+from events.inputs.scenario import Scenario
+from events.inputs.technology import Product
+from events.inputs.values import Value
 
 
 class Route(StrEnum):

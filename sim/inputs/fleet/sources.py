@@ -9,9 +9,8 @@ from typing import Literal
 from msgspec.structs import replace
 
 from events.errors import InputError
-from events.fleet import Fleet
-from events.scenario import Scenario
-from sim.diagnostics import warn
+from events.inputs.fleet import Fleet
+from events.inputs.scenario import Scenario
 from sim.files.reading import Table, read_sheets
 from sim.inputs.fleet import fleet_csv, tracker_columns
 from sim.inputs.fleet.inventory import Inventory
@@ -22,6 +21,7 @@ from sim.inputs.fleet.stand_in import announced, stand_in, untracked
 from sim.inputs.fleet.tracker import is_tracker_sheet, read_tracker
 from sim.inputs.fleet.turns import in_turns
 from sim.inputs.fleet.untracked import derived_classes
+from sim.process.diagnostics import warn
 
 _BEING_BUILT_YEARS = 2
 _CREDIT = "Global Energy Monitor, CC BY 4.0"

@@ -10,8 +10,8 @@ import attrs
 import msgspec
 
 from events.errors import InputError
-from events.fleet_rules import FurnaceRow, PlantClass, SteelRegion
-from events.scenario import Scenario
+from events.inputs.fleet_rules import FurnaceRow, PlantClass, SteelRegion
+from events.inputs.scenario import Scenario
 from sim.inputs.fleet.ages import draw
 from sim.inputs.fleet.plants import Listed, check_count, check_country
 from sim.inputs.fleet.routes import Route, RouteMap

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import msgspec
 
-from events.fleet import PlantRecord
-from events.scenario import Scenario
+from events.inputs.fleet import PlantRecord
+from events.inputs.scenario import Scenario
 from sim.inputs.fleet.inventory import Inventory, Tally
 from sim.inputs.fleet.sources import describe, untracked_note, untracked_rows
 

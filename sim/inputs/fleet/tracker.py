@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import attrs
 
 from events.errors import InputError
-from events.scenario import Scenario
+from events.inputs.scenario import Scenario
 from sim.files.reading import Table
 from sim.inputs.fleet.assumed_routes import settle_routes
 from sim.inputs.fleet.inventory import Inventory

@@ -7,8 +7,8 @@ from collections.abc import Sequence
 import attrs
 
 from events.errors import InputError
-from events.fleet_rules import FurnaceRow
-from events.scenario import Scenario
+from events.inputs.fleet_rules import FurnaceRow
+from events.inputs.scenario import Scenario
 from sim.inputs.fleet.assumed_routes import settle_routes
 from sim.inputs.fleet.inventory import Inventory
 from sim.inputs.fleet.plants import Listed, check_row

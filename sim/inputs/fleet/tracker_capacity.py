@@ -9,7 +9,7 @@ from typing import TypeAlias
 import attrs
 
 from events.errors import InputError, nearest
-from events.technology import Product
+from events.inputs.technology import Product
 from sim.files.reading import Row
 from sim.inputs.fleet.routes import LABELS, Route
 from sim.inputs.fleet.tracker_columns import Columns

@@ -4,8 +4,8 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 
-from events.fleet_rules import FurnaceRow
-from events.scenario import Scenario
+from events.inputs.fleet_rules import FurnaceRow
+from events.inputs.scenario import Scenario
 from sim.inputs.fleet import ages
 from sim.inputs.fleet.assumed_routes import HOT_METAL, is_hydrogen_trial
 from sim.inputs.fleet.plants import Listed, check_country, check_row

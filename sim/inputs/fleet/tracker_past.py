@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 import attrs
 
 from events.errors import InputError
-from events.scenario import Scenario
+from events.inputs.scenario import Scenario
 from sim.files.reading import Row
 from sim.inputs.fleet.assumed_routes import settle_routes
 from sim.inputs.fleet.inventory import Inventory

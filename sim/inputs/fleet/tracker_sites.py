@@ -7,7 +7,7 @@ from collections.abc import Mapping
 import attrs
 
 from events.errors import InputError, nearest
-from events.scenario import Country
+from events.inputs.scenario import Country
 from sim.files.reading import Row, country_code
 from sim.inputs.fleet.tracker_columns import Columns
 

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 from msgspec.structs import replace
 
-from events.fleet import FurnaceRecord, PlantRecord
-from events.scenario import Scenario
+from events.inputs.fleet import FurnaceRecord, PlantRecord
+from events.inputs.scenario import Scenario
 
 
 def hot_need(scenario: Scenario, technology: str) -> frozenset[str]:

@@ -5,15 +5,14 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from events.errors import InputError
-from events.fit import FittedRoute, fitted_route
-from events.fleet_rules import FurnaceRow, PlantClass
-from events.market_rules import Statistic
-from events.scenario import Scenario
-from events.values import in_year
+from events.inputs.fit import FittedRoute, fitted_route
+from events.inputs.fleet_rules import FurnaceRow, PlantClass
+from events.inputs.market_rules import Statistic
+from events.inputs.scenario import Scenario
+from events.inputs.values import in_year
 from sim.inputs.fleet.routes import Route, RouteMap
 from sim.inputs.scenario.base_year import as_it_was, has_own_figures
 
-_BUSIEST = 0.925  # of what is available: the most that a country's route keeps up for a whole year
 _HOT_METAL = 0.9  # tonnes for a tonne of converter steel
 _PLANT_MT = 4.0  # one made-up plant stands for this much in small ones
 _LEAST_MT = 0.002
@@ -32,7 +31,7 @@ def derived_classes(scenario: Scenario, rows: Sequence[FurnaceRow]) -> list[Plan
     return [
         plants
         for observed in base.statistics
-        if (most := _BUSIEST * in_year(availability.get(observed.country, 0.0), base.year))
+        if (most := base.fitting.busiest * in_year(availability.get(observed.country, 0.0), base.year))
         for plants in _lacking(
             scenario, routes, observed, _capacities_mt(scenario, standing[observed.country]), most, base.year
         )

@@ -6,9 +6,9 @@ from statistics import fmean
 from msgspec.structs import replace
 
 from events.errors import InputError
-from events.market_rules import BaseYear, Quote, Statistic
-from events.scenario import Scenario
-from events.values import Selector, in_year
+from events.inputs.market_rules import BaseYear, Quote, Statistic
+from events.inputs.scenario import Scenario
+from events.inputs.values import Selector, in_year
 from sim.inputs.history.folder import WORLD, History
 
 CAST_OVER_ROLLED = 0.84  # the rolling margin of `world`

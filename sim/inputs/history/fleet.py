@@ -5,9 +5,9 @@ from pathlib import Path
 
 from msgspec.structs import replace
 
-from events.fleet import Fleet
-from events.fleet_rules import FurnaceRow
-from events.scenario import Scenario
+from events.inputs.fleet import Fleet
+from events.inputs.fleet_rules import FurnaceRow
+from events.inputs.scenario import Scenario
 from sim.inputs.fleet.plants import Listed, assemble
 from sim.inputs.fleet.sources import describe, take_inventory, untracked_rows
 

@@ -5,9 +5,9 @@ from collections.abc import Callable, Mapping
 from msgspec.structs import replace
 
 from events.errors import InputError
-from events.market_rules import Statistic
-from events.scenario import Scenario, Supply
-from events.values import ByYear, Value, in_year
+from events.inputs.market_rules import Statistic
+from events.inputs.scenario import Scenario, Supply
+from events.inputs.values import ByYear, Value, in_year
 from sim.inputs.history import folder
 from sim.inputs.history.base_year import CAST_OVER_ROLLED, base_year
 from sim.inputs.history.folder import History

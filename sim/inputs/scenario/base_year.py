@@ -5,7 +5,7 @@ from typing import Any
 import msgspec
 from msgspec.structs import replace
 
-from events.scenario import Scenario
+from events.inputs.scenario import Scenario
 
 _CIRCUMSTANCES = (
     "countries", "blocs", "commodities", "energy", "technologies", "demand_mt", "supply", "transport", "market",

@@ -5,9 +5,9 @@ import re
 from collections.abc import Mapping
 
 from events.errors import nearest
-from events.policy import BorderPolicy
-from events.scenario import Scenario
-from events.values import DEFAULT, EVERY, NOT, ever
+from events.inputs.policy import BorderPolicy
+from events.inputs.scenario import Scenario
+from events.inputs.values import DEFAULT, EVERY, NOT, ever
 from sim.files.reading import limits
 from sim.files.reading.countries import name_key
 from sim.inputs.scenario.market_checks import market_problems

@@ -7,7 +7,7 @@ from typing import Any
 import msgspec
 
 from events.errors import InputError, nearest
-from events.values import DEFAULT, Places, is_by_year
+from events.inputs.values import DEFAULT, Places, is_by_year
 from sim.files.reading import Row
 from sim.files.reading.text import no_such_file
 from sim.files.reading.yaml_tree import Node

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 
 from events.errors import nearest
-from events.policy import Policy, Subsidy
-from events.scenario import Scenario
-from events.technology import Feed, Reductant, Technology
-from events.values import ever, select_names
+from events.inputs.policy import Policy, Subsidy
+from events.inputs.scenario import Scenario
+from events.inputs.technology import Feed, Reductant, Technology
+from events.inputs.values import ever, select_names
 
 _LAST_FORESEEN = 2050  # a run that is cut short says nothing of policies up to here
 _FIRST_BUNDLED = 2025  # nor does a late start, of those that a parent ends before it

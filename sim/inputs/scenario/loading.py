@@ -6,7 +6,7 @@ from typing import Any
 
 import msgspec
 
-from events.scenario import Scenario
+from events.inputs.scenario import Scenario
 from sim.files.reading.yaml_tree import Node
 from sim.inputs.scenario.base_year import described_by, remembering
 from sim.inputs.scenario.checks import problems

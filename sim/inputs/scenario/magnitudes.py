@@ -8,14 +8,14 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import cast
 
-from events.fleet import Fleet
-from events.scenario import Scenario
-from events.technology import Feed, Reductant, Technology
-from events.values import ByYear, Value, in_year, is_by_year
-from sim.diagnostics import warn
+from events.inputs.fleet import Fleet
+from events.inputs.scenario import Scenario
+from events.inputs.technology import Feed, Reductant, Technology
+from events.inputs.values import ByYear, Value, in_year, is_by_year
 from sim.inputs.scenario.idle_policies import idle_policies
 from sim.inputs.scenario.market_checks import passed_over
 from sim.inputs.scenario.positions import misplaced_plants, misplaced_sites
+from sim.process.diagnostics import warn
 
 _SHORTAGE = 1.5  # first-year demand over the fleet's steel capacity
 _FAR = 30  # about halfway, in orders of magnitude, between right and a thousand times off

@@ -2,13 +2,16 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import get_args
 
 from events.errors import nearest
-from events.market_rules import BaseYear, Traded
-from events.scenario import Market, Scenario
-from events.values import EVERY, select_names
+from events.inputs.market_rules import BaseYear, Traded
+from events.inputs.scenario import Market, Scenario
+from events.inputs.values import EVERY, select_names
 from sim.inputs.scenario.references import Problems
+
+_LEAST_TO_MOST = ("least", "usual", "most")
 
 
 def market_problems(scenario: Scenario) -> Problems:
@@ -16,6 +19,8 @@ def market_problems(scenario: Scenario) -> Problems:
         yield from _statistics(base)
         yield from _matrix(base)
         yield from _regions(scenario, base)
+        yield from _rising(("base_year", "fitting"), base.fitting, *(f"{x}_converter_scrap_t" for x in _LEAST_TO_MOST))
+    yield from _rising(("expectations",), scenario.expectations, "least_scrap_rise", "most_scrap_rise")
     for name, mandate in scenario.mandates.items():
         products = {scenario.technologies[x].product for x in select_names(mandate.technologies, scenario.technologies)}
         if len(products) > 1 and mandate.technologies != EVERY:
@@ -41,6 +46,34 @@ def passed_over(scenario: Scenario) -> Iterator[str]:
         yield f"base_year.prices: quotes of other years than {base.year} are ignored."
     if scenario.scrap_quality and not scenario.scraps:
         yield "scrap_quality is ignored, as no raw material's name begins with 'scrap'."
+    for needed, is_there, keys in _needs(scenario):
+        for key in keys.split() if not is_there else ():
+            section, name = key.split(".")
+            rules = getattr(scenario, section)
+            if (stated := getattr(rules, name)) is not False and stated != getattr(type(rules)(), name):
+                yield f"{key} is ignored, as it needs {needed}."
+
+
+def _needs(scenario: Scenario) -> Iterator[tuple[str, object, str]]:
+    """What some keys need in order to act, whether the scenario has it, and those keys."""
+    curves, foresight = scenario.offer_curves, scenario.decisions.foresight
+    yield "offer_curves", curves, "investors.read_trade_law expectations.any_trade_mt expectations.largest_price_move"
+    yield "offer_curves to be off", not curves, "market.margin_share"
+    scrap = "expectations.scrap_substitution expectations.least_scrap_rise expectations.most_scrap_rise"
+    yield "offer_curves and price_response", curves and scenario.price_response, scrap
+    reading = curves and scenario.investors_do("read_trade_law")
+    yield "offer_curves and investors.read_trade_law", reading, "expectations.largest_lane_growth"
+    yield "a fitted base_year", scenario.is_fitted, "investors.keep_fitted_edge"
+    yield "a mandate", scenario.mandates, "expectations.mandate_lead_years"
+    yield "decisions.foresight", foresight, "investors.foresee_ore_prices"
+    trends = "expectations.past_years expectations.trend_years expectations.fastest_trend"
+    yield "decisions.foresight to be false", not foresight, trends
+
+
+def _rising(path: tuple[str, ...], section: object, *names: str) -> Problems:
+    for low, high in pairwise(names):
+        if (least := getattr(section, low)) > (most := getattr(section, high)):
+            yield (*path, low), f"{least:g} is more than {high}, which is {most:g}. Lower it, or raise that."
 
 
 def _statistics(base: BaseYear) -> Problems:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Mapping
 
-from events.values import DEFAULT, EVERY, NOT
+from events.inputs.values import DEFAULT, EVERY, NOT
 from sim.files.reading.countries import country_code, name_key
 from sim.inputs.scenario.shapes import Kind
 

@@ -3,8 +3,8 @@
 import math
 from collections.abc import Iterable, Iterator
 
-from events.fleet import PlantRecord
-from events.scenario import Scenario
+from events.inputs.fleet import PlantRecord
+from events.inputs.scenario import Scenario
 
 _FAR_DEGREES = 12  # of a great circle from the country's centre: about 1,300 km
 _MUCH_NEARER = 3

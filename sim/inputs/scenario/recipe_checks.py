@@ -5,8 +5,8 @@ import re
 from collections.abc import Collection
 from itertools import pairwise
 
-from events.scenario import Scenario
-from events.technology import PRODUCTS, Feed, Technology
+from events.inputs.scenario import Scenario
+from events.inputs.technology import PRODUCTS, Feed, Technology
 from sim.inputs.scenario.references import Problems, listed
 from sim.inputs.scenario.shapes import KeyPath
 

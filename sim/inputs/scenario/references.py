@@ -4,8 +4,8 @@ from collections.abc import Collection, Iterator
 from typing import Any, TypeAlias
 
 from events.errors import InputError, nearest
-from events.scenario import Scenario
-from events.values import DEFAULT, EVERY, NOT, Selector, is_by_year, select_names
+from events.inputs.scenario import Scenario
+from events.inputs.values import DEFAULT, EVERY, NOT, Selector, is_by_year, select_names
 from sim.inputs.scenario.shapes import (
     ByPlace,
     Keyed,

@@ -6,13 +6,13 @@ from collections.abc import Callable, Collection
 from typing import Any
 
 from events.errors import InputError, nearest
-from events.values import Places
-from sim.diagnostics import warn
+from events.inputs.values import Places
 from sim.files.reading import country_code, limits
 from sim.files.reading.table import cell_text
 from sim.files.reading.yaml_tree import Node, parse_yaml
 from sim.inputs.scenario.scalars import refusal
 from sim.inputs.scenario.shapes import ABSENT, KeyPath, dotted
+from sim.process.diagnostics import warn
 
 ALL = "all "  # before a bloc or region: each of its countries, whatever it had of its own
 _NEARLY = 0.85

@@ -8,7 +8,7 @@ import attrs
 import msgspec
 from msgspec import inspect
 
-from events.scenario import Scenario
+from events.inputs.scenario import Scenario
 
 Kind: TypeAlias = Literal["country", "place", "commodity", "technology", "carrier", "freight class"]
 KeyPath: TypeAlias = tuple[str | int, ...]

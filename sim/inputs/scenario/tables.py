@@ -7,13 +7,13 @@ from pathlib import Path
 import attrs
 
 from events.errors import InputError, nearest
-from events.values import DEFAULT
-from sim.diagnostics import warn
+from events.inputs.values import DEFAULT
 from sim.files.reading import Row, Table, column_name, country_code, read_table
 from sim.files.reading.dates import parse_year
 from sim.files.reading.sheets import TABLE_SUFFIXES
 from sim.files.reading.yaml_tree import Node, parse_yaml
 from sim.inputs.scenario.shapes import ABSENT, Keyed, Listing, Section
+from sim.process.diagnostics import warn
 
 REFERENCE = rf"^(.+\.(?:{'|'.join(s[1:] + '|' + s[1:].upper() for s in TABLE_SUFFIXES)}))(?: *# *(.+))?$"
 PLACE_COLUMNS = ("place", "iso3", "country", "region")

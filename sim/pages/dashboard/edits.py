@@ -4,7 +4,7 @@ import json
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from events.scenario import Scenario
+from events.inputs.scenario import Scenario
 
 NEW = ""
 

@@ -1,6 +1,5 @@
 """The model that Mesa's controls drive: each step solves a year in the background and saves it."""
 
-import copy
 import threading
 import time
 from collections.abc import Callable, Generator
@@ -16,7 +15,7 @@ from sim.pages.dashboard.plan import Plan
 from sim.pages.report import write_report
 from sim.results.folder import REPORT_NAME
 from sim.results.run import Run
-from sim.results.tables import FILES, Tables, read_tables
+from sim.results.tables import read_tables
 
 _BUSY_S = 0.2
 log = structlog.get_logger()
@@ -96,23 +95,10 @@ class LiveWorld(mesa.Model):  # type: ignore[misc]
         with begun as journal:
             tables = read_tables(journal.path)
             try:
-                for events in running.years_of(journal):
+                for events in running.further_years(journal):
                     tables.add_year(journal.state, events)
                     tables.digest = journal.chain.sha256
-                    yield Run(journal.path, _snapshot(tables))
-            except InputError:
-                journal.withdraw()
-                raise
+                    yield Run(journal.path, tables.as_they_stand())
             except GeneratorExit:  # finished, or given up
                 tables.write(journal.path.parent)
                 write_report(tables, journal.path.with_name(REPORT_NAME))
-
-
-def _snapshot(tables: Tables) -> Tables:
-    """Rows and records are frozen, so copying their lists and the state's tables is enough."""
-    for name in FILES:
-        getattr(tables, name)  # unpacked once, and not by each snapshot anew
-    kept = copy.copy(tables)
-    vars(kept).update({name: list(rows) for name, rows in vars(tables).items() if isinstance(rows, list)})
-    kept.state = tables.state.as_it_stands()
-    return kept

@@ -8,7 +8,7 @@ import solara.lab
 from mesa.visualization.solara_viz import ModelController
 from msgspec.structs import replace
 
-from events.scenario import Scenario
+from events.inputs.scenario import Scenario
 from sim.inputs.scenario import amend, load_scenario
 from sim.pages.dashboard import saved
 from sim.pages.dashboard.explorer import Explorer

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 import msgspec
 
-from events.scenario import Scenario
+from events.inputs.scenario import Scenario
 
 AS_GIVEN, NO_BORDER = "", "*none"
 _HYDROGEN = "hydrogen"  # the carrier whose name begins so, as in `hydrogen_kg`

@@ -7,7 +7,7 @@ import solara
 import structlog
 
 from events.errors import InputError
-from events.scenario import Scenario
+from events.inputs.scenario import Scenario
 from markets.errors import SolveError
 from sim.audit.forking import branch
 from sim.engine.running import finish

@@ -6,7 +6,7 @@ from typing import Any
 import solara
 from msgspec.structs import replace
 
-from events.scenario import Scenario
+from events.inputs.scenario import Scenario
 from sim.inputs.scenario import bundled
 from sim.pages.dashboard.plan import AS_GIVEN, NO_BORDER, Controls, hydrogen
 from sim.pages.dashboard.policy_editor import PolicyEditor

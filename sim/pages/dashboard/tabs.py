@@ -7,7 +7,7 @@ from typing import Any
 import solara
 from attrs import evolve, frozen
 
-from events.technology import PRODUCTS
+from events.inputs.technology import PRODUCTS
 from sim.pages.dashboard import event_table
 from sim.pages.dashboard.widgets import Box, Choice, Figures, Text, Typed
 from sim.pages.views import trade, trends

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from events.scenario import Scenario
+from events.inputs.scenario import Scenario
 from sim.files.writing import replacing
 from sim.inputs.history.folder import WORLD
 from sim.pages.report.page import render_page

@@ -5,7 +5,6 @@ from pathlib import Path
 
 from sim.files.ownership import check_replaceable, is_page
 from sim.files.writing import replacing
-from sim.garbage import collector_paused
 from sim.pages.report.page import Choices, render_page
 from sim.pages.views import atlas, trade, trends
 from sim.pages.views.curves import cost_curves
@@ -24,7 +23,6 @@ FOOTER = (
 )
 
 
-@collector_paused()
 def write_report(tables: Tables, path: Path, other: Tables | None = None) -> None:
     """With `other`, a comparison: `tables` is A, `other` is B, and differences are B less A."""
     if other is not None:

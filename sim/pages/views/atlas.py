@@ -8,8 +8,8 @@ from itertools import pairwise
 
 from attrs import evolve, frozen
 
-from events.scenario import Scenario
-from events.technology import PRODUCTS
+from events.inputs.scenario import Scenario
+from events.inputs.technology import PRODUCTS
 from sim.pages.views import measures as m
 from sim.pages.views import palette
 from sim.pages.views.figures import Arc, Column, Dot, Figure, Key, Row, Shade, Table, WorldMap

@@ -6,7 +6,7 @@ from itertools import product as each_with
 
 from attrs import evolve
 
-from events.technology import Product
+from events.inputs.technology import Product
 from sim.pages.views import measures as m
 from sim.pages.views import palette
 from sim.pages.views.figures import CostCurve, Figure, Key, Step

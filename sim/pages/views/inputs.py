@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from sim.audit.differences import Difference, brief, differing
+from sim.audit.diffing import model_warnings
 from sim.pages.views.figures import Column, Figure, Row, Table
 from sim.pages.views.formats import number, span
 from sim.pages.views.selection import Extract, Selection
@@ -52,6 +53,7 @@ def _differences(selection: Selection) -> Table:
 def notices(selection: Selection) -> list[str]:
     found = [f"{run.name}. {text}" if run.letter else text for run in selection.runs for text in _warnings(run)]
     first, last = selection.first.tables.state, selection.last.tables.state
+    found += model_warnings(selection.first.tables, selection.last.tables)
     if first.scenario.seed != last.scenario.seed:
         found.append("The runs have different seeds, so part of their difference is luck.")
     if first.fleet.plants != last.fleet.plants:
@@ -65,6 +67,7 @@ def notices(selection: Selection) -> list[str]:
 
 def _warnings(run: Extract) -> Iterator[str]:
     rows = run.tables.notices
+    yield from (row.text for row in rows if row.kind == "model")
     if unmet := [row for row in rows if row.kind == "unmet_demand" and row.iso3 in run.members]:
         total, years = sum(row.unmet_t or 0 for row in unmet) / MILLION, span(unmet[0].year, unmet[-1].year)
         yield f"Demand went unmet in {years}: {number(total) if total >= 0.001 else 'under 0.001'} Mt in all."
@@ -91,5 +94,7 @@ def _provenance(run: Extract) -> Iterator[tuple[str, str]]:
         yield "Forked", "\n".join([*forks, f"The inputs above hold from {tables.forks[-1].year}."])
     if tables.header and tables.header.versions:
         yield "Made with", ", ".join(f"{name} {version}" for name, version in tables.header.versions.items())
+    if tables.models:
+        yield "Model", " then ".join(map(str, dict.fromkeys(tables.models)))
     if tables.digest:
         yield "SHA-256 of the log", tables.digest

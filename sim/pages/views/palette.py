@@ -3,7 +3,7 @@
 import re
 from itertools import cycle
 
-from events.scenario import Scenario
+from events.inputs.scenario import Scenario
 
 INK = "#1d2530"
 MUTED = "#5d6875"

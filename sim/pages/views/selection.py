@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Protocol, TypeVar
 
 from events.errors import InputError
-from events.scenario import Scenario
+from events.inputs.scenario import Scenario
 from sim.pages.views import palette
 from sim.pages.views.by_country import ByCountry
 from sim.pages.views.figures import Key, Series, Values

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable, Iterator
 
-from events.policy import BorderPolicy, Policy, Subsidy
-from events.scenario import Scenario
-from events.values import EVERY, NOT, ByYear, Selector, Value, in_year
+from events.inputs.policy import BorderPolicy, Policy, Subsidy
+from events.inputs.scenario import Scenario
+from events.inputs.values import EVERY, NOT, ByYear, Selector, Value, in_year
 from sim.pages.views.formats import CO2, exact, number, span, words
 
 

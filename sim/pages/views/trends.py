@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 
 from attrs import evolve
 
-from events.technology import Product
+from events.inputs.technology import Product
 from sim.pages.views import measures as m
 from sim.pages.views import palette
 from sim.pages.views.figures import Figure, Headline, Series, Values, YearChart

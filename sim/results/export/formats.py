@@ -7,7 +7,6 @@ from typing import get_args, get_type_hints
 from events.errors import InputError, nearest
 from sim.files.ownership import Sign, check_replaceable, is_headed, is_untouched_workbook, opens_with
 from sim.files.writing import replacing, write_csv, write_workbook
-from sim.garbage import collector_paused
 from sim.results.export.iamc import write_iamc
 from sim.results.folder import check_own
 from sim.results.run import Run, open_run
@@ -25,10 +24,9 @@ def export_run(run: str | Path | Run, format: str = "csv", out: str | Path | Non
     check_own(folder, opened.log)
     for name, is_ours in _files(format).items():
         check_replaceable(folder / name, is_ours)
-    with collector_paused():
-        if not opened.tables.summary:
-            raise InputError(f"{opened.log}: no year is committed yet, so there is nothing to export. Resume it first.")
-        return _WRITERS[format](opened.tables, folder)
+    if not opened.tables.summary:
+        raise InputError(f"{opened.log}: no year is committed yet, so there is nothing to export. Resume it first.")
+    return _WRITERS[format](opened.tables, folder)
 
 
 def _files(format: str) -> dict[str, Sign]:
@@ -65,6 +63,7 @@ def _about(tables: Tables) -> list[tuple[str, str]]:
         ("fleet", tables.state.fleet.source),
         ("digest", tables.digest),
         *((f"forked at {fork.year} from", fork.parent_sha256) for fork in tables.forks),
+        ("model", " then ".join(map(str, dict.fromkeys(tables.models)))),
         *tables.header.versions.items(),
     ]
 

@@ -25,28 +25,20 @@ class GrowingFiles(ExitStack):
         self._files = {name: self.enter_context(tempfile.SpooledTemporaryFile(_IN_MEMORY)) for name in self._names}  # noqa: SIM115
         for name, file in self._files.items():
             file.write(csv_text([ROW_TYPES[name]._fields]).encode())
-        self.extend(lines_of({name: getattr(self.tables, name) for name in self._names}, self._names))
+        self._extend({name: getattr(self.tables, name) for name in self._names})
         return self
 
     def add_year(self, state: State, events: Sequence[Event]) -> None:
-        """To the tables and the files."""
-        self.extend(lines_of(self.tables.add_year(state, events), self._names))
+        """Add a year's rows to the tables and the files."""
+        self._extend(self.tables.add_year(state, events))
 
-    def extend(self, lines: Mapping[str, Sequence[bytes]]) -> None:
+    def _extend(self, rows: Mapping[str, Sequence[Any]]) -> None:
         for name, file in self._files.items():
-            for piece in lines[name]:
-                file.write(piece)
+            for first in range(0, len(rows[name]), _PIECE):
+                file.write(csv_text(rows[name][first : first + _PIECE]).encode())
 
     def save(self, folder: Path) -> None:
         for name, file in self._files.items():
             file.seek(0)
             with replacing(folder / f"{name}.csv") as draft, draft.open("wb") as copy:
                 shutil.copyfileobj(file, copy)
-
-
-def lines_of(rows: Mapping[str, Sequence[Any]], names: Sequence[str]) -> dict[str, list[bytes]]:
-    """These tables' rows as CSV, in pieces."""
-    return {
-        name: [csv_text(rows[name][first : first + _PIECE]).encode() for first in range(0, len(rows[name]), _PIECE)]
-        for name in names
-    }

@@ -1,8 +1,9 @@
 """One year's rows about trade, prices, rents, the fit, and what the market had to say."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
-from events.fit import Fit
+from events.base import ModelChanged
+from events.inputs.fit import Fit
 from events.outcomes import MarketCleared, PricesSet
 from events.state import State
 from sim.results.tables.rows import AdderRow, HabitRow, MandateRow, NoticeRow, PriceRow, RentRow, TradeRow, as_rows
@@ -53,7 +54,16 @@ def adder_rows(fit: Fit) -> list[AdderRow]:
     return [AdderRow(fit.year, iso3, *entry) for iso3, routes in fit.adders_usd_t.items() for entry in routes.items()]
 
 
-def notice_rows(market: MarketCleared) -> Iterator[NoticeRow]:
+def model_notice(change: ModelChanged) -> str:
+    return (
+        f"Model {change.old_model} began this log, and model {change.model} carries it on from {change.year}. "
+        f"Beside a run of model {change.old_model}, the change of rules would pass for a policy's effect. "
+        f"For a like base, fork that run at {change.year} with no change."
+    )
+
+
+def notice_rows(market: MarketCleared, changes: Iterable[ModelChanged]) -> Iterator[NoticeRow]:
+    yield from (NoticeRow(change.year, "model", "", None, model_notice(change)) for change in changes)
     for short in market.shortfalls:
         yield NoticeRow(market.year, "unmet_demand", short.country, short.unmet_t, short.binding)
     for kind, texts in (("violation", market.violations), ("warning", market.warnings)):

@@ -314,10 +314,10 @@ class BuildLimitRow(NamedTuple):
 
 
 class NoticeRow(NamedTuple):
-    """What a reader of the results must know: unmet demand, a failed audit, a warning of the market."""
+    """What a reader of the results must know: unmet demand, a failed audit, a warning, a change of model."""
 
     year: int
-    kind: str  # `unmet_demand`, `violation` or `warning`
+    kind: str  # `unmet_demand`, `violation`, `warning` or `model`
     iso3: str
     unmet_t: int | None
     text: str

@@ -1,21 +1,19 @@
 """All the tables of a run, filled a year at a time. The live run and the replay fill them alike."""
 
+import copy
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from itertools import groupby
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import msgspec
-
-from events.base import Event, RunForked, RunStarted
+from events.base import Event, ModelChanged, RunForked, RunStarted
 from events.decisions import AddFurnaceGroup
 from events.log import LogReader
 from events.outcomes import AccountsClosed, DebtServiced, EnergyBilled, PlantRegistered, PricesSet, SitePassedOver
 from events.state import State
 from sim.files.writing import write_csv
-from sim.garbage import collector_paused
 from sim.results.tables import market, metrics, rows
 from sim.results.tables.decisions import DecisionRows, site_rows
 from sim.results.tables.furnaces import (
@@ -26,7 +24,7 @@ from sim.results.tables.furnaces import (
     purchase_rows,
     purchases_of,
 )
-from sim.results.tables.postponed import Packed, WhenAsked, packed_rows, postpone
+from sim.results.tables.packed import PackedRows, packed
 from sim.results.tables.totals import Totals, build_limit_rows
 
 ROW_TYPES: dict[str, Any] = {
@@ -54,6 +52,7 @@ ROW_TYPES: dict[str, Any] = {
     "sites": rows.SiteRow,
 }
 FILES = ("summary", "countries", "furnaces", "trade", "decisions")  # what a run's folder holds
+_Unpack = Callable[[], list[Any]]
 
 
 class Tables:
@@ -63,23 +62,25 @@ class Tables:
     """
 
     state: State  # as of the last year added, with its `scenario` and `fleet`
-    furnaces = WhenAsked[rows.FurnaceRow]()
-    trade = WhenAsked[rows.TradeRow]()
-    decisions = WhenAsked[rows.DecisionRow]()
-    technologies = WhenAsked[rows.TechnologyRow]()
-    owners = WhenAsked[rows.OwnerRow]()
-    energy = WhenAsked[rows.EnergyRow]()
-    purchases = WhenAsked[rows.PurchaseRow]()
-    hot_flows = WhenAsked[rows.HotFlowRow]()
-    prices = WhenAsked[rows.PriceRow]()
-    decision_metrics = WhenAsked[rows.MetricsRow]()
-    refusals = WhenAsked[rows.RefusalRow]()
-    adoption = WhenAsked[rows.AdoptionRow]()
+    # These tables wait packed until they are read.
+    furnaces: list[rows.FurnaceRow]
+    trade: list[rows.TradeRow]
+    decisions: list[rows.DecisionRow]
+    technologies: list[rows.TechnologyRow]
+    owners: list[rows.OwnerRow]
+    energy: list[rows.EnergyRow]
+    purchases: list[rows.PurchaseRow]
+    hot_flows: list[rows.HotFlowRow]
+    prices: list[rows.PriceRow]
+    decision_metrics: list[rows.MetricsRow]
+    refusals: list[rows.RefusalRow]
+    adoption: list[rows.AdoptionRow]
 
     def __init__(self, *, brief: bool = False) -> None:
         self.header: RunStarted | None = None
         self.digest = ""  # SHA-256 of the committed log, where the tables came from a whole one
         self.forks: list[RunForked] = []
+        self.models: list[int] = []  # the number of the model that wrote each year
         self.summary: list[rows.SummaryRow] = []
         self.countries: list[rows.CountryRow] = []
         self.plants: list[rows.PlantRow] = []
@@ -91,6 +92,14 @@ class Tables:
         self.adders: list[rows.AdderRow] = []
         self.sites: list[rows.SiteRow] = []
         self._brief, self._decision_rows = brief, DecisionRows()
+        self._packed = {name: PackedRows(kind) for name, kind in ROW_TYPES.items() if name not in vars(self)}
+
+    if not TYPE_CHECKING:  # where it would hide a misspelt name
+
+        def __getattr__(self, name: str) -> list[Any]:
+            if name not in ROW_TYPES:
+                raise AttributeError(f"There is no table '{name}'.")
+            return self._packed[name].rows()
 
     def add_year(self, state: State, events: Sequence[Event]) -> Mapping[str, Sequence[Any]]:
         """`state` is the one after all of the year's `events`. Gives the year's rows for each of the `FILES`."""
@@ -98,22 +107,20 @@ class Tables:
         decided = self._decision_rows.of(state, events, refusals=not self._brief)
         totals = Totals(state, operated, of[DebtServiced], decided)
         countries, trade = list(totals.countries()), market.trade_rows(state)
-        books, decisions = packed_rows(rows.FurnaceRow, operated), packed_rows(rows.DecisionRow, decided)
-        postpone(self, "furnaces", books)
-        postpone(self, "trade", packed_rows(rows.TradeRow, trade))
-        postpone(self, "decisions", decisions)
+        books, decisions = self._packed["furnaces"].add(operated), self._packed["decisions"].add(decided)
+        self._packed["trade"].add(trade)
         if not self._brief:
             owners = list(owner_rows(state, operated, of[DebtServiced], decided, of[AccountsClosed]))
-            self._add_details(state, of, packed_rows(rows.OwnerRow, owners), books, decisions)
+            self._add_details(state, of, decisions, books, self._packed["owners"].add(owners))
         self.state = state
-        postpone(self, "prices", Packed.of(totals.prices, _price_rows))
+        self._packed["prices"].derive(market.price_rows, packed(totals.prices, PricesSet))
         self.forks += of[RunForked]
+        self.models.append(state.model)
         self.countries += countries
-        postpone(self, "technologies", packed_rows(rows.TechnologyRow, totals.technologies))
-        energy = totals.energy({event.country: event.usd for event in of[EnergyBilled]})
-        postpone(self, "energy", packed_rows(rows.EnergyRow, energy))
+        self._packed["technologies"].add(totals.technologies)
+        self._packed["energy"].add(totals.energy({event.country: event.usd for event in of[EnergyBilled]}))
         self.build_limits += build_limit_rows(state)
-        self.notices += market.notice_rows(totals.market)
+        self.notices += market.notice_rows(totals.market, of[ModelChanged])
         self.rents += market.rent_rows(totals.market)
         self.mandates += market.mandate_rows(totals.market, state)
         if state.fit and state.year == state.scenario.start_year:
@@ -122,33 +129,25 @@ class Tables:
         return dict(zip(FILES, (self.summary[-1:], countries, operated, trade, decided), strict=True))
 
     def _add_details(
-        self,
-        state: State,
-        of: Mapping[type, list[Any]],
-        owners: Packed[list[rows.OwnerRow]],
-        books: Packed[list[rows.FurnaceRow]],
-        decisions: Packed[list[rows.DecisionRow]],
+        self, state: State, of: Mapping[type, list[Any]], decisions: _Unpack, books: _Unpack, owners: _Unpack
     ) -> None:
         year = state.year
-        postpone(self, "owners", owners)
         self.plants += plant_rows(state, of[PlantRegistered], of[AddFurnaceGroup])
         self.sites += site_rows(state, of[SitePassedOver])
-        postpone(self, "purchases", Packed.of(purchases_of(state), partial(purchase_rows, year)))
-        postpone(self, "hot_flows", packed_rows(rows.HotFlowRow, hot_flow_rows(state)))
-        postpone(self, "decision_metrics", partial(_metrics, year, decisions, books, owners))
-        postpone(self, "refusals", partial(_drawn_from, decisions, metrics.refusal_rows, year))
-        postpone(self, "adoption", partial(_drawn_from, decisions, metrics.adoption_rows, year))
+        self._packed["purchases"].derive(partial(purchase_rows, year), packed(purchases_of(state)))
+        self._packed["hot_flows"].add(hot_flow_rows(state))
+        self._packed["decision_metrics"].derive(partial(_metrics_rows, year), decisions, books, owners)
+        self._packed["refusals"].derive(partial(metrics.refusal_rows, year), decisions)
+        self._packed["adoption"].derive(partial(metrics.adoption_rows, year), decisions)
 
-    def hand_over(self) -> dict[str, list[Any]]:
-        """All rows, made or postponed, which it then no longer holds."""
-        held = {name: rows for name, rows in vars(self).items() if isinstance(rows, list)}
-        vars(self).update({name: [] for name in held})
-        return held
-
-    def take_over(self, handed: Mapping[str, list[Any]]) -> None:
-        """Those of later years."""
-        for name, later in handed.items():
-            vars(self).setdefault(name, []).extend(later)
+    def as_they_stand(self) -> "Tables":
+        """A copy that later years leave alone. Rows are frozen, so it shares them."""
+        for name in FILES:
+            getattr(self, name)  # unpacked once, and not by each copy anew
+        kept = copy.copy(self)
+        vars(kept).update({name: list(rows) for name, rows in vars(self).items() if isinstance(rows, list)})
+        kept._packed, kept.state = {name: x.copy() for name, x in self._packed.items()}, self.state.as_it_stands()
+        return kept
 
     def columns(self, name: str) -> dict[str, Sequence[Any]]:
         fields = ROW_TYPES[name]._fields
@@ -159,23 +158,8 @@ class Tables:
             write_csv(folder / f"{name}.csv", ROW_TYPES[name]._fields, getattr(self, name))
 
 
-def _price_rows(prices: object) -> Iterable[rows.PriceRow]:
-    return market.price_rows(msgspec.convert(prices, PricesSet))
-
-
-def _metrics(
-    year: int,
-    decisions: Packed[list[rows.DecisionRow]],
-    books: Packed[list[rows.FurnaceRow]],
-    owners: Packed[list[rows.OwnerRow]],
-) -> list[rows.MetricsRow]:
-    return [metrics.metrics_row(year, decisions(), books(), owners())]
-
-
-def _drawn_from(
-    decisions: Packed[list[rows.DecisionRow]], make: Callable[..., Iterable[Any]], year: int
-) -> Iterable[Any]:
-    return make(year, decisions())
+def _metrics_rows(year: int, *tables: list[Any]) -> list[rows.MetricsRow]:
+    return [metrics.metrics_row(year, *tables)]
 
 
 def _by_type(events: Sequence[Event]) -> defaultdict[type, list[Any]]:
@@ -193,9 +177,8 @@ def read_tables(run: str | Path, until: int | None = None) -> Tables:
 def tables_of(reader: LogReader, until: int | None = None, *, brief: bool = False) -> Tables:
     tables = Tables(brief=brief)
     tables.header, tables.state = reader.header, reader.state
-    with collector_paused():
-        for events in reader.applied(until):
-            with reader.making_sense():
-                tables.add_year(reader.state, events)
+    for events in reader.applied(until):
+        with reader.making_sense():
+            tables.add_year(reader.state, events)
     tables.digest = reader.chain.sha256
     return tables

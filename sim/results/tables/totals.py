@@ -6,10 +6,10 @@ from functools import cache
 from operator import attrgetter
 from typing import Any
 
+from events.inputs.technology import PRODUCTS
+from events.inputs.values import in_year
 from events.outcomes import DebtServiced, MarketCleared, PricesSet
 from events.state import State
-from events.technology import PRODUCTS
-from events.values import in_year
 from sim.results.tables.rows import (
     MILLION,
     BuildLimitRow,

@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 from pytest import approx
 from scipy.optimize import linprog
 
-from agents.economics.charge import charge_of, cheapest_charge
-from events.technology import Technology
+from agents.economics.assumptions.charge import charge_of, cheapest_charge
+from events.inputs.technology import Technology
 from tests.agents.desk import Desk
 from tests.worlds import TO_STEEL, A, scenario, technology
 

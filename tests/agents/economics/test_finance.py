@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from agents.economics import finance
-from agents.economics.plans import Plan
+from agents.economics.costs.operating_points import OperatingPoint
 from events.decisions import Loan
 from tests.agents.desk import Desk, annuity, plain_npv
 from tests.worlds import CAPTURE, MT, START, A, furnace, plant, scenario
@@ -85,14 +85,14 @@ def test_any_margin_equals_its_scalar_twin(boundary, utilisation, scale):
         opex -= (0.1 * opex + 5 * utilisation) * (3 <= ahead <= 6)
         co2 = {"direct": 0.5 * scale, "with_power": 0.6 * scale, "cradle_to_gate": 0.75 * scale + 0.15}[boundary]
         plain.append(utilisation * (320 - co2 * 0.75 * 10 * min(ahead, 20)) - opex)
-    margins = Desk(world).outlook().forecast.margins([Plan("CCS", A, scale, utilisation, (1.0,))])
+    margins = Desk(world).outlook().forecast.margins([OperatingPoint("CCS", A, scale, utilisation, (1.0,))])
     assert margins[0].tolist() == approx(plain)
 
 
 def test_fixed_cost_follows_capacity_not_output():
     forecast = Desk(scenario()).outlook().forecast
-    plans = [Plan("BF", A, 1.0, utilisation, (1.0,)) for utilisation in (0.0, 0.5, 1.0)]
-    assert forecast.margins(plans)[:, 0].tolist() == [-40, 35 - 40, 70 - 40]
+    points = [OperatingPoint("BF", A, 1.0, utilisation, (1.0,)) for utilisation in (0.0, 0.5, 1.0)]
+    assert forecast.margins(points)[:, 0].tolist() == [-40, 35 - 40, 70 - 40]
 
 
 def test_acceptance_gives_the_worked_probabilities():

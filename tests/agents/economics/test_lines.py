@@ -1,7 +1,7 @@
 from hypothesis import given
 from hypothesis import strategies as st
 
-from agents.economics.lines import ProductionLine, paired
+from agents.economics.choices.lines import ProductionLine, paired
 from tests.agents.desk import Desk
 from tests.worlds import CAPTURE, furnace, plant, scenario
 

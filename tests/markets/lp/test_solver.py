@@ -7,11 +7,11 @@ from msgspec.structs import replace
 from pytest import approx
 
 from benchmarks.random_market import random_market, with_curves
-from markets.hubs.formulation import Formulation
-from markets.lp.conduits import Conduits
+from markets.engines.hubs.formulation import Formulation
+from markets.lp.folded_rows import FoldedRows
 from markets.lp.solver import Solver, solve_by_interior_point
 from markets.lp.warm_start import Basis
-from markets.market import open_market
+from markets.prepared.market import open_market
 
 seeds = st.integers(0, 10**6)
 curved = st.builds(with_curves, st.builds(random_market, st.integers(1, 24), seeds), seeds)
@@ -40,5 +40,5 @@ def test_the_solver_is_spared_the_row_of_a_habit_with_one_lane():
     case = with_curves(random_market(24, 1), 1)
     plain = replace(case, habits=())
     rows = [Formulation(open_market(x)).programme for x in (case, plain)]
-    all_rows, shown = [len(x.row_keys) for x in rows], [len(Conduits(x).rows) for x in rows]
+    all_rows, shown = [len(x.row_keys) for x in rows], [len(FoldedRows(x).rows) for x in rows]
     assert shown[0] - shown[1] < all_rows[0] - all_rows[1] == len(case.habits)

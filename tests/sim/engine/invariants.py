@@ -5,8 +5,8 @@ from collections import Counter
 from pytest import approx
 
 from events import decisions as d
+from events.inputs.values import in_year
 from events.outcomes import ConstructionFinished, DebtServiced, FurnaceOperated, GroupFounded
-from events.values import in_year
 from tests.worlds import MT
 
 PAID = d.Renovate | d.ExtendLife | d.ChangeTechnology | d.AddFurnaceGroup

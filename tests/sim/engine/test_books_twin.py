@@ -3,7 +3,9 @@
 import pytest
 
 import sim
-from agents.economics import books, costs, finance
+from agents.economics import finance
+from agents.economics.costs import costs
+from agents.economics.valuation import books
 from sim.engine import model
 from tests.fixtures.logs import BUSY
 
@@ -44,7 +46,7 @@ def plain_books(made, number, outlook):
     if furnace.product == "steel" and (rent := market.scrap_rents_usd_t.get(furnace.country)):
         ceiling, scraps = market.scrap_ceilings[furnace.country], assumptions.scenario.scraps
         quality = round(rent * sum(t * (ceiling - (name in scraps)) for name, t in inputs.items() if name in feeds))
-    materials = sum(round(made.inputs_usd[i, 0]) for i in bought.values())
+    materials = sum(round(made.inputs_usd.paid[i]) for i in bought.values())
     spent = costs.operating_costs(
         route, assumptions, cell, scale, output_t=output_t, capacity_t=furnace.capacity_t, materials_usd=materials,
         energy_usd=made.energy_usd[number] + fuel_rent, carbon_usd=made.carbon_usd[number],

@@ -1,13 +1,17 @@
-"""Lines that are due decide first. The shortcuts that this allows change no byte."""
+"""A year runs in the order of its diagram, on one thread. Lines that are due decide first."""
+
+import subprocess
+import threading
+from pathlib import Path
 
 import pytest
 
-from agents.economics import idling
-from agents.economics.appraisal import Appraisal
+from agents.economics.choices import idling
 from events import decisions as d
 from events.journal import Journal
-from sim.engine import model
+from sim.engine.model import World
 from sim.engine.running import finish
+from sim.engine.stages import STAGES
 from tests.worlds import LIVELY, START, A, carry_on, furnace, header, lively_plants, plant, scenario
 
 LIFELIKE = {
@@ -46,19 +50,32 @@ def test_a_due_line_has_the_first_claim_on_the_build_limit(tmp_path, mothballing
     assert switched == winners
 
 
-@pytest.mark.parametrize("construction_years", [1, 2, 3])
-def test_the_others_do_not_bear_on_next_years_market(lively_log, monkeypatch, construction_years):
-    layer = {"finance": {"construction_years": construction_years}}
+def test_the_stages_are_those_of_the_manual():
+    manual = (Path(__file__).parents[3] / "docs" / "architecture.md").read_text(encoding="utf-8")
+    for investment, stages in STAGES.items():
+        assert f"| `{investment}` | {', '.join(stage.__name__.replace('_', ' ') for stage in stages)} |" in manual
+
+
+@pytest.mark.parametrize("construction_years", [1, 4])
+def test_a_furnace_closed_as_the_accounts_close_makes_nothing_next_year(tmp_path, monkeypatch, construction_years):
+    def close_accounts(world, expected):
+        if world.state.year == START:
+            world.journal.record([d.Close(year=START, furnace_id="shut.EAF", reason="pinned")])
+
     monkeypatch.delenv("OMP_NUM_THREADS", raising=False)
-    solved_ahead = lively_log(layer)
-    monkeypatch.setenv("OMP_NUM_THREADS", "1")
-    assert solved_ahead == lively_log(layer) and b'"ChangeTechnology"' in solved_ahead
+    monkeypatch.setattr(World, "close_accounts", close_accounts)
+    inputs = scenario(end_year=START + 1, demand_mt={A: 2}, finance={"construction_years": construction_years})
+    opening = header(inputs, [plant(name, furnace("EAF", 1.5)) for name in ("shut", "kept")])
+    made = finish(Journal.start(tmp_path / "events.jsonl", opening)).tables.furnaces
+    assert [row.year for row in made if row.furnace_id == "shut.EAF" and row.output_t] == [START]
 
 
-def test_lines_are_worth_the_same_valued_in_two_rounds_as_in_one(lively_log, monkeypatch):
-    in_two = lively_log()
-    monkeypatch.setattr(model, "Appraisal", lambda valuer, lines, pressing_only: Appraisal(valuer, lines))
-    assert lively_log() == in_two
+@pytest.mark.parametrize("layer", [{}, {"offer_curves": None}])
+def test_a_run_starts_no_thread_or_process(lively_log, monkeypatch, layer):
+    monkeypatch.delenv("OMP_NUM_THREADS", raising=False)
+    for kind, method in ((threading.Thread, "start"), (subprocess.Popen, "__init__")):
+        monkeypatch.setattr(kind, method, lambda *_, kind=kind, **__: pytest.fail(f"a run made a {kind.__name__}"))
+    assert b'"ChangeTechnology"' in lively_log(layer)
 
 
 def test_no_plant_that_would_idle_is_passed_over(lively_log, monkeypatch):

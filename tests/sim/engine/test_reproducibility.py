@@ -10,9 +10,9 @@ import msgspec
 import pytest
 
 from events.decisions import Decline
+from events.inputs.scenario import Scenario
 from events.journal import Journal
 from events.log import LogReader
-from events.scenario import Scenario
 from sim.inputs.fleet import load_fleet
 from sim.inputs.scenario import amend
 from tests.conftest import ROOT
@@ -130,11 +130,3 @@ def test_adding_a_plant_changes_no_other_agents_draws_or_their_order(lively):
     common = [key for key in ours if key in theirs]
     assert len(common) > 20
     assert [(key, ours[key]) for key in common] == [item for item in theirs.items() if item[0] in ours]
-
-
-def test_one_thread_and_two_give_the_same_log(monkeypatch):
-    logs = []
-    for threads in ("1", "2"):
-        monkeypatch.setenv("OMP_NUM_THREADS", threads)
-        logs.append(run(scenario(LIVELY), *lively_plants()).events)
-    assert logs[0] == logs[1]

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 import sim
 from events import journal
 from markets.errors import CaseError, SolveError
-from sim.engine import auctioneer
+from sim.engine.market import auctioneer
 from sim.results.tables import FILES
 from tests.fixtures.logs import BUSY, STORED, commit_ends, put
 

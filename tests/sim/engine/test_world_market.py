@@ -7,14 +7,14 @@ from msgspec.structs import replace
 from pytest import approx
 
 import sim
-from agents.economics.assumptions import Assumptions
-from agents.economics.hot_radius import HotRadius
+from agents.economics.assumptions.assumptions import Assumptions
+from agents.economics.assumptions.hot_radius import HotRadius
 from events.errors import InputError
 from events.journal import Journal
-from markets.geography import distance_km
-from sim.engine.cases import LastYear, build_case
-from sim.engine.freight import FreightRates
-from sim.engine.offers import Offers
+from markets.prepared.geography import distance_km
+from sim.engine.market.cases import LastYear, build_case
+from sim.engine.market.freight import FreightRates
+from sim.engine.market.offers import Offers
 from sim.engine.running import header_of
 from sim.inputs.scenario import amend
 from sim.inputs.scenario.market_checks import passed_over

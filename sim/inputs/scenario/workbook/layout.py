@@ -94,7 +94,7 @@ SHEETS: tuple[FigureSheet | RecordSheet, ...] = (
                 ("market", "offer_curves", "buying_habits", "price_response", "scrap_quality")),
     FigureSheet("Investment", "How plants are built, renovated and closed",
                 ("investment", "decisions", "new_plants", "portfolio", "renovation_window", "mothballing",
-                 "investor_memory", "pipeline", "local_limits")),
+                 "investor_memory", "investors", "expectations", "pipeline", "local_limits")),
     RecordSheet("Sites", "Where new plants may be built", "new_plants.sites"),
     RecordSheet("Countries", "The countries, each in one region", "countries"),
     RecordSheet("Blocs", "Named sets of countries, a row for each member", "blocs"),

@@ -5,8 +5,7 @@ import re
 from pathlib import Path
 
 from events.errors import InputError, nearest
-from events.values import DEFAULT, NOT
-from sim.diagnostics import warn
+from events.inputs.values import DEFAULT, NOT
 from sim.files.reading import Row, Table, column_name, country_code, read_sheets
 from sim.files.reading.table import cell_text
 from sim.files.reading.yaml_tree import Node, parse_yaml
@@ -26,6 +25,7 @@ from sim.inputs.scenario.shapes import (
 from sim.inputs.scenario.tables import REMARKS, filled, heading_year
 from sim.inputs.scenario.workbook import layout
 from sim.inputs.scenario.workbook.layout import ID, KEY, MEMBER, PLACE, REMOVE, UNIT, VALUE, YEAR, Key, RecordSheet
+from sim.process.diagnostics import warn
 
 SUFFIXES = (".xlsx", ".xlsm")
 _SHEETS = {column_name(sheet.name): sheet for sheet in layout.SHEETS}

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import msgspec
 
-from events.values import DEFAULT, is_by_year
+from events.inputs.values import DEFAULT, is_by_year
 from sim.inputs.scenario.shapes import ByPlace, Keyed, Listing, Section, Selection, Series, Shape, scenario_shape
 from sim.inputs.scenario.workbook import layout
 from sim.inputs.scenario.workbook.layout import ID, MEMBER, SOURCE, YEAR, FigureSheet, Key, RecordSheet

@@ -6,8 +6,8 @@ from typing import Any
 
 import msgspec
 
-from events.scenario import Scenario
-from events.values import DEFAULT, EVERY
+from events.inputs.scenario import Scenario
+from events.inputs.values import DEFAULT, EVERY
 from sim.files.writing import new_workbook
 from sim.inputs.scenario.reference import meaning
 from sim.inputs.scenario.shapes import FLAG, ByPlace, Choice, Keyed, Section, Selection, Shape, Text

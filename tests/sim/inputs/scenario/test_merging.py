@@ -4,7 +4,7 @@ import msgspec
 import pytest
 
 from events.errors import InputError
-from events.scenario import Scenario
+from events.inputs.scenario import Scenario
 from sim.inputs.scenario import amend, bundled, load_scenario
 
 

@@ -1,0 +1,1 @@
+"""A scenario made ready for look-up by technology, country and year."""

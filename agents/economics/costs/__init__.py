@@ -1,0 +1,1 @@
+"""The one cost model, and the margins that it gives at expected prices."""

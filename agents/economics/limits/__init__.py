@@ -1,0 +1,1 @@
+"""What can stop a choice: gates, local limits and capacity swaps."""

@@ -1,0 +1,1 @@
+"""The year's outlook, the NPV of a project, and the books."""

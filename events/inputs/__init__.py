@@ -1,0 +1,1 @@
+"""The scenario's types: technologies, policies, rules, the fleet and the fit."""

@@ -1,1 +1,0 @@
-"""Checks of a case before its solve, and of the flows after it."""

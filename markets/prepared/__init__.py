@@ -1,0 +1,1 @@
+"""A case checked and made into arrays: sites, geography, tariffs, recipes, shares and curves."""

@@ -1,1 +1,0 @@
-"""What a case's rules mean, for every engine: tariffs, recipes and shares."""

@@ -1,0 +1,1 @@
+"""What investors remember, foresee and forecast."""

@@ -1,0 +1,1 @@
+"""A year's case for the market: bids, offers, freight and policies."""
