@@ -42,7 +42,7 @@ class FurnaceGroup(Agent):
 
     @property
     def output_t(self) -> int:
-        """In the year last settled."""
+        """The output of the year last settled."""
         settled = self.state.operations.get(self.id)
         return settled.output_t if settled else 0
 
@@ -58,13 +58,13 @@ class FurnaceGroup(Agent):
             yield Decline(year=year, agent_id=self.id, matter="strategy", gate=gate)
 
     def last_out(self, outlook: Outlook) -> Iterator[Event]:
-        """One that is to retire after its expiry is patched up until then."""
+        """A furnace that is to retire after its expiry is patched up until then."""
         furnace = self.furnace
         if furnace.status == "operating" and furnace.expiry_year <= self.state.year < (furnace.last_year or 0):
             yield self.put_off("retiring", NO_EVIDENCE, outlook)
 
     def carry_out(self, move: Move, evidence: Evidence, valuer: Valuer) -> Iterator[Event]:
-        """Its part in the option that its plant has chosen. Years run past an expiry are paid for first."""
+        """This furnace's part in its plant's choice. Years run past an expiry are paid for first."""
         valuation = move.valuation
         if (extension := valuation.life_extension) and move.kind != "stay":
             yield self.extend_life(_investment(valuation, extension, valuer))
@@ -105,7 +105,7 @@ class FurnaceGroup(Agent):
         return Restart(year=outlook.year, furnace_id=self.id, cost_usd=cost, evidence=evidence)
 
     def retire(self, last_year: int, evidence: Evidence, outlook: Outlook) -> Close | PlanRetirement:
-        """It runs on until its own or its partner's replacement is ready."""
+        """The furnace runs on until its own or its partner's replacement is ready."""
         if last_year == self.state.year:
             return self.close("partner", evidence, outlook)
         return PlanRetirement(year=self.state.year, furnace_id=self.id, last_year=last_year, evidence=evidence)

@@ -19,7 +19,7 @@ A = TypeVar("A", bound=Agent)
 
 
 class Industry(mesa.Model):  # type: ignore[misc]
-    """Its AgentSets hold the living agents. They follow from the state, so a resumed run has the same."""
+    """The living agents, in AgentSets. They follow from the state, so a resumed run has the same."""
 
     def __init__(self, state: State) -> None:
         super().__init__(rng=state.scenario.seed)
@@ -68,7 +68,7 @@ class Industry(mesa.Model):  # type: ignore[misc]
         self._keep(PlantGroup, self.plant_groups, dict.fromkeys([*owners, *debtors]))
 
     def in_turn(self, agents: Iterable[A]) -> list[A]:
-        """In an order drawn anew each year, in which no agent's place depends on who else exists."""
+        """Agents in an order drawn anew each year, in which none's place depends on who else exists."""
         seed, year = self.state.scenario.seed, self.state.year
         return sorted(agents, key=lambda agent: (draw(seed, year, agent.id, "turn"), agent.id))
 

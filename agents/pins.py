@@ -66,7 +66,7 @@ class Pins:
             yield CancelProject(year=pin.year, project_id=listed.project_id, reason="pinned", evidence=_PINNED)
 
     def _switch(self, pin: Pin) -> Iterator[Event]:
-        """Each furnace of the technology's product that is not on it, or on its way to another."""
+        """Switch each furnace of the technology's product that is not on it, or on its way to another."""
         assert pin.technology
         outlook, valuer, name = self._outlook, self._valuer, pin.technology
         technologies = outlook.scenario.technologies
@@ -113,7 +113,7 @@ class Pins:
             yield from model.owner(listed.group_id).build_project(listed, offers, _PINNED, self._valuer)
 
     def _keep(self, furnace: Furnace, last_year: int) -> Iterator[Event]:
-        """It stays open through `last_year`: patched up for a few years, else renovated."""
+        """Keep a furnace open through `last_year`: patched up for a few years, else renovated."""
         outlook, valuer, year = self._outlook, self._valuer, self._state.year
         if furnace.switch:
             return

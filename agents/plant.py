@@ -46,13 +46,13 @@ class Plant(Agent):
 
     @property
     def soonest_due(self) -> tuple[int, str]:
-        """Among plants that lose alike, the one with least life left gives up first."""
+        """A sort key: of plants that lose alike, the one with least life left gives up first."""
         return min([f.expiry_year for f in self.furnaces if f.status == "operating"] or [0]), self.id
 
     def lines(
         self, outlook: Outlook, held: Collection[str] = (), awaiting: Set[str] = frozenset()
     ) -> list[ProductionLine]:
-        """Its furnaces whose future is still open. Pins decide for those `held`; projects replace those `awaiting`."""
+        """The lines whose future is still open. Pins decide for furnaces `held`; projects replace those `awaiting`."""
         plant = self.state.plants[self.id]
         lines = lines_of(plant, outlook, held)
         if awaiting.isdisjoint(plant.furnace_ids):
@@ -148,10 +148,8 @@ class Plant(Agent):
 
     def put_off(self, line: ProductionLine, reason: Gate, evidence: Evidence, outlook: Outlook) -> list[Event]:
         """Another year for each expired furnace; nothing if the window is shut, or something else is amiss."""
-        window, expired = (
-            outlook.scenario.renovation_window,
-            [f for f in line.furnaces if f.expiry_year <= outlook.year],
-        )
+        window = outlook.scenario.renovation_window
+        expired = [f for f in line.furnaces if f.expiry_year <= outlook.year]
         if window is None or any(furnace.put_off_years >= window.years for furnace in expired):
             return []
         return [self._agent(f).put_off(reason, self._beside(f, line, evidence), outlook) for f in expired]

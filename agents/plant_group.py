@@ -45,7 +45,7 @@ class PlantGroup(Agent):
         return self.state.treasuries_usd[self.id]
 
     def pay_for(self, events: Iterable[Event]) -> Iterator[Event]:
-        """After each investment, it borrows whatever equity its treasury lacked, on the investment's own terms."""
+        """The events, each investment followed by a loan, on its own terms, of the equity that the treasury lacked."""
         for event in events:
             yield event
             if self.state.scenario.company_finance and isinstance(event, _PAID_FOR):
@@ -74,10 +74,8 @@ class PlantGroup(Agent):
             return
         offers, label = pipeline.offers(listed, growth), " + ".join(listed.capacities_t)
         projects, npv_usd = [offer.project for offer in offers], sum([offer.npv_usd for offer in offers])
-        chance, number = (
-            pipeline.probability(offers, rules),
-            draw(outlook.scenario.seed, 0, listed.project_id, "project"),
-        )
+        chance = pipeline.probability(offers, rules)
+        number = draw(outlook.scenario.seed, 0, listed.project_id, "project")
         if not outlook.scenario.decisions.probabilistic:
             number = 0.5
         evidence = Evidence(npv_musd={label: gates.musd(npv_usd)}, chosen=label, probability=chance, draw=number)
@@ -97,7 +95,7 @@ class PlantGroup(Agent):
     def build_project(
         self, listed: ListProject, offers: Sequence[Offer], evidence: Evidence, valuer: Valuer
     ) -> Iterator[Event]:
-        """The furnaces that it replaces run until it starts."""
+        """Order a project's furnaces. Those that it replaces run until it starts."""
         outlook, year = valuer.outlook, self.state.year
         ids = [f"{listed.project_id}+{year}{letter}" for letter in ascii_lowercase[: len(offers)]]
         for furnace_id, (project, npv_usd) in zip(ids, offers, strict=True):
@@ -125,7 +123,7 @@ class PlantGroup(Agent):
             yield from self.add(best.plant_id, best.choice.offers, evidence, growth.valuer)
 
     def plan_portfolio(self, lines: Mapping[str, Sequence[ProductionLine]], planner: Planner) -> Iterator[Event]:
-        """All its renovations, switches and expansions at once, across futures. `lines` is by plant."""
+        """Settle all renovations, switches and expansions at once, across futures. `lines` is by plant."""
         (appraisal, growth), undecided = planner.expected, []
         for plant_id in self.state.groups[self.id].plant_ids:
             for line in lines.get(plant_id, ()):
@@ -143,7 +141,7 @@ class PlantGroup(Agent):
             yield from self._expand_as_planned(found, addition, growth)
 
     def _hosts(self, working: Sequence[state.Plant], growth: GrowthOptions) -> list[state.Plant]:
-        """A plant that is pinned to close adds nothing."""
+        """The plants that may expand. One that is pinned to close may not."""
         shut = {pin.plant for pin in self.state.scenario.pins if pin.action == "close" and pin.year >= self.state.year}
         return [
             plant
@@ -159,7 +157,7 @@ class PlantGroup(Agent):
         return total
 
     def _working(self) -> list[state.Plant]:
-        """Its plants at work, the largest first."""
+        """The company's plants at work, the largest first."""
         plants, furnaces, sizes = self.state.plants, self.state.furnaces, []
         for plant_id in self.state.groups[self.id].plant_ids:
             size = 0

@@ -52,7 +52,7 @@ Matter: TypeAlias = Literal["strategy", "expansion", "new_plant", "pipeline"]
 
 
 class Loan(Detail, frozen=True, kw_only=True, cache_hash=True):
-    """Repaid in equal parts, with interest on each year's mean balance."""
+    """A loan that is repaid in equal parts, with interest on each year's mean balance."""
 
     principal_usd: int
     rate: float
@@ -156,7 +156,7 @@ class PutOffRenovation(Event, frozen=True, kw_only=True):
 
 
 class Mothball(Event, frozen=True, kw_only=True):
-    """From next year it stands idle."""
+    """From next year the furnace stands idle."""
 
     furnace_id: str
     reason: Gate
@@ -165,7 +165,7 @@ class Mothball(Event, frozen=True, kw_only=True):
 
 
 class Restart(Event, frozen=True, kw_only=True):
-    """It runs again from next year."""
+    """The furnace runs again from next year."""
 
     furnace_id: str
     cost_usd: int

@@ -151,7 +151,7 @@ def locked(path: Path) -> Iterator[FileLock]:
 
 @contextmanager
 def _created(path: Path, data: bytes) -> Iterator[tuple[FileLock, list[Path]]]:
-    """Renamed into place, so that a killed run leaves either no log or one that can be resumed."""
+    """A new log, renamed into place, so that a killed run leaves either none or one that can be resumed."""
     folders = [folder for folder in path.parents if not folder.exists()]
     path.parent.mkdir(parents=True, exist_ok=True)
     draft = path.with_name(f"{path.name}.new")
@@ -168,7 +168,7 @@ def _created(path: Path, data: bytes) -> Iterator[tuple[FileLock, list[Path]]]:
 
 
 def _sync_folder(folder: Path) -> None:
-    """So that a rename outlasts a power cut. Windows and some network drives cannot, and need not."""
+    """Make a rename outlast a power cut. Windows and some network drives cannot, and need not."""
     with suppress(OSError):
         handle = os.open(folder, os.O_RDONLY)
         try:

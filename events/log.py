@@ -146,7 +146,7 @@ class LogReader:
 
     @contextmanager
     def making_sense(self) -> Iterator[None]:
-        """Around work on a year's events. A sound chain shows that nobody slipped, not that nobody forged."""
+        """Report events that do not fit together as damage. A sound chain does not show that nobody forged."""
         try:
             yield
         except (LookupError, ArithmeticError) as error:

@@ -70,7 +70,7 @@ class Furnace:
         return 0 if self.status == "closed" else max(self.capture_t, self.switch.capture_t if self.switch else 0)
 
     def technology_in(self, year: int) -> str | None:
-        """What it will run on in a year, by what is committed today; none if it will not run."""
+        """The technology of a year, by what is committed today; none if the furnace will not run."""
         if self.status in ("closed", "mothballed") or not self.start_year <= year <= (self.last_year or year):
             return None
         return self.switch.technology if self.switch and year >= self.switch.start_year else self.technology

@@ -48,7 +48,7 @@ def spans(starts: Ints, stops: Ints) -> tuple[Ints, Ints]:
 
 
 def marked(places: Ints, count: int) -> Mask:
-    """True in these places, of so many."""
+    """A mask of `count` entries, true in these places."""
     mask = np.zeros(count, bool)
     mask[places] = True
     return mask
@@ -64,19 +64,19 @@ def sums(places: Ints, amounts: Floats, count: int) -> Floats:
 
 
 def running_total(amounts: Floats) -> float:
-    """Their sum, added in order."""
+    """The amounts' sum, added in order."""
     return float(amounts.cumsum()[-1]) if len(amounts) else 0.0
 
 
 def floats(numbers: Iterable[float], count: int) -> Floats:
-    """In half the time that NumPy takes to read them."""
+    """Numbers as an array, in half the time that NumPy takes to read them."""
     array = np.empty(count)
     struct.pack_into(f"{count}d", array.data, 0, *numbers)
     return array
 
 
 def field_of(records: Sequence[object], name: str) -> Floats:
-    """None is NaN."""
+    """One field of each record; None is NaN."""
     try:
         return floats(map(attrgetter(name), records), len(records))
     except struct.error:

@@ -56,11 +56,11 @@ class Auction:
 
     @cached_property
     def prices(self) -> MarginalPrices | None:
-        """Without the sellers'."""
+        """The marginal prices, without each seller's own."""
         return read_prices(self._model, self._solution, self.market.case.penalties.unmet_demand)
 
     def delivered_usd_t(self) -> dict[str, dict[str, float]]:
-        """With `one_price`: that part of `prices`, which is quicker to read alone."""
+        """The delivered prices of a `one_price` case, which are quicker to read alone."""
         return delivered_prices(self._model, self._solution, self.market.case.penalties.unmet_demand)
 
     @property
@@ -80,7 +80,7 @@ class Auction:
         return sold
 
     def price_of(self, supplier: Supplier) -> float | None:
-        """What it gets, with `one_price`, if anyone could buy from it."""
+        """A supplier's price, with `one_price`, if anyone could buy from it."""
         if self.fetched_usd_t is None:
             return None
         price = self.fetched_usd_t.item(

@@ -18,7 +18,7 @@ Amount = TypeVar("Amount", float, Array)
 
 
 def packed(numbers: Sequence[float]) -> Array:
-    """As a read-only array, in a third of the time that NumPy takes to read them."""
+    """Numbers as a read-only array, in a third of the time that NumPy takes to read them."""
     return np.frombuffer(struct.pack(f"{len(numbers)}d", *numbers))
 
 
@@ -34,7 +34,7 @@ def debt_due(loans: Sequence[Loan], year: int) -> float:
 
 @lru_cache(maxsize=1 << 15)
 def _terms_of(loans: tuple[Loan, ...]) -> bytes:
-    """Most furnaces owe the same loans from year to year."""
+    """Loans as packed numbers. Most furnaces owe the same ones from year to year."""
     return packed(list(chain.from_iterable(map(astuple, loans)))).tobytes()
 
 
@@ -53,7 +53,7 @@ class Debts:
         return np.bincount(self._borrower, owed, self._count).astype(float)
 
     def service(self, year: int, horizon: int) -> Array:
-        """From this year on."""
+        """The debt service of each year, from this one on."""
         running = self._terms[2] + self._terms[3] > year
         principal, rate, first_year, years = self._terms[:, running, None]
         service = debt_service(principal, rate, year + np.arange(horizon) - first_year, years)
@@ -94,17 +94,17 @@ def npv(
     lag: Array,
     years: Array,
 ) -> Array:
-    """The owner's view: equity now, nothing for `lag` years, then each year's margin less its debt service."""
+    """The owner's NPV = -equity + the sum of (margin - debt service) / (1 + cost of equity) ** year, from `lag` on."""
     age = np.arange(margins.shape[-1]) - lag[:, None]
     service = debt_service((capex * (1 - equity_share))[:, None], cost_of_debt[:, None], age, years[:, None])
     return present_value(margins - service, cost_of_equity, lag, lag + years - 1) - capex * equity_share
 
 
 def cosa(margin_forgone: Array, debt_service_left: Array, principal_left: Array) -> Array:
-    """The cost of stranded assets, from present values. It weighs on a decision and is never paid."""
+    """The cost of stranded assets = max(margin forgone + debt service, debt), as present values. It is never paid."""
     return np.maximum(margin_forgone + debt_service_left, principal_left)
 
 
 def acceptance(equity_usd: float, npv_usd: float) -> float:
-    """The chance that an owner goes ahead: the more equity for each dollar of NPV, the smaller."""
+    """The chance that an owner goes ahead: exp(-equity / NPV)."""
     return math.exp(-equity_usd / npv_usd) if npv_usd > 0 else 0.0

@@ -276,8 +276,7 @@ def _cold_arc(market: Market, seller: Supplier | Furnace, buyer: Furnace | Deman
     terms, per_km = market.terms, market.case.cost_per_km
     route = terms.position[seller.country], terms.position[buyer.country]
     freight = per_km[commodity] * _km(seller, buyer) if commodity in per_km else terms.freight[commodity].item(route)
-    charge = terms.carbon_rate[commodity].item(route) * seller.embedded if isinstance(seller, Furnace) else 0.0
-    charge += terms.mean_charge[commodity].item(route)
+    charge = float(terms.border_charge(commodity, seller.embedded if isinstance(seller, Furnace) else 0.0, route))
     tariff = terms.tariff[commodity].item(route)
     return Flow(seller.id, buyer.id, commodity, 1.0, seller.country, buyer.country, freight, tariff, charge)
 

@@ -16,7 +16,7 @@ _PAYS_USD_T = 1e-7  # the solver's own tolerance
 
 
 class ActiveSteps:
-    """Arrays are by curve, and hold columns: a curve runs from `first` to `last`, its window from `low` to `high`."""
+    """The steps that the solver sees. A curve's columns run from `first` to `last`, the active `low` to `high`."""
 
     def __init__(self, programme: Programme, states: States) -> None:
         first, last = programme.curves
@@ -61,7 +61,7 @@ class ActiveSteps:
         return np.asarray((values[self._first] < self._full) & (self._low > self._first + 1))
 
     def open(self, curves: Mask) -> tuple[Ints, Ints]:
-        """Gives the steps to load, and those to narrow again."""
+        """Make all steps of these curves active. Gives the steps to load, and those to narrow again."""
         steps = np.concatenate([step[curves[curve]] for curve, step in (self._below, self._above)])
         widened = self._first[curves]
         self._first, self._last, self._low, self._high = (
@@ -72,7 +72,7 @@ class ActiveSteps:
 
 
 def guessed(programme: Programme) -> States:
-    """With no warm start: a curve whose cost passes through zero is taken to be full up to there."""
+    """States for a cold start: a curve whose cost passes through zero is taken to be full up to there."""
     (first, last), states = programme.curves, np.full(len(programme.keys), USUAL, np.uint8)
     turns = (programme.cost[first] < 0) & (programme.cost[last] > 0)
     states[spans(first[turns], _first_that(programme.cost >= 0, programme)[turns])[1]] = AT_UPPER
@@ -80,7 +80,7 @@ def guessed(programme: Programme) -> States:
 
 
 def abridged(programme: Programme, states: States) -> States:
-    """For a warm start, a curve's full steps go without saying: the first that is not full is marked in their place."""
+    """States for a warm start, in which only each curve's first step that is not full is marked."""
     mark, states = _first_that(states != AT_UPPER, programme), states.copy()
     states[spans(programme.curves[0], mark)[1]] = USUAL
     states[mark[states[mark] == USUAL]] = SPARE
@@ -95,6 +95,6 @@ def unabridged(programme: Programme, states: States) -> States:
 
 
 def _first_that(holds: Mask, programme: Programme) -> Ints:
-    """Of each curve, the first such step; its last, if it has none."""
+    """Each curve's first step for which a condition holds; its last, if there is none."""
     (first, last), found = programme.curves, np.append(np.flatnonzero(holds), len(holds))
     return np.asarray(np.minimum(found[np.searchsorted(found, first)], last))

@@ -1,7 +1,7 @@
-"""A conduit is a column that only passes on what the steps of one curve add up to: a habitual lane, or a sole sale.
+"""Linking rows, folded away: each only equates one column, a habitual lane or a sole sale, with the steps of a curve.
 
-The solver is shown neither it nor the row that ties the two. Each step takes the conduit's cost and entries as well as
-its own, which spares a third of the rows. HiGHS's presolve would do the same, but is off in a warm start.
+The solver is shown neither that row nor that column. Each step takes the column's cost and entries as well as its own,
+which spares a third of the rows. HiGHS's presolve would do the same, but is off in a warm start.
 """
 
 import numpy as np
@@ -11,13 +11,13 @@ from markets.lp.programme import Matrix, Programme
 
 
 class FoldedRows:
-    """`rows` are those that the solver keeps."""
+    """The programme as the solver sees it. `rows` are those that are kept, and `columns` those passed over."""
 
     def __init__(self, programme: Programme) -> None:
         self._programme, count = programme, len(programme.row_keys)
-        is_step, is_tally = np.zeros(len(programme.keys), bool), np.zeros(count, bool)
-        is_step[spans(programme.curves[0], programme.curves[1] + 1)[1]] = is_tally[programme.linking_rows] = True
-        entries = np.flatnonzero(is_tally[programme.index])
+        is_step, is_linking = np.zeros(len(programme.keys), bool), np.zeros(count, bool)
+        is_step[spans(programme.curves[0], programme.curves[1] + 1)[1]] = is_linking[programme.linking_rows] = True
+        entries = np.flatnonzero(is_linking[programme.index])
         row, column = programme.index[entries], programme.column[entries]
         stepped = is_step[column]
         tied = (np.bincount(row[~stepped], minlength=count) == 1) & (np.bincount(row[stepped], minlength=count) > 0)
@@ -35,7 +35,7 @@ class FoldedRows:
         return cost[columns] + np.where(outlet >= 0, cost[outlet], 0.0)
 
     def upper_of(self, columns: Ints, upper: Floats) -> Floats:
-        """A step without end takes its conduit's bound."""
+        """These columns' upper bounds. A step without end takes that of the column folded into it."""
         outlet = self._outlet[columns]
         return np.where(np.isinf(upper) & (outlet >= 0), self._programme.upper[outlet], upper)
 
@@ -52,7 +52,7 @@ class FoldedRows:
         return values + sums(self._outlets, values[self._steps], len(values))
 
     def prices(self, kept_duals: Floats) -> tuple[Floats, Floats]:
-        """Every row's dual and every column's reduced cost, at which a conduit just pays."""
+        """Every row's dual and every column's reduced cost, at which a folded column just pays."""
         duals = np.zeros(len(self._place))
         duals[self.rows] = kept_duals
         reduced = self._programme.cost - self._programme.earnings(duals)

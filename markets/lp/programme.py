@@ -32,7 +32,7 @@ class Programme:
 
     @cached_property
     def column(self) -> Ints:
-        """Of each entry."""
+        """The column of each entry."""
         return np.repeat(np.arange(len(self.keys)), np.diff(self.start))
 
     def tie_breaks(self) -> Floats:
@@ -70,7 +70,7 @@ class Lanes:
         return Lanes(*(field.compress(kept) for field in attrs.astuple(self, recurse=False)))
 
     def best(self, among: Ints, score: Floats, count: int) -> Ints:
-        """Of some of these lanes, the `count` with the lowest score at each hub."""
+        """The `count` lanes `among` these with the lowest score at each hub."""
         ranked = among[np.argsort(score[among])]
         chosen = np.zeros(len(ranked), bool)
         for hub in (self.source[ranked], self.target[ranked]):

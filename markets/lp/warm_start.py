@@ -27,7 +27,7 @@ class Basis:
 
     @classmethod
     def of(cls, keys: Keys, states: States) -> "Basis":
-        """Of names that share a tag, the first counts."""
+        """The basis with these states. Of names that share a tag, the first counts."""
         unusual = np.flatnonzero(states != USUAL).astype(np.uint64)
         ranked = np.sort(keys[unusual] & _TAG_BITS | unusual)  # several times quicker than a stable sort
         tags = _tags(ranked)
@@ -35,7 +35,7 @@ class Basis:
         return cls(tags[first], states[(ranked & ~_TAG_BITS)[first]])
 
     def states_of(self, keys: Keys) -> States:
-        """Two names may share a tag. That costs a few pivots, never the optimum."""
+        """The state of each key. Two names may share a tag, which costs a few pivots, never the optimum."""
         states = np.zeros(len(keys), np.uint8)
         if len(self.tags):
             tags, slots = _tags(keys), np.full(1 << 19, -1, np.int32)  # the slots spare most keys a search

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 from operator import attrgetter
+from typing import Any
 
 import attrs
 import numpy as np
@@ -35,7 +36,7 @@ class Habits:
 
 @attrs.frozen(eq=False)
 class TradeTerms:
-    """Matrices are from by to, over the sorted countries, and keyed by cold commodity."""
+    """What each lane costs and allows. Matrices are from by to, over the sorted countries, by cold commodity."""
 
     countries: tuple[str, ...]
     position: dict[str, int]
@@ -46,8 +47,17 @@ class TradeTerms:
     mean_charge: dict[str, Floats]  # USD per tonne: the part of the border charge that counts the origin's mean
     habits: dict[str, Habits]  # for the commodities that have them
 
+    def border_charge(self, commodity: str, embedded_t: Floats | float, lanes: Any = ...) -> Any:
+        """USD a tonne with so much CO2 of its producer's own, on some lanes, or else on all."""
+        return self.carbon_rate[commodity][lanes] * embedded_t + self.mean_charge[commodity][lanes]
+
     def no_habit(self, commodity: str) -> Floats:
         return self.habits[commodity].no_habit if commodity in self.habits else np.zeros_like(self.freight[commodity])
+
+
+def border_rate(origin_usd_t: Floats, destination_usd_t: Floats, phase_in: Floats | float) -> Floats:
+    """What a carbon border asks for a tCO2, from the carbon prices at a lane's ends. Below zero, it is a rebate."""
+    return (destination_usd_t - origin_usd_t) * phase_in
 
 
 def listed(names: Names) -> tuple[str, ...]:
@@ -107,7 +117,7 @@ def _habits(case: Case, commodity: str, position: dict[str, int]) -> Habits:
 
 
 def mean_embedded(case: Case, makers: Sequence[str], position: dict[str, int]) -> Floats:
-    """By country, weighted by capacity."""
+    """The makers' embedded tCO2 a tonne by country, weighted by capacity."""
     furnaces = sorted([furnace for furnace in case.furnaces if furnace.process in makers], key=attrgetter("id"))
     country, size = numbered([furnace.country for furnace in furnaces], position), field_of(furnaces, "capacity")
     capacity, carbon = (sums(country, x, len(position)) for x in (size, size * field_of(furnaces, "embedded")))
@@ -150,7 +160,7 @@ def _duty_steps(name: str, duties: dict[str, float], routes: Mask, duty_free: fl
 def _carbon_rates(
     case: Case, cold: Sequence[str], countries: Sequence[str]
 ) -> tuple[dict[str, Floats], dict[str, Floats]]:
-    """On the producer's own emissions, and on its country's mean.
+    """A border's rates on the producer's own emissions, and on its country's mean.
 
     Where borders overlap, the one furthest phased in counts: a tonne pays once.
     """
@@ -159,16 +169,13 @@ def _carbon_rates(
     if not case.carbon_borders:
         return own, rates
     price = np.array([case.carbon_prices[country] for country in countries], dtype=float)
-    gap = price[None, :] - price[:, None]
     for border in sorted(case.carbon_borders, key=lambda border: border.own_share):
         inside = _members(border.countries, countries)
         inward = np.outer(~inside, inside)
-        covered = (inward & (gap > 0)) | (inward.T & (gap < 0) & border.export_rebate)
-        rate = np.where(covered, gap * border.phase_in, 0.0)
+        rate = border_rate(price[:, None], price, border.phase_in)
+        rate = np.where((inward & (rate > 0)) | (inward.T & (rate < 0) & border.export_rebate), rate, 0.0)
         for name in selected(border.commodity, cold):
             counts = abs(rate) > abs(rates[name])
-            rates[name], own[name] = (
-                np.where(counts, rate, rates[name]),
-                np.where(counts, rate * border.own_share, own[name]),
-            )
+            rates[name] = np.where(counts, rate, rates[name])
+            own[name] = np.where(counts, rate * border.own_share, own[name])
     return own, {name: rates[name] - own[name] if (rates[name] != own[name]).any() else nothing for name in cold}

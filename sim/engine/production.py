@@ -54,7 +54,7 @@ def production(conditions: MarketConditions, forecast: Forecast) -> Production:
 
 
 def _own_prices(conditions: MarketConditions, selling: Floats) -> Floats:
-    """For each output, in place of its country's price.
+    """The price that each output fetches, where that is not its country's.
 
     Hot iron fetches what its neighbour would pay, and a clean exporter keeps what it saves at a carbon border.
     """

@@ -65,7 +65,7 @@ def begin(
 
 
 def open_log(scenario: Scenario, plants: Fleet, out: str | Path | None) -> Journal:
-    """In `out`, or else in a new folder under `runs`."""
+    """A new log in `out`, or else in a new folder under `runs`."""
     if out is not None:
         return start(scenario, plants, Path(out))
     header, claimed = header_of(scenario, plants), [] if RUNS.exists() else [RUNS]

@@ -25,7 +25,7 @@ def configure(verbosity: int = 0, *, as_json: bool = False) -> None:
 
 
 def _as_a_remark(_logger: object, level: str, entry: Mapping[str, Any]) -> str:
-    """In the form of the commands' errors."""
+    """A diagnostic in the form of the commands' errors."""
     details = ", ".join(f"{key}: {x}" for key, x in entry.items() if key not in ("event", "level", "timestamp"))
     return f"{level}: {entry['event']}" + f" ({details})" * bool(details)
 

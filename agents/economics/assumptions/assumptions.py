@@ -57,7 +57,7 @@ class Route:
 
 @frozen
 class FuelLimit:
-    """Arrays are by country and year."""
+    """One carrier's limited supply, by country and year."""
 
     countries: tuple[str, ...]  # those that have one
     available: Array
@@ -142,7 +142,7 @@ class Assumptions:
         return round(float(route.energy_balance.stored_t[row, column]) * self.scale(capacity_t) * capacity_t)
 
     def value(self, value: Value, country: str, year: int) -> float:
-        """Any value of this scenario, which keeps it alive so that its id holds."""
+        """One of this scenario's values in a country and year. The scenario keeps it alive, so its id holds."""
         if (grid := self._grids.get(id(value))) is None:
             grid = self._grids[id(value)] = self.calendar.grid(value)
         return float(grid.item(self.calendar.row[country], year - self.calendar.first_year))
@@ -246,7 +246,7 @@ def _hot_need(technology: Technology, hot: set[str]) -> tuple[frozenset[str], fl
 
 
 def _material_co2_t(scenario: Scenario, technology: Technology) -> tuple[float, ...]:
-    """Iron's emissions are its maker's, and what nobody supplies is not used."""
+    """By feed: the scope 3 of raw materials in a tonne. Iron's is its maker's, and what nobody supplies is not used."""
     supplied = {supply.commodity for supply in scenario.supply.values()}
     factor = {name: c.upstream_co2_t if name in supplied else 0.0 for name, c in scenario.commodities.items()}
     return tuple(

@@ -13,7 +13,7 @@ from events.inputs.values import ByYear, Selector, Value
 
 
 class Calendar:
-    """Runs from the first year to the last that a decision of the final year looks at."""
+    """The countries, and the years from the first to the last that a decision of the final year looks at."""
 
     def __init__(self, scenario: Scenario) -> None:
         self.places = scenario.places()
@@ -24,7 +24,7 @@ class Calendar:
         self.years = np.arange(scenario.start_year, scenario.end_year + self.horizon)
 
     def grid(self, value: Value, *, sparse: bool = False) -> Array:
-        """A country left out of a `sparse` value has none of it; left out of any other, it is an error."""
+        """A value by country and year. A country that is left out has none of a `sparse` one, and else is an error."""
         series = self.places.spread(value)
         if not sparse and (missing := [country for country in self.countries if country not in series]):
             raise InputError(f"A value has nothing for {missing[0]}. Add the country, or a `default`.")
@@ -38,7 +38,7 @@ class Calendar:
         return np.outer(self.members(places), self.in_force(policy)).astype(float)
 
     def in_force(self, policy: Policy) -> NDArray[np.bool_]:
-        """By year."""
+        """Whether a policy holds, by year."""
         return np.asarray((self.years >= policy.first_year) & (self.years <= policy.last_year))
 
     def members(self, places: Selector) -> NDArray[np.bool_]:
@@ -57,7 +57,7 @@ class Calendar:
         return slice(year - self.first_year, year - self.first_year + self.horizon)
 
     def path(self, series: ByYear, year: int) -> Array:
-        """Its values in the years that a decision in this year looks at."""
+        """A series' values in the years that a decision in this year looks at."""
         return self._row(series)[self.ahead(year)]
 
     def _row(self, series: ByYear) -> Array:

@@ -55,7 +55,7 @@ def charge_of(technology: Technology, inputs_t: Mapping[str, float]) -> Charge:
 
 
 def charges_of(technology: Technology, inputs_t: Array) -> Array:
-    """The same for several furnaces, each with a row of tonnes in the technology's order."""
+    """The charges of several furnaces, each with a row of tonnes in the technology's order."""
     made = inputs_t / [feed.ratio for feed in technology.feeds.values()]
     shares: Array = made / made.cumsum(axis=1)[:, -1:]
     return shares

@@ -22,7 +22,7 @@ class Fuel:
 
 @frozen
 class EnergyBalance:
-    """For a furnace of the reference size, on the reductant that costs least with its carbon and storage."""
+    """Energy and CO2 at the reference size, on the reductant that costs least with its carbon and storage."""
 
     reductants: tuple[str, ...]  # one empty name where there is no choice
     reductant: NDArray[np.intp]  # [country, year]
@@ -35,7 +35,7 @@ class EnergyBalance:
     _units: dict[str, Array] = field(factory=dict, init=False)
 
     def units_of(self, carrier: str) -> Array:
-        """[reductant, feed]."""
+        """A carrier's units in a tonne, by reductant and feed."""
         if carrier not in self._units:
             self._units[carrier] = np.array([[use.get(carrier, 0.0) for use in by_feed] for by_feed in self.uses])
         return self._units[carrier]

@@ -81,7 +81,7 @@ class Appraisal:
         self._value_what_is_left(list(self.valuation.values()))
 
     def is_due(self, line: ProductionLine) -> bool:
-        """Whether its decision can end its work with this year. Without mothballing, losses can close any line."""
+        """Whether a line's decision can end its work this year. Without mothballing, losses can close any line."""
         first, last = self.valuation[line.furnaces[0].id], self.valuation[line.furnaces[-1].id]
         return first.due or last.due or self._outlook.scenario.mothballing is None
 

@@ -212,7 +212,7 @@ class GrowthOptions:
         return valued.choice
 
     def _priced(self, valued: _Valued) -> Offer:
-        """At the home price for the share of its output that would replace imports, after this year's other orders."""
+        """An addition's NPV, at the home price only for output that replaces imports after this year's orders."""
         point = valued.project.point
         key = point.country, valued.product
         if valued.product == "steel" and self.outlook.price_impact:
@@ -223,7 +223,7 @@ class GrowthOptions:
         return Offer(valued.project, npv_usd - self._discount_usd(valued) if self.outlook.fit else npv_usd)
 
     def discount_usd(self, project: CapitalProject, replaced_t: int) -> float:
-        """For an announced furnace, part of which only takes another's place."""
+        """What an announced furnace's own output takes off its NPV, leaving out the part that replaces another."""
         if not self.outlook.price_impact or project.capacity_t <= replaced_t:
             return 0.0
         self._count_orders()
@@ -232,7 +232,7 @@ class GrowthOptions:
         return self._discount_usd(_Valued(added, product, 0, 0.0, 0.0))
 
     def _discount_usd(self, valued: _Valued) -> float:
-        """What it and this year's other orders do to its country's prices, and the hurdle that the base year shows.
+        """What an addition loses by its own and this year's orders' effect on prices, and by its route's barrier.
 
         A route that asked more than its costs explain, and drew no rush of entrants, has costs that the scenario lacks.
         """

@@ -15,13 +15,13 @@ from events.state import Furnace, State
 
 
 def cost_usd(furnace: Furnace, usd_t: Value, outlook: Outlook) -> int:
-    """Of mothballing, restarting or closing. It is mostly wages, so it follows fixed opex."""
+    """The cost of mothballing, restarting or closing. It is mostly wages, so it follows fixed opex."""
     factor = float(outlook.assumptions.fixed_opex_factor[outlook.cell(furnace.country)])
     return round(outlook.assumptions.value(usd_t, furnace.country, outlook.year) * factor * furnace.capacity_t)
 
 
 def upkeep_usd(furnace: Furnace, outlook: Outlook) -> int:
-    """For one more year past its expiry."""
+    """The cost of running a furnace for one more year past its expiry."""
     route, rules = outlook.assumptions.routes[furnace.technology], outlook.scenario.renovation_window
     renovation_usd_t = float(route.capex_usd_t[outlook.cell(furnace.country)]) * route.technology.renovation_share
     share = (rules or RenovationWindow()).upkeep_share * (furnace.put_off_years + 1)
@@ -52,7 +52,7 @@ def losing_plants(rules: Mothballing, valuer: Valuer) -> set[str]:
 
 
 def _lost(furnace_id: str, years_back: int, state: State, valuer: Valuer) -> bool:
-    """Even counting its route's bonus, which is never below zero."""
+    """Whether a running furnace lost money so many years back, even with its route's bonus."""
     past = state.worked.get(furnace_id, ())
     if len(past) < years_back or past[-years_back][1] >= 0:
         return False
@@ -62,7 +62,7 @@ def _lost(furnace_id: str, years_back: int, state: State, valuer: Valuer) -> boo
 
 
 def loss_years(line: ProductionLine, valuer: Valuer) -> int:
-    """The latest years running in which it lost money before debt service, even counting its route's bonus."""
+    """The latest years running in which a line lost money before debt service, even with its route's bonus."""
     worked = valuer.outlook.state.worked
     books = [(worked.get(f.id, ()), valuer.bonus_usd_t(f.country, f.technology, f.technology)) for f in line.furnaces]
     for years in count():
@@ -78,7 +78,7 @@ def loss_years(line: ProductionLine, valuer: Valuer) -> int:
 
 
 def is_new(line: ProductionLine, rules: Mothballing, outlook: Outlook) -> bool:
-    """Lenders and governments stand behind a furnace in its first years."""
+    """Whether a line has a furnace in its first years, when lenders and governments stand behind it."""
     return any(f.start_year > outlook.year - rules.grace_years and not f.date_assumed for f in line.furnaces)
 
 
@@ -89,7 +89,7 @@ def is_spared(line: ProductionLine, rules: Mothballing, outlook: Outlook) -> boo
 
 
 def is_needed(line: ProductionLine, outlook: Outlook) -> bool:
-    """Whether the world could not meet next year's demand without its steel."""
+    """Whether the world could not meet next year's demand without a line's steel."""
     if not (own := [furnace for furnace in line.furnaces if furnace.product == "steel"]):
         return False
     available, year = outlook.availability_next_year, outlook.year + 1
@@ -133,7 +133,7 @@ def restart_points(line: ProductionLine, outlook: Outlook) -> list[OperatingPoin
 
 
 def renovations(line: ProductionLine, points: Sequence[OperatingPoint], valuer: Valuer) -> dict[str, CapitalProject]:
-    """Those that a restart needs, by furnace."""
+    """The renovations that a restart needs, by furnace."""
     year, life = valuer.outlook.year, valuer.outlook.scenario.finance.lifetime_years
     return {
         f.id: valuer.renewal(point, year + 1, year + 1 + life, f.capacity_t)
@@ -143,7 +143,7 @@ def renovations(line: ProductionLine, points: Sequence[OperatingPoint], valuer: 
 
 
 def restart_usd(line: ProductionLine, points: Sequence[OperatingPoint], rules: Mothballing, valuer: Valuer) -> float:
-    """Over the next years; over a whole campaign if it must renovate. Its own output lowers the price."""
+    """A restart's NPV: over the next years, or a whole campaign if it must renovate. Its output lowers the price."""
     outlook, due = valuer.outlook, list(renovations(line, points, valuer).values())
     years = outlook.scenario.finance.lifetime_years if due else rules.prospect_years
     margins = _margins_usd(line, points, years, valuer) + _relief_usd(line, points, years, outlook, restarting=True)
@@ -162,7 +162,7 @@ def _margins_usd(line: ProductionLine, points: Sequence[OperatingPoint], years: 
 def _relief_usd(
     line: ProductionLine, points: Sequence[OperatingPoint], years: int, outlook: Outlook, *, restarting: bool = False
 ) -> float:
-    """Capacity that leaves a country's market lifts its price and frees scrap, so the rest may carry on."""
+    """What a line gains from this year's mothballing in its country, which lifts the price and frees scrap."""
     if (impact := outlook.price_impact.get(line.country)) is None:
         return 0.0
     scenario, last = outlook.scenario, line.furnaces[-1]

@@ -32,7 +32,7 @@ class Move(Struct, frozen=True, gc=False):
     valued: ValuedProject | None = None  # the renovation that is due, or the switch
 
     def paid(self) -> list[CapitalProject]:
-        """What it must pay equity on now."""
+        """The projects whose equity this move must pay now."""
         life_extension = None if self.kind == "stay" else self.valuation.life_extension
         return [self.valuation.project(valued) for valued in (life_extension, self.valued) if valued]
 
@@ -62,7 +62,7 @@ class Alternatives(Struct, frozen=True):
     cosa_usd: float
 
     def is_last_chance(self, outlook: Outlook) -> bool:
-        """Its window has shut and no renovation pays, so its owner does not hesitate over a switch that does."""
+        """Whether the window has shut and no renovation pays, so that the owner does not hesitate over a switch."""
         window = outlook.scenario.renovation_window
         shut = self.due and window is not None and any(f.put_off_years >= window.years for f in self.line.furnaces)
         return shut and not any(option.keeps and option.npv_usd > 0 for option in self.options)
@@ -178,7 +178,7 @@ def _without_room(switches: Switches, furnace: Furnace, outlook: Outlook) -> dic
 def _alone(
     line: ProductionLine, moves: list[Move], due: bool, stake_usd: float, outlook: Outlook, dropped: dict[str, Gate]
 ) -> list[Option]:
-    """A partner that is being built is not left waiting for hot metal that has gone, or making it for no one."""
+    """One furnace's options. A partner being built is not left without hot metal, or making it for no one."""
     links, options = outlook.assumptions.links, []
     anchor = line.anchor and (line.anchor.switch or line.anchor).technology
     for move in moves[:-1]:
@@ -230,7 +230,7 @@ class _Pairing(Struct, frozen=True, gc=False):
 def _pairings(
     irons: _Courses, steels: _Courses, user: str, links: frozenset[tuple[str, str]], converters: frozenset[str]
 ) -> list[_Pairing]:
-    """Nobody is left waiting for hot metal that has gone, or making it for no one."""
+    """The pairs of moves that leave no furnace without hot metal, or making it for no one."""
     found = []
     for (i, (iron_kind, iron)), (s, (steel_kind, steel)) in product(enumerate(irons), enumerate(steels)):
         maker, linked = None if iron_kind == "leave" else iron, steel_kind != "leave" and steel in converters
@@ -249,7 +249,7 @@ def _on_charge(move: Move, valued: ValuedProject | None) -> Move:
 
 
 def _both_overfill(iron: Move, steel: Move, outlook: Outlook) -> bool:
-    """Two switches to capture may each fit the CO2 storage that is left, and not fit together."""
+    """Whether two switches to capture, which each fit the CO2 storage that is left, do not fit together."""
     if iron.kind != "switch" or steel.kind != "switch":
         return False
     country = iron.valuation.furnace.country

@@ -17,18 +17,18 @@ from events.state import Furnace
 
 
 def first_chance(listed: ListProject, outlook: Outlook) -> int:
-    """The year in which it must be ordered to start on time, or else the run's first."""
+    """The year in which a project must be ordered to start on time, or else the run's first."""
     return max(listed.start_year - outlook.scenario.finance.construction_years, listed.year)
 
 
 def replaced(listed: ListProject, outlook: Outlook) -> list[Furnace]:
-    """Those that are still there to retire."""
+    """The furnaces that a project replaces, and that are still there to retire."""
     furnaces = map(outlook.state.furnaces.__getitem__, listed.replaces)
     return [furnace for furnace in furnaces if furnace.last_year is None and furnace.switch is None]
 
 
 def projects(listed: ListProject, valuer: Valuer) -> list[CapitalProject]:
-    """Each of its furnaces, iron first."""
+    """An announced project's furnaces, iron first."""
     outlook = valuer.outlook
     routes, rules = outlook.assumptions.routes, outlook.scenario.pipeline or Pipeline()
     start_year = min(max(listed.start_year, outlook.year + rules.quickest_years), outlook.ready_year)
@@ -65,7 +65,7 @@ def forced(
 
 
 def barred(listed: ListProject, projects: Sequence[CapitalProject], outlook: Outlook) -> Gate | None:
-    """The gates that hold whatever it is worth."""
+    """The gate that stops a project whatever it is worth."""
     routes = outlook.assumptions.routes
     own = frozenset[str]().union(*(routes[name].hot_outputs for name in listed.capacities_t))
     for project in projects:
@@ -85,7 +85,7 @@ def barred(listed: ListProject, projects: Sequence[CapitalProject], outlook: Out
 
 
 def probability(found: Sequence[Offer], rules: Pipeline) -> float:
-    """Its odds rise with its NPV for each dollar of capex."""
+    """A project's chance: odds = the odds of `probability` x exp(NPV / (`npv_scale` x capex))."""
     worth = sum([offer.npv_usd for offer in found]) / max(list_price_usd(offer.project for offer in found), 1.0)
     log_odds = math.log(rules.probability / (1 - rules.probability)) + worth / rules.npv_scale
     return round(1 / (1 + math.exp(min(-log_odds, 50.0))), 9)

@@ -141,7 +141,7 @@ class Planner:
         return question._replace(gate=fate or "portfolio", evidence=question.evidence_for(best, list(self._futures)))
 
     def _item(self, label: str, npvs_usd: list[float], equity_usd: int, built: list[CapitalProject]) -> Item:
-        """It takes from the treasury only the equity that cannot be borrowed against it."""
+        """An option for the knapsack. It takes from the treasury only the equity that cannot be borrowed."""
         if self._outlook.scenario.company_finance:
             borrowed_usd = gates.funds_usd(self._outlook, 0, self._knapsack.mean(npvs_usd)) if built else equity_usd
             equity_usd = max(equity_usd - borrowed_usd, 0)

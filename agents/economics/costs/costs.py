@@ -40,7 +40,7 @@ class Costs(NamedTuple):
 
     @property
     def running(self) -> Figure:
-        """What it saves by standing still."""
+        """The costs that standing still saves."""
         return self.materials + self.energy + self.storage + self.carbon
 
     @property
@@ -64,7 +64,7 @@ def counted_emissions_t(route: Route, assumptions: Assumptions, scale: Figure, b
 
 
 def materials_usd_t(feed: Feed, price_usd_t: Figure, others_usd_t: Mapping[str, Figure]) -> Figure:
-    """Per tonne of output: ratio x (the feed's price + its dependents'). A dependent with no price is left out."""
+    """Materials in a tonne = ratio x (the feed's price + its dependents'). A dependent with no price is left out."""
     needs = [t * others_usd_t[name] for name, t in feed.dependents.items() if name in others_usd_t]
     return feed.ratio * (price_usd_t + sum(needs))
 
@@ -111,7 +111,7 @@ def running_costs_by_feed(
 
 
 def opex_subsidy_usd(route: Route, cell: Cell, opex_usd: Figure, output_t: Figure) -> Figure:
-    """share x opex + amount x output, in USD, and never more than the opex."""
+    """Subsidy = share x opex + amount x output, in USD, and never more than the opex."""
     subsidies = route.opex_subsidies
     if not subsidies.windows:
         return 0.0

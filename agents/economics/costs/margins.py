@@ -18,7 +18,7 @@ _UNKNOWN_CO2_T = 100.0  # above any threshold
 
 
 class _RunningCosts(NamedTuple):
-    """Of a tonne of output: [feed, country, year]. Materials count where they are on offer."""
+    """A tonne's running costs: [feed, country, year]. Materials count where they are on offer."""
 
     sized_usd_t: Array  # the part that a furnace's size scales
     unsized_usd_t: Array
@@ -26,7 +26,7 @@ class _RunningCosts(NamedTuple):
 
 
 class MarginForecast:
-    """Prices are by commodity, with a row a country and a column a year, this year first. NaN means not on offer."""
+    """Costs and margins at prices by commodity, [country, year], this year first. NaN means not on offer."""
 
     def __init__(
         self,
@@ -93,16 +93,16 @@ class MarginForecast:
         return self._margins.take(places, axis=0)
 
     def margin(self, point: OperatingPoint) -> Array:
-        """One row of those, to be read and not changed."""
+        """One point's row of `margins`, to be read and not changed."""
         row: Array = self.margins([point])[0] if (place := self._places.get(point)) is None else self._margins[place]
         return row
 
     def margins_of(self, batches: Sequence[OperatingPoints]) -> Array:
-        """The same, worked out anew."""
+        """`margins`, worked out anew."""
         return self._gathered(batches, self._margins_of)
 
     def certificates(self, under: Certificates, batches: Sequence[OperatingPoints]) -> Array:
-        """What a tonne of each plan's output earns in each year, on its own emissions and those of today's iron."""
+        """The certificates that a tonne earns in each year, on its own emissions and those of today's iron."""
         return self._gathered(batches, partial(self._certificates, under))
 
     def _gathered(self, batches: Sequence[OperatingPoints], by_year: Callable[[OperatingPoints], Array]) -> Array:
@@ -135,7 +135,7 @@ class MarginForecast:
         return lambda table: points.mixed(table[..., self._ahead])
 
     def _costs(self, points: OperatingPoints) -> Array:
-        """Per tonne of capacity, after subsidies."""
+        """Costs per tonne of capacity, after subsidies."""
         return self._spent(points, self._by_feed(points.route).unsized_usd_t)
 
     def _spent(self, points: OperatingPoints, unsized_usd_t: Array) -> Array:

@@ -31,7 +31,7 @@ class OperatingPoint(Struct, frozen=True, gc=False, cache_hash=True):
 
 
 class OperatingPoints:
-    """Those of one technology, with a row a point: `at` is its place in a longer list, and `rows` its country."""
+    """One technology's points, a row each: `at` is a point's place in a longer list, and `rows` its country."""
 
     def __init__(
         self, route: Route, at: Numbers, rows: Numbers, scale: Array, utilisation: Array, shares: Array
@@ -46,13 +46,13 @@ class OperatingPoints:
             left[points, feed] = 0.0
 
     def mixed(self, by_feed: Array) -> Array:
-        """Each one's charge-weighted mean of a [feed, country, year] table. Only the feeds that it takes are read."""
+        """Each point's charge-weighted mean of a [feed, country, year] table. Only the feeds that it takes are read."""
         table = by_feed.reshape(-1, by_feed.shape[-1])
         total: Array = reduce(iadd, [share * table.take(places, axis=0) for places, share in self._parts])
         return total
 
     def charged_t(self, *feeds: str) -> Array:
-        """Tonnes of these feeds in a tonne of each one's output."""
+        """Tonnes of these feeds in a tonne of each point's output."""
         total = np.zeros(len(self.at))
         for share, (name, feed) in zip(self.shares.T, self.route.technology.feeds.items(), strict=True):
             if name in feeds:

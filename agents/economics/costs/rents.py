@@ -36,14 +36,14 @@ class Certificates:
         return (embedded_co2 * ratio + steelmaking_co2 <= in_year(self.mandate.threshold_t, year)) / ratio
 
     def earned_by_year(self, technology: str, embedded_co2: Array, first_year: int) -> Array:
-        """The same for a technology that it covers, with a column a year."""
+        """A covered technology's certificates for a tonne, with a column a year."""
         ratio, steelmaking_co2 = self._to_steel[technology]
         limits = [in_year(self.mandate.threshold_t, first_year + ahead) for ahead in range(embedded_co2.shape[1])]
         return (embedded_co2 * ratio + steelmaking_co2 <= np.array(limits)) / ratio
 
 
 def _to_steel(route: Route, assumptions: Assumptions) -> tuple[float, float] | None:
-    """Tonnes of its output in a tonne of steel, and the direct CO2 of that step, in its most sparing use."""
+    """Tonnes of a route's output in a tonne of steel, and the direct CO2 of that step, in its most sparing use."""
     if route.technology.product == "steel":
         return 1.0, 0.0
     uses = [
@@ -65,7 +65,7 @@ class Premium(NamedTuple):
 
 @frozen
 class ExpectedRents:
-    """Arrays have a row a country and a column a year, this year first."""
+    """The rents that investors expect, with a row a country and a column a year, this year first."""
 
     fuel_usd: Mapping[str, Array] = Factory(dict)  # by carrier: a unit's cost above its listed price
     quality_usd_t: Mapping[str, Array] = Factory(dict)  # by feed of a steel furnace; iron earns what scrap pays
@@ -73,7 +73,7 @@ class ExpectedRents:
     iron_co2: Mapping[str, Array] = Factory(dict)  # by cold form and country: what a tonne of it embeds today
 
     def surcharge_usd_t(self, route: Route, ahead: slice) -> Array | float:
-        """[feed, country, year], per tonne of output, for a furnace of the reference size."""
+        """The rents on a tonne of output at the reference size: [feed, country, year]."""
         total: Array | float = 0.0
         balance = route.energy_balance
         for carrier, rent in self.fuel_usd.items():

@@ -50,7 +50,7 @@ def storage_headroom_t(outlook: Outlook, country: str) -> float:
 
 
 def storage(outlook: Outlook, country: str, need_t: int, reserved_t: float = 0.0) -> Gate | None:
-    """`reserved_t` is what the asker has itself reserved already."""
+    """The gate on CO2 storage. `reserved_t` is what the asker has reserved already."""
     return "co2_storage" if need_t and need_t > storage_headroom_t(outlook, country) + reserved_t else None
 
 

@@ -13,7 +13,7 @@ from events.state import Plant
 
 
 def room(outlook: Outlook, projects: Sequence[CapitalProject]) -> Gate | None:
-    """For furnaces that are ordered together, in one country."""
+    """The local limit that stops furnaces which are ordered together in one country."""
     rules, scenario = outlook.scenario.local_limits, outlook.scenario
     if rules is None or not projects:
         return None
@@ -46,7 +46,7 @@ def room(outlook: Outlook, projects: Sequence[CapitalProject]) -> Gate | None:
 
 
 def can_host(outlook: Outlook, plant: Plant, added_t: int) -> bool:
-    """A site adds nothing while it builds, ramps up a new furnace or has one in mothballs."""
+    """Whether a site may expand: not while it builds, ramps up a new furnace or has one in mothballs."""
     rules = outlook.scenario.local_limits
     if rules is None:
         return True

@@ -61,7 +61,7 @@ class Production:
 
 
 def settle(made: Production, outlook: Outlook) -> tuple[list[FurnaceOperated], list[EnergyBilled]]:
-    """Tonnes are rounded first, so that the books add up from what the log holds."""
+    """Each furnace's books and each country's energy bill. Tonnes are rounded first, so that the log adds up."""
     furnaces, market = made.furnaces, outlook.state.market
     assert market is not None
     outputs, inputs = (goods._replace(t=goods.t.round()) for goods in (made.outputs, made.inputs))
@@ -223,7 +223,7 @@ def _by_furnace(made: Production, goods: Goods, values: Iterable[T]) -> list[dic
 
 
 def with_debts_serviced(books: Iterable[FurnaceOperated], outlook: Outlook) -> list[FurnaceOperated | DebtServiced]:
-    """Oldest furnace first. The loans of a closed or mothballed one run on."""
+    """The books, oldest furnace first, with the loans of closed and mothballed ones, which run on."""
     operated, entries = {event.furnace_id: event for event in books}, list[FurnaceOperated | DebtServiced]()
     for name, furnace in outlook.state.furnaces.items():
         if name in operated:

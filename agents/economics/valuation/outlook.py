@@ -30,7 +30,7 @@ class PriceImpact(NamedTuple):
 
 @frozen
 class Outlook:
-    """It holds for one year."""
+    """One year's prices, utilisation and limits, as agents see them."""
 
     state: State  # live: it shows each decision as soon as it is made
     assumptions: Assumptions
@@ -85,7 +85,7 @@ class Outlook:
 
     @cached_property
     def may_order(self) -> dict[str, dict[str, bool]]:
-        """By technology and country."""
+        """Whether a furnace may be ordered this year, by technology and country."""
         calendar, routes = self.assumptions.calendar, self.assumptions.routes
         return {name: calendar.by_country(route.may_order, self.year) for name, route in routes.items()}
 
@@ -101,7 +101,7 @@ class Outlook:
 
     @cached_property
     def storage_limit_t(self) -> dict[str, float]:
-        """By country, when a furnace ordered now would start."""
+        """Each country's CO2 storage, when a furnace ordered now would start."""
         return self.assumptions.calendar.by_country(self.assumptions.storage_limit_t, self.ready_year)
 
     @cached_property

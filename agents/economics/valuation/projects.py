@@ -61,7 +61,7 @@ class Valuer:
         self._subsidised = {x.name for x in routes if x.capex_subsidies.windows or x.debt_subsidies.windows}
 
     def terms(self, technology: str, country: str, capex_share: float, life_share: float = 1.0) -> FinancingTerms:
-        """For a project that costs a share of greenfield, and buys a share of a full life."""
+        """The terms of a project that costs a share of greenfield, and buys a share of a full life."""
         key = technology, country, capex_share, life_share
         if (terms := self._terms.get(key)) is None:
             capex = paid = self._capex_usd_t[technology][country] * self._learning[technology] * capex_share
@@ -86,7 +86,7 @@ class Valuer:
         return CapitalProject(point, terms, capacity_t, outlook.ready_year, self._finance.lifetime_years)
 
     def renewal(self, point: OperatingPoint, start_year: int, end_year: int, capacity_t: int = 1) -> CapitalProject:
-        """Running on as it does today, for the brownfield share of capex, pro rata for a short life."""
+        """A renovation to run on as today, for the brownfield share of capex, pro rata for a short life."""
         technology, country, years = key = point.technology, point.country, end_year - start_year
         if key not in self._renewals:
             share = self.outlook.scenario.technologies[technology].renovation_share
@@ -96,18 +96,18 @@ class Valuer:
         return CapitalProject(point, terms, capacity_t, start_year, years, bonus)
 
     def margins_with_bonus(self, points: Sequence[OperatingPoint]) -> Array:
-        """Of furnaces that keep their technology, by year and for a tonne of capacity."""
+        """The margins of furnaces that keep their technology, by year and for a tonne of capacity."""
         bonus = [self.bonus_usd_t(x.country, x.technology, x.technology) * x.utilisation for x in points]
         return np.asarray(self.outlook.forecast.margins(points) + packed(bonus)[:, None])
 
     def running_usd_t(self, point: OperatingPoint, years: int) -> float:
-        """Today's value of those margins over so many years from next."""
+        """Today's value of a point's margins with its bonus, over so many years from next."""
         margins, rate = self.outlook.forecast.margin(point), self._equity[point.country]
         bonus = self.bonus_usd_t(point.country, point.technology, point.technology) * point.utilisation
         return float((margins + bonus).dot(finance.discounts(rate, len(margins), 1, years)))
 
     def renovations_usd_t(self, points: Sequence[OperatingPoint], margins_with_bonus: Array) -> Array:
-        """The NPV of each one's `renewal` for a full life from next year, for a tonne of capacity."""
+        """The NPV of each point's `renewal` for a full life from next year, for a tonne of capacity."""
         kinds: dict[tuple[str, str], int] = {}
         kind = [kinds.setdefault((point.technology, point.country), len(kinds)) for point in points]
         technologies = self.outlook.scenario.technologies
@@ -131,7 +131,7 @@ class Valuer:
         return self._npvs(projects, [self.outlook.forecast.margins([project.point for project in projects])])[0]
 
     def npvs_under(self, projects: Sequence[CapitalProject], *forecasts: MarginForecast) -> list[list[float]]:
-        """A list for each set of prices."""
+        """The projects' NPVs, in a list for each set of prices."""
         points: dict[OperatingPoint, int] = {}
         places = np.array([points.setdefault(project.point, len(points)) for project in projects], np.int64)
         batches = by_technology(list(points), self.outlook.assumptions)
@@ -196,7 +196,7 @@ class Valuer:
         )
 
     def _subsidies(self, project: CapitalProject) -> tuple[str, ...]:
-        """Those on capital that hold today, and those on running costs that hold in any year of its life."""
+        """A project's subsidies: on capital those of today, and on running costs those of any year of its life."""
         assumptions = self.outlook.assumptions
         route = assumptions.routes[project.point.technology]
         row, today = self.outlook.cell(project.point.country)

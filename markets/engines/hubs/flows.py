@@ -63,10 +63,10 @@ def _site_arcs(model: Formulation, tonnes: Floats) -> tuple[Ints, Ints, Ints, Fl
 
 
 def _lane_flows(model: Formulation, commodity: str, lanes: Lanes, tonnes: Floats, embedded: Floats) -> Any:
-    """The columns of their flow table. `embedded` is the mean tCO2 a tonne of what enters each export hub."""
+    """The lanes' flows, as columns. `embedded` is the mean tCO2 a tonne of what enters each export hub."""
     terms, used = model.market.terms, np.flatnonzero(tonnes[lanes.column])
     t, route = tonnes[lanes.column[used]], (lanes.origin[used], lanes.destination[used])
-    charge = terms.carbon_rate[commodity][route] * embedded[lanes.source[used]] + terms.mean_charge[commodity][route]
+    charge = terms.border_charge(commodity, embedded[lanes.source[used]], route)
     paid = [t * rate for rate in (terms.freight[commodity][route], terms.tariff[commodity][route], charge)]
     sites = model.market.sites
     hubs = len(sites.ids) + lanes.source[used], len(sites.ids) + lanes.target[used]

@@ -23,7 +23,7 @@ from markets.prepared.shares import independent_rules
 PROBE = 1e-6
 """What the pricing solve asks of every import hub, in the solver's unit (a tonne in a world market).
 
-A hub through which nothing flows has a whole range of duals. With a trickle, it has one: the cost of the next tonne.
+A hub through which nothing flows has a whole range of duals. With a probe, it has one: the cost of the next tonne.
 """
 
 HEADROOM = 1.05
@@ -200,7 +200,7 @@ class Formulation:
                 self._draft.linking_rows.put(rows)
 
     def _add_feed_columns(self, fleet: ProcessFleet, pairs: tuple[Ints, Ints]) -> Iterator[Feed]:
-        """A cold input has one column a furnace; a hot one has a column for each neighbour that makes it."""
+        """A column for each furnace's cold input, and for each neighbour that makes its hot one."""
         for outputs, recipes in fleet.method.groups.items():
             for recipe in recipes:
                 if recipe.input in self.hubs:
@@ -283,7 +283,7 @@ class Formulation:
         return column, owner
 
     def _add_probe_columns(self) -> Ints:
-        """A shut outlet at every open import hub. The pricing solve asks for a trickle through each."""
+        """A shut outlet at every open import hub. The pricing solve asks for `PROBE` through each."""
         first, countries = self._draft.columns.size, keys_of(self.market.terms.countries)
         for commodity, hubs in self.hubs.items():
             column = self._draft.columns.add(joined(countries, f"probe {commodity}"), 0, 0)

@@ -32,7 +32,7 @@ class Hubs:
 
 
 def add_hub_rows(draft: Draft, market: Market, commodity: str, selling: dict[str, Ints]) -> Hubs:
-    """`selling` gives the countries that sell the commodity, by process (OPEN for suppliers)."""
+    """A row in - out = 0 for each hub. `selling` gives the countries that sell, by process (OPEN for suppliers)."""
     terms, forbidden = market.terms, market.recipe_book.forbidden
     makers, users = market.recipe_book.makers(commodity), market.recipe_book.users(commodity)
     seller_class = _classes({maker: tuple(u for u in users if (maker, u) in forbidden) for maker in makers})
@@ -66,7 +66,7 @@ def _classes(barred: dict[str, tuple[str, ...]]) -> dict[str, str]:
 
 
 def _add_export_rows(draft: Draft, origins: Ints, carbon_rate: Floats, places: Keys) -> tuple[Exits, Ints]:
-    """Also gives the hub that serves each origin and destination. A hub is named after the first that it serves."""
+    """The export hubs, each named after the first country it serves, and the hub of each origin and destination."""
     rates, count = carbon_rate[origins], len(places)
     first = np.zeros(rates.shape, np.int64)
     unmatched = rates != rates[:, :1]

@@ -22,7 +22,7 @@ def solve_prices(model: Formulation, ceiling: float, start: Basis) -> tuple[Marg
 
 
 def pricing_solver(model: Formulation, ceiling: float, start: Basis) -> Solver:
-    """With `one_price`, its flows are those of the market itself."""
+    """The solver of the pricing programme. With `one_price`, its flows are those of the market itself."""
     return Solver(_pricing_programme(model, ceiling), model.lanes, np.ones_like(model.drawn_on), start)
 
 
@@ -46,7 +46,7 @@ def _delivered(model: Formulation, solution: Solution, ceiling: float) -> dict[s
 
 
 def _by_country(model: Formulation, prices: Floats) -> dict[str, float]:
-    """In cents: the tie-breaking costs sit in the digits below."""
+    """Prices in cents, as the tie-breaking costs sit in the digits below."""
     return dict(zip(model.market.terms.countries, (prices.round(2) + 0.0).tolist(), strict=True))
 
 
@@ -55,10 +55,8 @@ def _rents(model: Formulation, duals: Floats) -> Rents:
     for cap, dual in zip(model.market.terms.caps, duals[model.cap_rows].tolist(), strict=True):
         quotas[cap.name] -= dual
     limits = iter(((-duals[model.limit_rows]).round(4) + 0.0).tolist())
-    quality, fuel = (
-        {ceiling.country: round(next(limits), 2) for ceiling in case.scrap_ceilings},
-        dict[str, dict[str, float]](),
-    )
+    quality = {ceiling.country: round(next(limits), 2) for ceiling in case.scrap_ceilings}
+    fuel = dict[str, dict[str, float]]()
     for supply in case.fuel_supplies:
         fuel.setdefault(supply.carrier, {})[supply.country] = next(limits)
     premiums = (duals[model.mandate_rows].round(2) + 0.0).tolist()
@@ -67,7 +65,7 @@ def _rents(model: Formulation, duals: Floats) -> Rents:
 
 
 def seller_prices(model: Formulation, duals: Floats) -> Floats:
-    """By site and commodity, or NaN. A seller's own row is worth what its best hub or neighbour pays."""
+    """Each seller's price by site and commodity, or NaN: what its best hub or neighbour pays."""
     sites = model.market.sites
     prices = np.full((len(sites.ids), len(sites.commodities)), np.nan)
     for fleet in model.fleets:
@@ -129,7 +127,7 @@ def _ex_works(
 
 
 def _typical_embedded(model: Formulation, makers: list[ProcessFleet]) -> Floats:
-    """By country: the makers' embedded tCO2 a tonne, weighted by capacity; the world's where it has none."""
+    """Each country's embedded tCO2 a tonne, weighted by its makers' capacity; the world's where it has none."""
     capacity, carbon = np.zeros((2, len(model.market.terms.countries)))
     for fleet in makers:
         size = fleet.capacity
@@ -173,10 +171,11 @@ def _idle_bids(model: Formulation, commodity: str, delivered: dict[str, Floats])
 
 
 def _route_costs(model: Formulation, solution: Solution, commodity: str, embedded: Floats) -> Floats:
-    """From by to: freight, duties and the rents of caps, for a producer with its origin's embedded emissions."""
+    """Freight, duties and the rents of caps, from by to, for a producer with its origin's embedded emissions."""
     terms = model.market.terms
-    cost = terms.freight[commodity] + terms.tariff[commodity] + terms.carbon_rate[commodity] * embedded[:, None]
-    cost += terms.mean_charge[commodity]
+    cost: Floats = (
+        terms.freight[commodity] + terms.tariff[commodity] + terms.border_charge(commodity, embedded[:, None])
+    )
     if habits := terms.habits.get(commodity):  # a country that makes none would start as a stranger everywhere
         cost += habits.no_habit.max() * (1 - np.eye(len(cost)))
     # The steps of one tariff-rate quota share their routes, and the duals may split its rent among them in any way.

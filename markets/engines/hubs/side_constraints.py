@@ -23,7 +23,7 @@ def add_step_columns(
 
 
 def add_habit_rows(model: "Formulation", draft: Draft) -> Ints:
-    """A row for each pair of countries ties all its lanes to the steps of its curve. Gives those lanes' columns."""
+    """A row for each pair of countries: the sum of its lanes = the sum of its curve's steps. Gives those lanes."""
     market, tied = model.market, [np.empty(0, np.int64)]
     countries, (width, level) = keys_of(market.terms.countries), np.array(HABIT_STEPS).T
     for commodity, habits in market.terms.habits.items():
@@ -48,7 +48,7 @@ def add_habit_rows(model: "Formulation", draft: Draft) -> Ints:
 
 
 def add_charge_limit_rows(model: "Formulation", draft: Draft) -> Ints:
-    """Gives their rows."""
+    """A row for each scrap ceiling, fuel supply and output target: weighted inputs - steps beyond <= limit."""
     limits, unit_t = model.market.limits, model.market.unit_t
     keys, most = keys_of(limit.name for limit in limits), np.array([limit.limit for limit in limits]) / unit_t
     exact = np.array([limit.below is not None for limit in limits], dtype=bool)

@@ -20,7 +20,7 @@ _Period: TypeAlias = tuple[Furnace, str, int, int]
 
 
 class Committed:
-    """Those of one product, with a row for each period in which a furnace has a charge to run on."""
+    """One product's committed furnaces, with a row for each period in which one has a charge to run on."""
 
     def __init__(
         self, product: Product, state: State, hot_radius: HotRadius, chain: FleetChain, costing: MarginForecast
@@ -60,7 +60,7 @@ class Committed:
             self.points.append(OperatingPoints(route, at, self.rows[at], scale[at], normal, shares))
 
     def runs(self, ahead: int | Ints) -> Mask:
-        """In a year from now, or with a column for each of several."""
+        """Whether each row runs so many years from now; with a column for each, if there are several."""
         return np.asarray(np.less_equal.outer(self.first, ahead) & np.greater_equal.outer(self.last, ahead))
 
     def charged_t(self, *feeds: str) -> Array:

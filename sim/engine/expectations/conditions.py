@@ -15,7 +15,7 @@ from sim.engine.expectations.committed import Committed
 
 
 class MarketConditions:
-    """Prices are by commodity, with an entry a country; NaN where there is none."""
+    """The cleared market. Prices are by commodity, with an entry a country; NaN where there is none."""
 
     def __init__(
         self, state: State, assumptions: Assumptions, hot_radius: HotRadius, chain: FleetChain, auction: Auction,
@@ -60,7 +60,7 @@ class MarketConditions:
         )
 
     def shipped_t(self, commodity: str) -> Array:
-        """From by to, home sales included."""
+        """A commodity's flows, from by to, home sales included."""
         countries, trade = len(self.assumptions.calendar.countries), self.chain.trade
         flows, own = np.zeros((countries, countries)), self.shipments_of(commodity)
         flows[trade.origin[own], trade.destination[own]] = trade.t[own]

@@ -12,7 +12,7 @@ from sim.engine.expectations.conditions import MarketConditions
 
 
 class FleetCosts(NamedTuple):
-    """Tables with the rows of `Committed` and a column a year, this year first."""
+    """Unit costs and capacities, with the rows of `Committed` and a column a year, this year first."""
 
     usd_t: Array
     capacity_t: Array  # what it can make
@@ -36,7 +36,7 @@ class Forecast(NamedTuple):
 def fleet_costs(
     conditions: MarketConditions, product: Product, costing: MarginForecast, iron_premium_usd_t: float = 0.0
 ) -> FleetCosts:
-    """A furnace that ran starts from the cost that it really had, and moves as `costing` expects."""
+    """The committed fleet's costs. A furnace that ran starts from its real cost, and moves as `costing` expects."""
     assumptions, committed = conditions.assumptions, conditions.committed[product]
     costs = costing.unit_costs(committed.points)
     costs += np.nan_to_num(committed.cost_usd_t - costs[:, 0])[:, None]

@@ -10,7 +10,7 @@ from events.inputs.values import ByYear, Value, in_year
 
 
 def expected_scenario(scenario: Scenario, year: int) -> Scenario:
-    """The scenario itself, with foresight. This year's figures are the same either way."""
+    """The paths that investors expect: with foresight, the scenario itself. This year's figures never differ."""
     rules, unannounced = scenario.expectations, year < (scenario.carbon.announced_year or year)
     if scenario.decisions.foresight and not unannounced:
         return scenario

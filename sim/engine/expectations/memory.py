@@ -30,7 +30,7 @@ def remembered_output_t(conditions: MarketConditions, committed: Committed) -> A
 
 
 def foreseen(conditions: MarketConditions, buying: Prices, selling: Prices) -> dict[str, Array]:
-    """By country: how far costs, the law and committed capacity will move each cold commodity's price in a year."""
+    """How far costs, the law and committed capacity will move each cold commodity's price in a year, by country."""
     if conditions.state.scenario.investor_memory is None:
         return {}
     cold = {name: path for name, path in buying.items() if conditions.assumptions.cold(name) == name}
@@ -40,7 +40,7 @@ def foreseen(conditions: MarketConditions, buying: Prices, selling: Prices) -> d
 def remembered_prices(
     conditions: MarketConditions, buying: Prices, selling: Prices
 ) -> tuple[dict[str, Array], dict[str, Array]]:
-    """From next year, paths start from the mean of the last years' prices.
+    """Buying and selling prices whose paths, from next year, start from the mean of the last years'.
 
     Each past price is first moved by the changes foreseen since, or a rising carbon price would pass for bad luck.
     """

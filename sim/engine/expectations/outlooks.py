@@ -28,7 +28,7 @@ class Expectations(NamedTuple):
 def form_expectations(
     conditions: MarketConditions, carbon_factor: float = 1.0, price_factor: float = 1.0
 ) -> Expectations:
-    """The factors make a future other than the expected one; they apply from next year."""
+    """The forecast and the outlook. The factors, from next year on, make another future than the expected one."""
     assumptions, year, scenario = conditions.assumptions, conditions.state.year, conditions.state.scenario
     forecast = regime_of(scenario).forecast(conditions, carbon_factor)
     world = {product: path.world_usd_t.copy() for product, path in forecast.paths.items()}
@@ -138,7 +138,7 @@ def _for_export(
 
 
 def _utilisation(conditions: MarketConditions, product: Product) -> float:
-    """Where there is no furnace to go by, a furnace expects to run as much as it can."""
+    """The world's output over its capacity; one, where there is no furnace to go by."""
     committed = conditions.committed[product]
     capacity_t = running_total(committed.capacity_t[committed.first == 0])
     made_t = float(conditions.made_t(product).sum())
@@ -163,11 +163,9 @@ def _expected_utilisation(
     conditions: MarketConditions, output_t: Mapping[Product, Array], world: Mapping[Product, float]
 ) -> dict[tuple[str, str], float]:
     """A technology's mean in its country; where it is new there, the world's mean for its product."""
-    assumptions, scenario, countries = (
-        conditions.assumptions,
-        conditions.state.scenario,
-        conditions.assumptions.calendar.countries,
-    )
+    assumptions = conditions.assumptions
+    scenario = conditions.state.scenario
+    countries = conditions.assumptions.calendar.countries
     shares = {name: np.full(len(countries), world[x.product]) for name, x in scenario.technologies.items()}
     for product, committed in conditions.committed.items():
         for points in committed.points:

@@ -24,7 +24,7 @@ def expected_rents(conditions: MarketConditions) -> ExpectedRents:
 
 
 def _fuel(conditions: MarketConditions) -> dict[str, Array]:
-    """Today's rent, or if that is more, the rent once what is committed burns its share."""
+    """Each fuel's rent: today's, or if that is more, the rent once what is committed burns its share."""
     assumptions, state, calendar = conditions.assumptions, conditions.state, conditions.assumptions.calendar
     assert state.market is not None
     lag, use = state.scenario.finance.construction_years, _fuel_committed(conditions)
@@ -43,10 +43,8 @@ def _fuel_committed(conditions: MarketConditions) -> dict[str, Array]:
     for committed in conditions.committed.values():
         capacity_t = committed.capacity_t * committed.runs(lag)
         for points in committed.points:
-            balance, output_t = (
-                points.route.energy_balance,
-                (points.scale * points.utilisation)[:, 0] * capacity_t[points.at],
-            )
+            balance = points.route.energy_balance
+            output_t = (points.scale * points.utilisation)[:, 0] * capacity_t[points.at]
             reductant = balance.reductant[points.rows, conditions.state.year + lag - calendar.first_year]
             for carrier, burnt in use.items():
                 units = (points.shares * balance.units_of(carrier)[reductant]).sum(axis=1)
@@ -66,7 +64,7 @@ def _quality(conditions: MarketConditions) -> dict[str, Array]:
 
 
 def _iron_co2(conditions: MarketConditions) -> dict[str, Array]:
-    """A country's own mean, or else the world's. Iron that nobody makes yet is left out, and qualifies for nothing."""
+    """Iron's embedded CO2: a country's mean, or else the world's. A form that nobody makes qualifies for nothing."""
     chain = conditions.chain
     embedded = sum(chain.embedded[chain.outputs.node, scope - 1] for scope in set(conditions.assumptions.boundary))
     co2_t = conditions.by_cold_output(chain.outputs.t * embedded)

@@ -29,7 +29,7 @@ class Response(NamedTuple):
 
 
 def steel_response(conditions: MarketConditions, cost_rise: Array, capacity_t: Array) -> Response:
-    """`cost_rise` and `capacity_t` are of the committed fleet, by country and year."""
+    """Steel's rise, for g = supply x cost rise + new demand - new output + imports shut out, by country and year."""
     scenario, assumptions = conditions.state.scenario, conditions.assumptions
     rules, price, made = scenario.offer_curves, conditions.ex_works[scenario.steel], conditions.made_t("steel")
     assert rules is not None
@@ -50,7 +50,7 @@ def steel_response(conditions: MarketConditions, cost_rise: Array, capacity_t: A
 
 
 def scrap_response(conditions: MarketConditions) -> Response | None:
-    """Committed furnaces' need for scrap, against the growth in its supply."""
+    """Scrap's rise, for g = the growth in committed furnaces' need - the growth in its supply."""
     scenario, assumptions = conditions.state.scenario, conditions.assumptions
     scrap = next((name for name in scenario.scraps if name in conditions.buying), None)
     if scrap is None or not scenario.price_response or not scenario.offer_curves:
@@ -91,7 +91,7 @@ def _any_trade(conditions: MarketConditions) -> float:
 
 
 def _until_ready(conditions: MarketConditions, rise: Array, price: Array) -> Array:
-    """Beyond the building time nothing is committed, so the balance is taken to stay as it is then."""
+    """A rise held from the building time on, as nothing later is committed, and within `largest_price_move`."""
     scenario = conditions.state.scenario
     lag, most = scenario.finance.construction_years, scenario.expectations.largest_price_move * price[:, None]
     rise[:, lag:] = rise[:, lag, None]
@@ -99,5 +99,5 @@ def _until_ready(conditions: MarketConditions, rise: Array, price: Array) -> Arr
 
 
 def _rounded(rise: Array) -> Array:
-    """To cents, since the last digits of an inverse depend on the linear algebra library's threads."""
+    """A rise in cents, since the last digits of an inverse depend on the linear algebra library's threads."""
     return rise.round(2)

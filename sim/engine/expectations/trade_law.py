@@ -7,11 +7,12 @@ from agents.economics.finance import Array
 from events.inputs.policy import CarbonBorder, Tariff
 from events.inputs.values import ByYear
 from markets.arrays import Ints, Mask, sums
+from markets.prepared.tariffs import border_rate
 from sim.engine.expectations.conditions import MarketConditions
 
 
 def shut_out_t(conditions: MarketConditions, flows: Array, scale_usd_t: float) -> Array:
-    """By country and year: the imports that it would lose at today's prices, less the exports."""
+    """The imports that each country would lose in each year at today's prices, less the exports."""
     scenario, calendar = conditions.state.scenario, conditions.assumptions.calendar
     if not scenario.investors_do("read_trade_law"):
         return np.zeros((len(flows), calendar.horizon))
@@ -34,7 +35,7 @@ def shut_out_t(conditions: MarketConditions, flows: Array, scale_usd_t: float) -
 
 
 def _is_foreseen(policy: Tariff | CarbonBorder, conditions: MarketConditions) -> bool:
-    """With no year of announcement, it is known from the start to those who have foresight."""
+    """Whether investors know of a policy on steel. One with no date of announcement needs foresight."""
     scenario, announced = conditions.state.scenario, policy.announced_year
     known = scenario.decisions.foresight if announced is None else announced <= conditions.state.year
     return known and scenario.steel in scenario.select_commodities(policy.commodity)
@@ -50,7 +51,7 @@ def _in_force(policy: Tariff | CarbonBorder, conditions: MarketConditions) -> Ma
 
 
 def _duty_usd_t(name: str, tariff: Tariff, traded_t: float, scale_usd_t: float, conditions: MarketConditions) -> Array:
-    """On the last tonne. Under a quota, that is what would hold trade to it, up to the full duty."""
+    """The duty on the last tonne. Under a quota, that is what would hold trade to it, up to the full duty."""
     full: Array = _path(tariff.usd_t, conditions) + _path(tariff.rate, conditions) * conditions.mean_ex_works("steel")
     full *= _in_force(tariff, conditions)
     if tariff.duty_free_mt is None:
@@ -62,7 +63,7 @@ def _duty_usd_t(name: str, tariff: Tariff, traded_t: float, scale_usd_t: float, 
 
 
 def _charge_usd_t(border: CarbonBorder, origin: Ints, destination: Ints, conditions: MarketConditions) -> Array:
-    """By lane and year, on each origin's mean emissions today."""
+    """A border's charge by lane and year, on each origin's mean emissions today."""
     assumptions, state = conditions.assumptions, conditions.state
     trade, steel = conditions.chain.trade, conditions.shipments_of(state.scenario.steel)
     embedded = np.asarray(sum(trade.embedded[steel, scope - 1] for scope in {*assumptions.boundary}))
@@ -70,5 +71,5 @@ def _charge_usd_t(border: CarbonBorder, origin: Ints, destination: Ints, conditi
     price = assumptions.carbon_price_usd_t[:, assumptions.calendar.ahead(state.year)]
     phase = _path(border.phase_in, conditions) * _in_force(border, conditions)
     mean_t = co2_t / np.maximum(conditions.made_t("steel"), 1.0)
-    charge: Array = np.maximum(price[destination] - price[origin], 0.0) * phase * mean_t[origin, None]
+    charge: Array = np.maximum(border_rate(price[origin], price[destination], phase), 0.0) * mean_t[origin, None]
     return charge

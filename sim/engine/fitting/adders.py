@@ -23,7 +23,7 @@ from sim.engine.market.offers import markup_usd_t
 
 
 class Adders:
-    """Arrays are by country. A low adder would meet the floor of the offers and do nothing, so each has a least."""
+    """Each route's adders, by country. A low one would meet the offers' floor and do nothing, so each has a least."""
 
     def __init__(self, assumptions: Assumptions, figures: Figures, available: Mapping[FittedRoute, Array]) -> None:
         scenario, self._countries = assumptions.scenario, assumptions.calendar.countries

@@ -17,7 +17,7 @@ from sim.inputs.scenario.references import listed
 
 @frozen(eq=False)
 class Figures:
-    """Arrays are by country, and NaN where a figure is unknown."""
+    """The base year's output and trade. Arrays are by country, and NaN where a figure is unknown."""
 
     steel: Array
     electric: Array
@@ -33,7 +33,7 @@ class Figures:
 
 
 def figures_of(scenario: Scenario, base: BaseYear, available: Mapping[FittedRoute, Array]) -> Figures:
-    """`available` is what each country's furnaces can make."""
+    """The statistics, made to agree. `available` is what each country's furnaces can make."""
     countries, notes = np.array(scenario.places().countries), list[str]()
     observed, demand = _column(scenario, base, "steel_mt"), _by_country(scenario, scenario.demand_mt, base.year)
     rules = base.fitting
@@ -71,7 +71,7 @@ def figures_of(scenario: Scenario, base: BaseYear, available: Mapping[FittedRout
 def _steel_trade(
     scenario: Scenario, base: BaseYear, observed: Array, steel: Array, demand: Array, notes: list[str]
 ) -> Array:
-    """Output that the fleet cannot make is imported instead."""
+    """The matrix of trade in steel. Output that the fleet cannot make is imported instead."""
     if (given := _given(scenario, base, "steel", notes)) is not None:
         exports, imports = given.sum(axis=1), given.sum(axis=0)
         if (exports <= steel).all() and (steel == observed).all():
@@ -110,10 +110,8 @@ def _scrap(scenario: Scenario, base: BaseYear, use: Array, notes: list[str]) -> 
         stated = [_column(scenario, base, name) for name in ("scrap_exports_mt", "scrap_imports_mt")]
         exports = np.where(np.isnan(stated[0]), np.maximum(supply + np.nan_to_num(stated[1]) - use, 0), stated[0])
         imports = np.where(np.isnan(stated[1]), np.maximum(use + exports - supply, 0), stated[1])
-        exports, imports = (
-            np.minimum(exports, rules.most_scrap_factor * rules.usual_use * supply),
-            np.minimum(imports, rules.most_exported * use),
-        )
+        exports = np.minimum(exports, rules.most_scrap_factor * rules.usual_use * supply)
+        imports = np.minimum(imports, rules.most_exported * use)
         if (excess := exports.sum() - imports.sum()) > 0:
             exports = _lessened(exports, np.isnan(stated[0]), excess)
         else:
@@ -125,7 +123,7 @@ def _scrap(scenario: Scenario, base: BaseYear, use: Array, notes: list[str]) -> 
 
 
 def _lessened(totals: Array, guessed: Mask, excess: float) -> Array:
-    """Guesses give way first, by up to a half."""
+    """Totals less an excess. Guesses give way first, by up to a half."""
     first = min(excess, totals[guessed].sum() / 2)
     less = totals * (1 - guessed * first / (totals[guessed].sum() or 1.0))
     return np.asarray(less * (1 - (excess - first) / (less.sum() or 1.0)))

@@ -29,7 +29,7 @@ from markets import case
 from markets.arrays import sums
 from markets.clearing import Auction
 from markets.prepared.geography import distance_km
-from markets.prepared.tariffs import Cap, TradeTerms, mean_embedded
+from markets.prepared.tariffs import Cap, mean_embedded
 from sim.engine.fitting.adders import Adders
 from sim.engine.fitting.figures import Figures, figures_of
 from sim.engine.market.cases import LastYear, build_case
@@ -47,7 +47,7 @@ _OFF = 0.02, 0.1  # a share and Mt: a figure further off than both is reported
 
 
 def fit_base_year(scenario: Scenario, fleet: Fleet) -> Fit | None:
-    """None for a scenario that fits no year."""
+    """The base year's fit; none for a scenario that fits no year."""
     if not scenario.is_fitted or (base := scenario.base_year) is None:
         return None
     if fleet.kind == "stand-in" and (times := scenario.fleet.stand_in_multiple) > 1:
@@ -221,9 +221,9 @@ class _Fitting:
                 at_works < self.assumptions.scenario.market.price_ceiling_usd_t
             )
             at_works = np.where(sound, at_works, np.median(at_works[sound]) if sound.any() else _ANY_PRICE)
-            asked[goods] = (
-                at_works[:, None] + terms.freight[name] + terms.tariff[name] + _border_charges(held, terms, name)
-            )
+            mean_co2 = mean_embedded(held, auction.market.recipe_book.makers(name), terms.position)[:, None]
+            charge = terms.border_charge(name, mean_co2)
+            asked[goods] = at_works[:, None] + terms.freight[name] + terms.tariff[name] + charge
             for cap in {cap.name: cap for cap in terms.caps if name in cap.commodities}.values():
                 asked[goods] += cap.routes * _rent(cap, flows * MT, prices.rents.quotas[cap.name])
             bought = flows.sum(axis=0)
@@ -254,14 +254,7 @@ class _Fitting:
 
 
 def _rent(cap: Cap, flows_t: Array, dual: float) -> float:
-    """Held lanes hide a quota's rent. Where they fill it, all that is known is the duty beyond it."""
+    """A quota's rent. Held lanes hide it: where they fill the quota, all that is known is the duty beyond it."""
     if math.isfinite(cap.excess_duty):
         return cap.excess_duty * float(flows_t[cap.routes].sum() > cap.limit)
     return dual if dual < _HOLDING.scale * 0.04 else 0.0
-
-
-def _border_charges(held: case.Case, terms: TradeTerms, commodity: str) -> Array:
-    """On each origin's mean emissions."""
-    makers = [name for name, x in held.processes.items() if any(commodity in recipe.outputs for recipe in x.recipes)]
-    mean = mean_embedded(held, makers, terms.position)[:, None]
-    return terms.mean_charge[commodity] + terms.carbon_rate[commodity] * mean

@@ -22,7 +22,7 @@ _Block = tuple[Ints, float]  # some cells of the flattened matrix, and their tot
 def estimate(
     scenario: Scenario, base: BaseYear, goods: Traded, exports: Array, imports: Array, given: Array | None = None
 ) -> Array:
-    """From by to, in Mt. Rows, columns, regions and quotas are scaled in turn. A `given` matrix keeps its pattern."""
+    """Trade from by to, scaled to rows, columns, regions and quotas in turn. A `given` matrix keeps its pattern."""
     if given is not None:
         _scale(given := given.copy(), exports, imports, list(_quotas(scenario, base, goods)), 10 * _ROUNDS)
         return given

@@ -21,7 +21,7 @@ class Cleared(NamedTuple):
 
 
 class Auctioneer:
-    """It keeps what one year's case shares with the next, and nothing that bears on the outcome."""
+    """Clears each year. It keeps what one year's case shares with the next, and nothing that bears on the outcome."""
 
     def __init__(self, assumptions: Assumptions, hot_radius: HotRadius) -> None:
         self._assumptions, self._hot_radius = assumptions, hot_radius

@@ -26,7 +26,7 @@ def bids(
     last: Mapping[str, FurnaceOperated],
     prices: Mapping[str, float],
 ) -> tuple[case.Furnace, ...]:
-    """`last` is the year before; `prices` are the reference prices."""
+    """Each operating furnace's bid. `last` is the year before; `prices` are the reference prices."""
     year, found, operating = state.year, [], state.operating()
     counting = [*state.scenario.carbon_borders.values(), *state.scenario.mandates.values()]
     charged = any(policy.holds_in(year) for policy in counting)
@@ -126,7 +126,7 @@ def _opex_subsidy_usd_t(
     year: int,
     prices: Mapping[str, float],
 ) -> float:
-    """It covers materials too, whose cost is not known until the market clears, so last year's books stand in."""
+    """A bid's subsidy. It covers materials, whose cost is not yet known, so last year's books stand in."""
     route, cell = assumptions.routes[furnace.technology], assumptions.calendar.cell(furnace.country, year)
     if not route.opex_subsidies.share[cell] and not route.opex_subsidies.amount[cell]:
         return 0.0
@@ -149,7 +149,7 @@ def _asked_prices(assumptions: Assumptions, year: int) -> dict[str, float]:
 
 
 def _last_books(furnace: Furnace, last: Mapping[str, FurnaceOperated], year: int) -> FurnaceOperated | None:
-    """None for a furnace that is new, rebuilt or was idle."""
+    """A furnace's books of last year; none if it is new, rebuilt or was idle."""
     before = last.get(furnace.id)
     return before if before and before.outputs_t and furnace.start_year < year else None
 

@@ -36,7 +36,7 @@ def with_curves(
 
 
 def _habits(plain: case.Case, state: State, last: Mapping[str, FurnaceOperated], fit: Fit) -> Iterator[case.Habit]:
-    """A share of this year's demand; for scrap, of last year's use."""
+    """Each lane's habit: a share of this year's demand; for scrap, of last year's use."""
     countries = state.scenario.countries
     for commodity, habits in fit.habits.items():
         used = Counter[str]()

@@ -134,7 +134,7 @@ def _most_scrap_t(route: Route, scraps: Collection[str]) -> float:
 
 
 def _asked_usd_t(offer: Sequence[tuple[float, float]], t: float, capacity_t: float) -> float:
-    """For the last of so many tonnes."""
+    """What an offer asks for the last of so many tonnes."""
     return next((usd_t for share, usd_t in offer if t <= share * capacity_t + 1), offer[-1][1])
 
 
