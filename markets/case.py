@@ -131,7 +131,7 @@ class Habit(Entry, frozen=True, kw_only=True):
 
 
 class ScrapCeiling(Entry, frozen=True, kw_only=True):
-    """These commodities are at most this share of all that these processes charge in a country."""
+    """A cap on these commodities' share of all that these processes charge in a country."""
 
     country: str
     commodities: tuple[str, ...]

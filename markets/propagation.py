@@ -125,7 +125,7 @@ def propagate(case: Case, clearing: Clearing) -> Chain:
 
 
 def upstream_first(flows: Sequence[Flow], case: Case) -> list[Node]:
-    """Processes form no cycle, so the graph needs one node for all furnaces of each, and one for each end."""
+    """The nodes, upstream first. Processes form no cycle, so one graph node serves each process and each end."""
     kinds: dict[Node, object] = {furnace.id: (furnace.process,) for furnace in case.furnaces}
     kinds.update([(supplier.id, "supply") for supplier in case.suppliers])
     kinds.update([(demand.id, "demand") for demand in case.demand])
@@ -141,7 +141,7 @@ def _idle() -> Bill:
 
 
 def _arrivals(flows: list[Flow], loads: dict[tuple[Node, str], Load]) -> dict[str, list[float]]:
-    """By commodity: the tonnes, followed by the totals of their load."""
+    """Each commodity's tonnes, followed by the totals of their load."""
     totals: dict[str, list[float]] = {}
     for flow in flows:
         t, paid = flow.t, flow.tariff_usd + flow.border_charge_usd
@@ -163,7 +163,7 @@ def _bill(
     loads: dict[tuple[Node, str], Load],
     hot: frozenset[str],
 ) -> Bill:
-    """Also enters the load of each output in `loads`."""
+    """A furnace's bill. Also enters each output's load in `loads`."""
     arrivals, output = _arrivals(flows, loads), sum(outputs.values())
     materials, hot_sources = {}, dict[str, float]()
     energy = carbon = one = two = three = 0.0

@@ -44,7 +44,7 @@ def stored_co2(market: Market, ledger: Ledger) -> dict[str, float]:
 
 
 def _furnaces(market: Market, method: ProcessRules, site: Ints, received: Floats, sent: Floats) -> Iterator[Breach]:
-    """Those of one process. The tables have a column for each commodity."""
+    """Breaches by the furnaces of one process. The tables have a column for each commodity."""
     sites, column, output = market.sites, market.sites.column, sent.sum(axis=1)
 
     def beyond(excess: Floats, what: str, size: Floats = output) -> Iterator[Breach]:

@@ -29,7 +29,7 @@ class Trade(NamedTuple):
 
 
 class _Recipes(NamedTuple):
-    """By process and commodity."""
+    """Recipes by process and commodity."""
 
     input_group: Ints  # the output group that it is charged for; -1 if it is no input
     output_group: Ints

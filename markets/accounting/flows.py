@@ -27,7 +27,7 @@ class Lines(NamedTuple):
 
 @attrs.frozen(eq=False, slots=False)
 class FlowTable:
-    """The fields of `Flow`. Sites are nodes by their numbers, and a hub is node `len(sites.ids) + hub - first_hub`."""
+    """Flows as columns. Sites are nodes by their numbers, and a hub is node `len(sites.ids) + hub - first_hub`."""
 
     market: Market
     source: Ints
@@ -98,11 +98,11 @@ class FlowTable:
         return np.array([name in commodities for name in self.market.sites.commodities], bool)[self.commodity]
 
     def totals(self, lines: Lines) -> Floats:
-        """By node."""
+        """Tonnes by node."""
         return sums(lines.node, lines.t, self.nodes)
 
     def by_furnace(self, lines: Lines) -> Floats:
-        """With a column for each commodity."""
+        """Tonnes by furnace and commodity."""
         sites = self.market.sites
         table, own = np.zeros_like(sites.energy_cost), slice(lines.until(len(sites.capacity)))
         table[lines.node[own], lines.commodity[own]] = lines.t[own]

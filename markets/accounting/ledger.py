@@ -17,12 +17,12 @@ from markets.prepared.market import Market
 from markets.result import Flow, Node
 
 Tonnes: TypeAlias = dict[Node, dict[str, float]]
-"""By node, then commodity. A node without flows has an empty entry."""
+"""Tonnes by node, then commodity. A node without flows has an empty entry."""
 
 
 @attrs.frozen(eq=False, slots=False)
 class Ledger:
-    """Each total is worked out when it is first asked for."""
+    """A market's totals, each worked out on first use."""
 
     market: Market
     flows: FlowTable
@@ -31,7 +31,7 @@ class Ledger:
 
     @cached_property
     def received_t(self) -> Floats:
-        """By node."""
+        """Tonnes by node."""
         return self.flows.totals(self.flows.arrivals)
 
     @cached_property
@@ -40,7 +40,7 @@ class Ledger:
 
     @cached_property
     def charged_t(self) -> Floats:
-        """By furnace and commodity."""
+        """Tonnes by furnace and commodity."""
         return self.flows.by_furnace(self.flows.arrivals)
 
     @property
@@ -49,7 +49,7 @@ class Ledger:
 
     @property
     def delivered_t(self) -> list[float]:
-        """By demand."""
+        """Tonnes by demand."""
         delivered: list[float] = self.received_t[self.market.sites.buyers].tolist()
         return delivered
 
@@ -76,7 +76,7 @@ class Ledger:
 
     @cached_property
     def limit_use(self) -> list[float]:
-        """In the order of the limits on the charge."""
+        """The use of each limit on the charge."""
         furnace, limit, weights = self.market.limit_weights
         use: list[float] = sums(
             limit, (weights * self.charged_t[furnace]).sum(axis=1), len(self.market.limits)
@@ -85,13 +85,13 @@ class Ledger:
 
     @cached_property
     def forgone_t(self) -> dict[str, float]:
-        """By demand that answers to price. Whatever is lacking of the tonnes wanted at any price is unmet instead."""
+        """Tonnes priced out, by elastic demand. A lack of the tonnes wanted at any price is unmet instead."""
         served = zip(self.market.case.demand, self.market.sites.firm_demand.tolist(), self.delivered_t, strict=True)
         return {demand.id: demand.quantity - max(t, firm) for demand, firm, t in served if demand.elasticity}
 
     @cached_property
     def bought_out_t(self) -> dict[str, float]:
-        """By mandate."""
+        """Tonnes by mandate."""
         case, lacking = self.market.case, {}
         for mandate in case.mandates:
             use = sum(t for demand, t in zip(case.demand, self.delivered_t, strict=True) if mandate.covers(demand))
@@ -105,7 +105,7 @@ def add_up(
     flows: FlowTable | Sequence[Flow],
     certificates: Mapping[tuple[str, str], float] = MappingProxyType({}),
 ) -> Ledger:
-    """Also shares the duty of each tariff-rate quota among the deliveries under it, pro rata."""
+    """The flows' ledger, with each tariff-rate quota's duty shared pro rata among its deliveries."""
     table = flows if isinstance(flows, FlowTable) else FlowTable.of(market, flows)
     tariff_usd, use = table.tariff_usd.copy(), []
     for cap in market.terms.caps:

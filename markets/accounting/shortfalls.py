@@ -19,7 +19,7 @@ MOST_REASONS = 5
 
 
 def find_shortfalls(market: Market, ledger: Ledger, planned: list[Flow] | None) -> tuple[Shortfall, ...]:
-    """`planned` holds the flows that an approximate engine meant to deliver."""
+    """Unmet demand and its causes. `planned` is what an approximate engine meant to deliver."""
     unmet = _unmet(market, ledger.delivered_t)
     foreseen = unmet if planned is None else _unmet(market, _delivered_t(market, planned))
     upstream = functools.cache(lambda commodity: list(_supply_limits(market, ledger, commodity)))

@@ -47,7 +47,7 @@ def weights_of(limits: Sequence[ChargeLimit], sites: Sites) -> LimitWeights:
 
 
 def read_limits(case: Case, recipe_book: RecipeBook) -> tuple[ChargeLimit, ...]:
-    """In the case's order: scrap ceilings, then fuels, then output targets."""
+    """The limits in the case's order: scrap ceilings, fuels, output targets."""
     if not (case.scrap_ceilings or case.fuel_supplies or case.output_targets):
         return ()
     standing = defaultdict[str, list[Furnace]](list)

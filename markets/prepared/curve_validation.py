@@ -23,7 +23,7 @@ from markets.prepared.sites import Sites
 
 
 def exact_only_keys(case: Case) -> list[str]:
-    """Those that only the exact engines know, by their keys."""
+    """The case's keys that only the exact engines know."""
     used = {
         "offer": any(furnace.offer for furnace in case.furnaces),
         "habit_curves": case.habit_curves,
@@ -46,7 +46,7 @@ def check_levers(case: Case, commodities: set[str], kinds: Kinds) -> None:
 
 
 def check_offers(case: Case, sites: Sites) -> None:
-    """On the arrays, which are read once. `case` is in its file's order."""
+    """Check offer curves on the arrays, which are read once. `case` is in its file's order."""
     curves = sites.offer_shares
     lower = np.where(curves.number > 0, np.roll(curves.price, 1), COST[0])
     rises = (curves.starts() < curves.width) & (lower <= curves.price) & (curves.price <= COST[1])

@@ -19,7 +19,7 @@ HABIT_STEPS: Steps = [
     *((math.exp(high) - math.exp(low), (low + high) / 2) for low, high in pairwise(HABIT_EDGES)),
     (math.inf, HABIT_EDGES[-1] + _BEYOND),
 ]
-"""For a habit of one tonne and a scale of 1 USD/t."""
+"""The steps of a one-tonne habit at a scale of 1 USD/t."""
 
 # These two are logs of the price over its reference; the third is of use over what is on offer at the listed price.
 _DEMAND_EDGES = (1.1, 0.8, 0.6, 0.45, 0.33, 0.23, 0.15, 0.08, 0.03, 0.0, -0.03, -0.08, -0.15, -0.25, -0.4, -0.7)
@@ -54,7 +54,7 @@ def demand_steps(demand: Demand, penalty: float) -> tuple[float, Steps]:
 
 
 def demand_shape(demand: Demand, penalty: float) -> tuple[float, Steps]:
-    """The same for a tonne at 1 USD. Like demands share theirs."""
+    """`demand_steps` for a tonne at 1 USD, shared by like demands."""
     if not demand.elasticity or not demand.price:
         return _FIRM
     beyond = sum([demand.price * rise > penalty for rise in _DEMAND_RISES])
@@ -63,7 +63,7 @@ def demand_shape(demand: Demand, penalty: float) -> tuple[float, Steps]:
 
 @lru_cache(maxsize=256)
 def _demand_shape(elasticity: float, beyond: int) -> tuple[float, Steps]:
-    """Without the first edges, which are `beyond` the penalty."""
+    """The shape without its first `beyond` edges, which lie above the penalty."""
     edges = _DEMAND_EDGES[beyond:]
     wanted = [math.exp(elasticity * edge) for edge in edges]
     steps = zip(pairwise(wanted), pairwise(edges), strict=True)
@@ -76,7 +76,7 @@ def supply_steps(supplier: Supplier) -> Steps:
 
 
 def supply_shape(supplier: Supplier) -> Steps:
-    """The same for a tonne at 1 USD. Like suppliers share theirs."""
+    """`supply_steps` for a tonne at 1 USD, shared by like suppliers."""
     return _supply_shape(supplier.elasticity, supplier.most) if supplier.elasticity else _FLAT
 
 
@@ -101,7 +101,7 @@ def fuel_steps(supply: FuelSupply) -> Steps:
 
 @lru_cache(maxsize=64)
 def _fuel_shape(elasticity: float) -> Steps:
-    """For a unit at 1 USD."""
+    """`fuel_steps` for a unit at 1 USD."""
     unit = FuelSupply(carrier="", country="", quantity=1.0, price=1.0, elasticity=elasticity)
     return [(width, fuel_rent(unit, use)) for width, use in _FUEL_STEPS]
 

@@ -37,7 +37,7 @@ def in_range(place: str, value: float, bounds: Range) -> None:
 
 
 def all_within(values: Sequence[Any] | Floats, bounds: Range) -> bool:
-    """A quick test of them all. The slow search for the place runs only when it fails, as it does for a None."""
+    """Whether all values are in range; a None is not. Only a failure starts the slow search for the place."""
     array = np.asarray(values, dtype=float)
     return bool(((array >= bounds[0]) & (array <= bounds[1])).all())
 

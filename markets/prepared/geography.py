@@ -16,7 +16,7 @@ SMALLEST_CELL = 1e-4  # in Earth radii; keeps the number of a grid cell within 6
 
 @functools.lru_cache(maxsize=1 << 18)
 def distance_km(lat_a: float, lon_a: float, lat_b: float, lon_b: float) -> float:
-    """Cached, because sites stay where they are from year to year."""
+    """Great-circle distance, cached because sites do not move between years."""
     north, east = math.radians(lat_b - lat_a), math.radians(lon_b - lon_a)
     narrowing = math.cos(math.radians(lat_a)) * math.cos(math.radians(lat_b))
     haversine = math.sin(north / 2) ** 2 + narrowing * math.sin(east / 2) ** 2
@@ -51,7 +51,7 @@ def neighbours(furnaces: Sequence[Furnace], radius_km: float) -> tuple[Ints, Int
 
 
 def country_distances_km(case: Case) -> Floats:
-    """From by to, between the centres of the countries' sites. A country without a site is at the mean distance."""
+    """Distances between the centres of countries' sites. A country without a site is at the mean distance."""
     located = [site for site in case.sites() if None not in (site.lat, site.lon)]
     centres = np.zeros((len(case.countries), 3))
     np.add.at(centres, [case.countries.index(site.country) for site in located], _on_sphere(located))

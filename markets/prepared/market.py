@@ -40,7 +40,7 @@ class Market:
 
 
 def open_market(case: Case) -> Market:
-    """Raises CaseError if the case is malformed."""
+    """The case, checked and prepared. Raises CaseError if it is malformed."""
     check_case(case)
     recipe_book = read_recipes(case)
     check_recipes(recipe_book)

@@ -9,7 +9,7 @@ from markets.case import Case, GroupShare, Process, Recipe
 
 @attrs.frozen
 class ShareRule:
-    """Holds when the sum of weight x tonnes charged is not negative."""
+    """A bound on a share: the sum of weight x tonnes charged is not negative."""
 
     name: str
     bound: float

@@ -30,18 +30,18 @@ class StepCurves(NamedTuple):
 
     @classmethod
     def stretched(cls, shapes: Sequence[Steps], quantities: Floats, prices: Floats) -> "StepCurves":
-        """From each one's curve for a unit at 1 USD. A shape that stands several times is read once."""
+        """Curves scaled up from their shapes for a unit at 1 USD. A repeated shape is read once."""
         distinct, place = alike(map(id, shapes))
         owner, number, width, level = cls.of([shapes[first] for first in distinct]).among(place)
         return cls(owner, number, width * quantities[owner], level * prices[owner])
 
     def among(self, owners: Ints) -> "StepCurves":
-        """Those of some owners, which are numbered anew."""
+        """The curves of some owners, numbered anew."""
         owner, step = spans(np.searchsorted(self.owner, owners), np.searchsorted(self.owner, owners + 1))
         return StepCurves(owner, self.number[step], self.width[step], self.price[step])
 
     def areas(self, amounts: Floats) -> Floats:
-        """By owner: the sum of the prices of its first so many units."""
+        """The sum of the prices of each owner's first `amounts` units."""
         widths = np.zeros((len(amounts), self.number.max(initial=0) + 2))
         widths[self.owner, self.number + 1] = self.width
         before = widths.cumsum(axis=1)[self.owner, self.number]
@@ -59,7 +59,7 @@ def _in_tonnes(shares: StepCurves, capacity: Floats) -> StepCurves:
 
 @attrs.frozen(eq=False)
 class Sites:
-    """They are numbered furnaces first, then suppliers, then demand. Tables have a column for each commodity."""
+    """Furnaces, suppliers and demand, numbered in that order. Tables have a column for each commodity."""
 
     ids: list[str]
     number: dict[str, int]

@@ -52,7 +52,7 @@ RANGES: dict[str, dict[str, Range]] = {
 
 
 def check_case(case: Case) -> None:
-    """Everything that can be checked before the recipes are read."""
+    """Check all that needs no recipe book."""
     if not case.countries:
         raise CaseError("countries: the list is empty. Name at least one.")
     unique("countries", case.countries)

@@ -16,7 +16,7 @@ _OPENING_BYTES = 1_000_000
 
 
 def check_replaceable(path: Path, is_ours: Sign) -> None:
-    """Ask before any work is done, so that a refusal leaves nothing half written."""
+    """Refuse a file that is not ours. Call it before any work, so that nothing is left half written."""
     if path.is_dir():
         raise InputError(f"{path}: this is a folder, where a file is to be written. Name another, or move it.")
     if path.exists() and not (path.is_file() and (not path.stat().st_size or is_ours(path))):
@@ -35,7 +35,7 @@ def opens_with(pattern: bytes) -> Sign:
 
 
 def is_headed(columns: Sequence[str]) -> Sign:
-    """Columns are added at the end, so an earlier release's table has the first of today's."""
+    """The sign of a table's header. Columns are added at the end, so an older release has the first of today's."""
     first, later = ",".join(columns[:4]).encode(), "|".join(columns[4:]).encode()
     return opens_with(rb"%b(,(%b))*\n" % (first, later))
 
@@ -44,7 +44,7 @@ is_page = opens_with("\\s*<!doctype html>.{0,3000}? · Heatlog</title>".encode()
 
 
 def is_untouched_workbook(path: Path) -> bool:
-    """Ours carry no clock time, and a spreadsheet writes one as it saves."""
+    """Whether a workbook is as we wrote it: ours carry no clock time, and a spreadsheet saves one."""
     try:
         with zipfile.ZipFile(path) as archive, archive.open("docProps/core.xml") as properties:
             return b">2000-01-01T00:00:00Z</dcterms:modified>" in properties.read(_OPENING_BYTES)
@@ -53,7 +53,7 @@ def is_untouched_workbook(path: Path) -> bool:
 
 
 def stamp(path: Path) -> None:
-    """For a file that users edit, whose form therefore says nothing: keep its hash beside it."""
+    """Keep a file's hash beside it, since the form of a file that users edit says nothing."""
     _stamp_of(path).write_text(_sha256(path), encoding="ascii")
 
 

@@ -20,7 +20,7 @@ _UNSPEAKABLE = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[
 
 
 def write_sheet(file: IO[bytes], frame: bytes, width: int, rows: Sequence[Sequence[object]]) -> None:
-    """`frame` is the sheet with its header alone. Each batch is compressed while the next is made."""
+    """Write the rows into `frame`, a sheet with only its header. Each batch is compressed while the next is made."""
     from xlsxwriter.utility import xl_col_to_name
 
     head, end, tail = frame.partition(b"</sheetData>")

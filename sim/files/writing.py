@@ -40,7 +40,7 @@ def replacing(path: Path) -> Iterator[Path]:
 
 
 def write_csv(path: Path, header: Sequence[str], rows: Rows) -> None:
-    """None is a blank. Text that a spreadsheet would run gets an apostrophe, which `sim.files.reading` takes off."""
+    """Write None as a blank, and an apostrophe before text that a spreadsheet would run. Our reader takes it off."""
     with replacing(path) as draft, draft.open("w", encoding="utf-8", newline="") as file:
         file.writelines(map(csv_text, _batches(chain([header], rows))))
 
@@ -82,7 +82,7 @@ def write_workbook(path: Path, sheets: Mapping[str, tuple[Sequence[str], Rows]])
 
 
 def new_workbook(file: io.BytesIO) -> Any:
-    """In memory, and with no clock: the same content gives the same bytes."""
+    """A workbook in memory, with no clock: the same content gives the same bytes."""
     import xlsxwriter
 
     book = xlsxwriter.Workbook(file, {"in_memory": True})
@@ -99,7 +99,7 @@ def _batches(rows: Rows) -> Iterator[list[Sequence[object]]]:
 
 
 def _csv_column(column: Sequence[Any]) -> Sequence[str]:
-    """By column, where cells share a type and repeat: a fifth of the time that the csv module takes with a guard."""
+    """A column's texts. Cells share a type and repeat, so this takes a fifth of the guarded csv module's time."""
     if (plain := _plain_texts(column) if type(column[0]) is str else _plain_numbers(column)) is not None:
         return plain
     if len(set(map(type, column)) - {NoneType}) > 1:  # 1 and 1.0 are one key

@@ -9,7 +9,7 @@ from typing import Any
 
 
 class Members(list[Any]):
-    """A list, and for all that a list lacks an ordered Pyomo `Set`."""
+    """A set's members: a list that also answers as an ordered Pyomo `Set`."""
 
     def __init__(self, members: Iterable[Any], notify: Callable[[str], None]) -> None:
         super().__init__(members)
@@ -54,7 +54,7 @@ class Figure(float):
 
 
 class Figures(dict[Any, Figure]):
-    """A dict, and for all that a dict lacks a Pyomo `Param`."""
+    """A parameter's values: a dict that also answers as a Pyomo `Param`."""
 
     def __init__(self, values: Mapping[Any, float]) -> None:
         super().__init__({key: Figure(value) for key, value in values.items()})

@@ -75,7 +75,7 @@ def read_settings(block: Element, notify: Notify) -> Settings:
 
 
 def _choice(block: Element, tag: str, choices: tuple[str, ...]) -> str:
-    """One of `choices`, in any case; the first is the default."""
+    """The setting, one of `choices` in any case; the first is the default."""
     element = block.find(tag)
     if element is None:
         return choices[0]

@@ -28,7 +28,7 @@ class Unit:
     hot_in: dict[str, float] = attrs.Factory(lambda: defaultdict(float))
 
     def room(self, cluster_t: float, most_t: float) -> Room:
-        """Its steps are what its soft minimum calls for, its fair share of the cluster's tonnes, and the most."""
+        """Its room in three steps: its soft minimum, its fair share of the cluster's tonnes, and the most."""
         cluster = self.batch.cluster
         fair = min(most_t, cluster_t * self.furnace.capacity / cluster.capacity)
         least = fair * min(1.0, self.furnace.soft_minimum / self.batch.utilisation)
@@ -98,7 +98,7 @@ class Disaggregation:
             yield batch
 
     def _must_be_hot(self, batch: Batch, feeds: list[str]) -> dict[str, float]:
-        """Each hot input in turn may go cold until it has used up the slack of some share rule."""
+        """The part of the mix that must be hot. Each input in turn may go cold until a share rule has no slack."""
         method, received, must = batch.method, self.received[batch.cluster.id], {}
         rules = [dict(rule.weights) for rule in method.shares]
         slack = [sum(w * received.get(name, 0.0) for name, w in rule.items()) / batch.level_t for rule in rules]
@@ -116,7 +116,7 @@ class Disaggregation:
         return must
 
     def _route(self, commodity: str, needed_only: bool) -> None:
-        """First what furnaces cannot run without, which caps their output; then what they would merely prefer hot."""
+        """Route a hot good: first what furnaces need, which caps their output; then what they merely prefer hot."""
         sellers, buyers = dict[Unit, Room](), dict[Unit, Room]()
         for batch in self.batches:
             if commodity in batch.unsent:
@@ -140,7 +140,7 @@ class Disaggregation:
             buyer.most_t = min(buyer.most_t, buyer.hot_in[commodity] / buyer.batch.must_be_hot[commodity])
 
     def _hot_arcs(self) -> Iterator[Flow]:
-        """A buyer leaves with the seller what its level has no use for."""
+        """The hot flows. A buyer leaves with the seller what its level has no use for."""
         for (seller, buyer, name), routed in self.hot_flows.items():
             t = routed * min(1.0, buyer.level_t * buyer.batch.mix[name] / buyer.hot_in[name])
             seller.hot_out_t -= routed - t
@@ -184,7 +184,7 @@ class Disaggregation:
 
 
 def _cold_per_hot(method: ProcessRules, hot: str, cold: str) -> float:
-    """Tonne for tonne, unless that would raise the output."""
+    """Cold tonnes for a hot one: 1, unless that would raise the output."""
     return min(1.0, method.feeds[cold].ratio / method.feeds[hot].ratio)
 
 

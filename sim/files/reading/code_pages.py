@@ -41,7 +41,7 @@ def _latin_pages(sample: bytes) -> list[str]:
 
 
 def _telling_words(sample: bytes) -> Iterator[bytes]:
-    """Those that the Latin pages read differently, each once."""
+    """The distinct words that the Latin pages read differently."""
     pages = _latin_pages(sample)
     for word in dict.fromkeys(_WORD.findall(sample)):
         if len({word.decode(page) for page in pages}) > 1:

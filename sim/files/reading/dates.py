@@ -23,7 +23,7 @@ _SHORT = re.compile(r"(?:\w{1,9}[-/. ]){1,2}[0-9]{2}")
 
 
 def _is_month(word: str) -> bool:
-    """Or a weekday, a quarter, or a word that joins a date's parts."""
+    """Whether a word is a month, a weekday, a quarter, or a joiner of a date's parts."""
     word = word.casefold()
     return word in _DATE_WORDS or any(name.startswith(word) and len(word) >= 3 for name in _NAMES)
 

@@ -94,7 +94,7 @@ class Table:
         return next((name for name in map(column_name, aliases) if name in self.headings), None)
 
     def require(self, *aliases: str) -> str:
-        """As `find`, but a table with none of these names is an error."""
+        """The first of these names that is a column; an error if none is."""
         if found := self.find(*aliases):
             return found
         others = f" (or {', '.join(map(repr, aliases[1:]))})" if aliases[1:] else ""

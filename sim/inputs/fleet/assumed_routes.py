@@ -23,7 +23,7 @@ def settle_routes(lots: Sequence[Lot]) -> list[Lot]:
 
 
 def _turn(lot: Lot) -> tuple[bool, float, str, int]:
-    """What operates has the first call on hot metal; the rest of the key keeps row order out of it."""
+    """A lot's turn for hot metal: what operates comes first, and row order plays no part."""
     return lot.status is Status.CONSTRUCTION, -lot.kt, lot.status, lot.start_year or 0
 
 

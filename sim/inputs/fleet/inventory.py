@@ -22,7 +22,7 @@ class Tally:
 
 @attrs.define
 class Inventory:
-    """Filled in by each reader in turn."""
+    """A fleet's rows and tallies, which each reader adds to."""
 
     listed: list[Listed] = attrs.Factory(list)
     announced: list[Listed] = attrs.field(factory=list, kw_only=True)

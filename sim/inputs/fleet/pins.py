@@ -10,7 +10,7 @@ from events.state import State
 
 
 def check_pins(scenario: Scenario, fleet: Fleet, state: State | None = None) -> None:
-    """`state` is a fork's, which may pin what its parent built."""
+    """Refuse a pin that cannot act. `state` is a fork's, which may pin what its parent built."""
     if not scenario.pins:
         return
     technologies = {plant.id: [f.technology for f in plant.furnaces] for plant in fleet.plants}

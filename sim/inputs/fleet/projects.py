@@ -17,7 +17,7 @@ _HOT_METAL = 0.77  # the least that a tonne of converter steel needs
 
 
 def dated(scenario: Scenario, announced: Sequence[Listed]) -> list[Listed]:
-    """Each with a start. Undated ones are spread, a plant's together; overdue ones are taken as next year's."""
+    """Announced rows with start years. Undated ones are spread by plant; overdue ones start next year."""
     first, spread = scenario.start_year, (scenario.pipeline or Pipeline()).undated_years
     found = []
     for item in announced:
@@ -86,7 +86,7 @@ def _with_last_year(plant: PlantRecord, ids: set[str], last_year: int | None) ->
 
 
 def _replaced(scenario: Scenario, plant: PlantRecord, new: Sequence[FurnaceRecord], claimed: set[str]) -> list[str]:
-    """About as much retiring capacity as is built. A blast furnace goes with its converters, and never strands them."""
+    """Ids of retiring furnaces, about as large as `new`. A blast furnace goes with, and never strands, converters."""
     technologies, room_t = scenario.technologies, Counter[str]()
     for unit in new:
         room_t[technologies[unit.technology].product] += unit.capacity_t

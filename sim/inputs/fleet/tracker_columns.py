@@ -78,7 +78,7 @@ class Columns:
         return row.where(next(iter(self._names[meaning]), None))
 
     def stated(self, row: Row) -> tuple[str | None, ...]:
-        """All of a row that is read. Rows alike in this are one, whatever a join has added to them."""
+        """The cells of a row that are read. Rows alike in these are one, whatever a join has added."""
         return tuple(row.text(name) for names in self._names.values() for name in names)
 
     def text(self, row: Row, meaning: str) -> str:
@@ -109,7 +109,7 @@ class Columns:
         return kt
 
     def _filled(self, row: Row, meaning: str) -> tuple[str | None, str]:
-        """The first of its columns that holds a value, and that as text."""
+        """A meaning's first column that holds a value, and its text."""
         for column in self._names[meaning]:
             if (text := row.text(column)) and text.casefold() not in _NO_VALUE:
                 return column, text

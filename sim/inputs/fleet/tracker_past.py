@@ -28,7 +28,7 @@ _ASSUMED_BUILDING = "Started within two years with no construction date, so take
 
 
 def read_past(scenario: Scenario, sheets: Sequence[Columns], sites: Sites, source: str, inventory: Inventory) -> None:
-    """With `fleet.as_of: first_year`, nothing that was not yet known then. With `each_year`, all that came and went."""
+    """Add a past fleet: with `fleet.as_of: first_year`, what was known then; with `each_year`, all that ever ran."""
     if not sheets:
         raise InputError(
             f"{source}: a past fleet needs the units' dates. Give the tracker's iron and steel unit workbooks too."

@@ -72,7 +72,7 @@ class Sites:
             )
         if capacities is not self._columns and rows[1:]:
             raise InputError(f"{rows[1].where()}: plant {key} is also on row {rows[0].line}. Remove one of the two.")
-        # One id can serve two plants. Their names tell them apart; the second gets a letter.
+        # One id can serve two plants. Their names tell them apart; the second gets `.2`.
         by_name = {self._columns.text(other, "Plant name"): other for other in reversed(rows)}
         names = sorted(by_name)
         name = capacities.text(row, "Plant name")

@@ -10,7 +10,7 @@ from events.inputs.scenario import Scenario
 
 
 def hot_need(scenario: Scenario, technology: str) -> frozenset[str]:
-    """The hot feeds that it cannot run without."""
+    """The hot feeds that a technology cannot run without."""
     feeds = scenario.technologies[technology].feeds
     return frozenset(name for name, feed in feeds.items() if feed.min_share and scenario.commodities[name].cold)
 
@@ -37,7 +37,7 @@ def in_turns(scenario: Scenario, plant: PlantRecord) -> PlantRecord:
 
 
 def _parts(furnace: FurnaceRecord, count: int, years_apart: float) -> Iterator[FurnaceRecord]:
-    """The first keeps the group's id; the others add `#2` and so on."""
+    """A group's furnaces. The first keeps its id; the others add `#2` and so on."""
     size_t, rest_t = divmod(furnace.capacity_t, count)
     for turn in range(count):
         yield replace(

@@ -29,7 +29,7 @@ _ALL_LISTED = 0.995  # of the world's output: then a country with no entry made 
 
 
 def base_year(history: History, year: int, scenario: Scenario) -> BaseYear:
-    """`scenario` has the history's demand, and the regions of `world`."""
+    """A history's year as a base year. `scenario` has its demand, and the regions of `world`."""
     assert scenario.base_year is not None
     made = {place: mt for (place, at), mt in history.figures["steel_mt"].items() if at == year}
     world = made.pop(WORLD, None)

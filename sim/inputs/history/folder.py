@@ -13,7 +13,7 @@ from sim.files.reading.dates import parse_year
 from sim.files.reading.sheets import TABLE_SUFFIXES
 
 Figures: TypeAlias = dict[tuple[str, int], float]
-"""By place and year."""
+"""Figures by place and year."""
 
 WORLD = "WLD"
 OBSERVED = (
@@ -57,7 +57,7 @@ class History:
         return dict(sorted((year, value) for (at, year), value in self.figures[column].items() if at == place))
 
     def real(self, column: str, place: str = WORLD) -> dict[int, float]:
-        """In 2025's money. A year with no price index is left out; with no index at all, money is taken as it is."""
+        """A series in 2025's money, less the years with no price index. With no index at all, money is as stated."""
         index = self.series(CPI)
         return {
             year: usd / index.get(year, 1.0)
@@ -67,7 +67,7 @@ class History:
 
 
 def read_history(folder: Path, countries: Collection[str]) -> History:
-    """`countries` are the scenario's. Any others are named in a note."""
+    """A folder's history. A note names any country not in `countries`."""
     if not folder.is_dir():
         raise InputError(f"{folder}: no such folder. Give a history: a folder with observed.csv and demand.csv.")
     history, files = History(folder), dict[str, Path]()
@@ -118,7 +118,7 @@ def _read_figures(table: Table, name: str, history: History, countries: Collecti
 
 
 def _read_demand(table: Table, history: History, countries: Collection[str]) -> None:
-    """A column a year; or a row a year, under `year` and `demand_mt`."""
+    """Read demand from a column a year, or from a row a year under `year` and `demand_mt`."""
     table.check_headed()
     place_column, year_column = table.require(*_PLACES), table.find("year")
     columns: dict[str, int | None] = {table.require("demand_mt", "value"): None} if year_column else {}

@@ -39,7 +39,7 @@ def past_world() -> Scenario:
 
 
 def past_scenario(world: Scenario, history: History, start: int, real_fleet: bool) -> Scenario:
-    """Notes on what the history lacks are added to it."""
+    """The hindcast's scenario. Adds notes to `history` on what it lacks."""
     years = sorted({year for _, year in history.demand})
     if start not in years[:-1]:
         held = f"Give one from {years[0]} to {years[-2]}" if years[1:] else "It needs two years or more"
@@ -130,7 +130,7 @@ class _Past:
         return dict(prices)
 
     def gas_supply(self, observed: Mapping[str, Statistic]) -> Value:
-        """The same room above use as `world` has, and its growth; but from the start year's use, not from 2025's."""
+        """Gas on offer: `world`'s room above use and its growth, from the start year's use rather than 2025's."""
         assert self.world.base_year is not None
         today, supply = (
             {row.country: row for row in self.world.base_year.statistics},
@@ -148,7 +148,7 @@ class _Past:
         return found
 
     def _benchmark(self, column: str) -> Series:
-        """For each year of the run and any before it, which investors remember."""
+        """A benchmark's price in each year of the run and any before it, which investors remember."""
         known = {self.world.start_year: _BENCHMARKS[column]} | self.history.real(column)
         if missing := [str(year) for year in self.years if year not in known]:
             self.history.notes.append(
@@ -176,7 +176,7 @@ class _Past:
         return _written({year: usd * x / level for year, x in index.items()}) if index else usd
 
     def _growing(self, value: Value, *, from_start: bool = False) -> dict[str, ByYear]:
-        """At the pace of the first five years of `world`, through its level in its own first year or in the run's."""
+        """A value grown at the pace of `world`'s first five years, through its level in its first year or the run's."""
         first, grown = self.world.start_year, dict[str, ByYear]()
         for country, series in self.places.spread(value).items():
             level = in_year(series, first)

@@ -12,13 +12,13 @@ _CIRCUMSTANCES = (
     "scale", "tariffs", "quotas", "regional_limits", "carbon", "carbon_borders", "co2_storage", "subsidies",
     "finance", "fuel_supply", "mandates",
 )  # fmt: skip
-"""A change to one of these is a what-if. The other sections say how the world behaves, and the fit follows them."""
+"""The sections whose change is a what-if. The others say how the world behaves, and the fit follows them."""
 _FIGURES = "figures"  # marks a base year whose statistics are not those of the scenario that it names
 _TYPES = {field.name: field.type for field in msgspec.structs.fields(Scenario)}
 
 
 def remembering(scenario: Scenario, described: Scenario | None) -> Scenario:
-    """With each section in which `described` differs from it; with none, if it describes its base year itself."""
+    """The scenario, keeping each section in which `described` differs; none if it describes its own base year."""
     if scenario.base_year is None:
         return scenario
     differing: dict[str, Any] = {}
@@ -40,7 +40,7 @@ def as_it_was(scenario: Scenario) -> Scenario:
 
 
 def described_by(scenario: Scenario) -> Scenario | None:
-    """As much of the scenario that it names as `remembering` looks at."""
+    """The scenario that describes the base year, as far as `remembering` looks at it."""
     base = scenario.base_year
     if base is None or not base.scenario:
         return None
@@ -51,7 +51,7 @@ def described_by(scenario: Scenario) -> Scenario | None:
 
 
 def has_own_figures(scenario: Scenario) -> bool:
-    """Whether its author gave the statistics. Inherited ones that cannot be met are noted; one's own are refused."""
+    """Whether the statistics are the scenario's own. If they cannot be met, own ones are refused, inherited noted."""
     base = scenario.base_year
     return base is not None and (not base.scenario or _FIGURES in base.as_it_was)
 

@@ -44,7 +44,7 @@ _PLACE_SECTIONS = ("countries", "blocs")  # laid first, as the other sections us
 
 
 class Draft:
-    """`data` holds dicts where something was laid, and the resolved records or defaults elsewhere."""
+    """A scenario in the making. `data` holds dicts where something was laid, and records or defaults elsewhere."""
 
     def __init__(self, origins: Origins, data: Any = ABSENT) -> None:
         self.origins = origins
@@ -186,7 +186,7 @@ class Draft:
         return items
 
     def _records(self, shape: Section, node: Node, path: KeyPath) -> list[Any]:
-        """Sorted, so that the order of rows changes nothing."""
+        """A list's records, sorted so that row order changes nothing."""
         rows: list[tuple[Any, Node | Row]]
         if reference := self._reference(node):
             rows = self._table_rows(shape, reference, (*path, 0))

@@ -40,7 +40,7 @@ def amend(scenario: Scenario, settings: Sequence[str]) -> Scenario:
 
 
 def draft_of(layers: Sequence[Layer], stages: dict[Path, Any] | None = None) -> Draft:
-    """`stages` is given the data as it stands after each file."""
+    """The layers laid in order. `stages` gets the data as it stands after each."""
     path = layers[-1].path
     draft = Draft(Origins(str(path)))
     stem = path.stem.encode(errors="replace").decode()  # a file's name need not be valid text

@@ -45,7 +45,7 @@ def warn_of_doubts(scenario: Scenario, fleet: Fleet) -> None:
 
 
 def _demand(scenario: Scenario, fleet: Fleet) -> Iterator[str]:
-    """One country that is out of line is named; with none or several, the world's totals speak first."""
+    """A doubt about demand: of the one country out of line or, with none or several, of the world first."""
     capacity = _steel_capacity_mt(scenario, fleet)
     demand, first = scenario.places().spread(scenario.demand_mt), scenario.start_year
     found = []
@@ -104,7 +104,7 @@ def _caps(s: Scenario, fleet: Fleet) -> Iterator[str]:
 
 
 def _jumps(s: Scenario) -> Iterator[str]:
-    """One year in another unit than its neighbours."""
+    """Doubts about a year that seems in another unit than its neighbours."""
     values: dict[str, Value] = {
         "demand_mt": s.demand_mt,
         **{f"supply.{name}.capacity_mt": x.capacity_mt for name, x in s.supply.items()},
@@ -135,7 +135,7 @@ def _duties(scenario: Scenario) -> Iterator[str]:
 
 
 def _steel_capacity_mt(scenario: Scenario, fleet: Fleet) -> dict[str, float]:
-    """By country, with what is being built."""
+    """Steel capacity by country, with what is being built."""
     tonnes = Counter[str]()
     for plant in fleet.plants:
         for furnace in plant.furnaces:

@@ -9,7 +9,7 @@ from sim.inputs.scenario.shapes import Kind
 
 
 class Names:
-    """A text that names nothing comes back as it is, for the checks to refuse."""
+    """Resolves names of places. One that names nothing comes back as it is, for the checks to refuse."""
 
     def __init__(self, countries: Mapping[str, str], groups: Iterable[str]) -> None:
         """`countries` has each code's name; `groups` are the regions and blocs."""

@@ -20,7 +20,7 @@ def misplaced_sites(scenario: Scenario) -> Iterator[str]:
 
 
 def _doubts(scenario: Scenario, places: Iterable[tuple[str, str, float, float]]) -> Iterator[str]:
-    """The first is named, and the others counted."""
+    """A doubt that names the first misplaced site and counts the rest."""
     found = []
     for name, iso3, lat, lon in places:
         centre = scenario.countries[iso3]
@@ -37,6 +37,6 @@ def _doubts(scenario: Scenario, places: Iterable[tuple[str, str, float, float]])
 
 
 def _degrees(lat: float, lon: float, other_lat: float, other_lon: float) -> float:
-    """On a flat map, which is near enough to tell a continent from the next."""
+    """Distance on a flat map, which is enough to tell continents apart."""
     east = (lon - other_lon + 180) % 360 - 180
     return math.hypot(lat - other_lat, east * math.cos(math.radians(other_lat)))

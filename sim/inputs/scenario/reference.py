@@ -26,7 +26,7 @@ HEADING = "## Key reference"
 
 
 def key_reference() -> str:
-    """Markdown: a table for each section."""
+    """A Markdown table for each section."""
     return "\n".join([HEADING, *_tables(scenario_shape(), "")]) + "\n"
 
 

@@ -76,7 +76,7 @@ class _Walk:
                 yield from _out_of_order(shape, value, path)
 
     def _records(self, shape: Section, records: Any, path: KeyPath) -> Problems:
-        """Column by column, each distinct name once, as a table may have many thousands of rows."""
+        """Problems by column, each distinct name once, as a table may have thousands of rows."""
         for name, field in shape.fields.items():
             if isinstance(field.shape, Text):
                 rows = {getattr(record, name): index for index, record in reversed(list(enumerate(records)))}

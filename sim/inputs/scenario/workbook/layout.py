@@ -51,7 +51,7 @@ class RecordSheet:
 
     @property
     def fields(self) -> dict[str, Shape]:
-        """A bloc's one field is a member."""
+        """Each field's shape. A bloc's one field is a member."""
         item = self.shape.entry if isinstance(self.shape, Keyed) else self.shape.item
         if isinstance(item, Listing):
             return {MEMBER: item.item}
@@ -65,7 +65,7 @@ class RecordSheet:
 
     @property
     def columns(self) -> list[str]:
-        """The year stands before the first figure that may follow it."""
+        """The headings. The year stands before the first figure that may follow it."""
         names = list(self.fields)
         if self.has_series:
             names.insert(min(names.index(n) for n, shape in self.fields.items() if isinstance(shape, Series)), YEAR)
@@ -125,6 +125,6 @@ def unit_of(shape: Shape) -> str:
 
 
 def is_switch(key: Key) -> bool:
-    """A section that is off unless it is given."""
+    """Whether a key is a section that is off unless given."""
     field = scenario_shape().fields.get(key[0])
     return len(key) == 1 and field is not None and isinstance(field.shape, Section) and field.default is None

@@ -41,7 +41,7 @@ def is_scenario_workbook(path: Path) -> bool:
 
 
 def read_workbook(path: Path) -> dict[str, Node]:
-    """Its top-level keys."""
+    """A workbook's top-level keys."""
     tables, tree = read_sheets(path, _HEADINGS), _Tree()
     if not any(map(_is_main, tables)):
         raise InputError(

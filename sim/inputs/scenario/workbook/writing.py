@@ -184,7 +184,7 @@ class _Pages:
             )
 
     def _offer(self, page: Any, first: int, last: int, column: int, names: Iterable[str], only: bool = False) -> None:
-        """Unless `only`, anything else may be typed too: a list, or a name of the user's."""
+        """Add a drop-down list. Unless `only`, a list or a name of the user's may be typed too."""
         from xlsxwriter.utility import xl_range_abs
 
         if listed := tuple(dict.fromkeys(names)):
