@@ -209,9 +209,7 @@ class Case(Entry, frozen=True, kw_only=True):
     fuel_supplies: tuple[FuelSupply, ...] = ()
     mandates: tuple[Mandate, ...] = ()
     output_targets: tuple[OutputTarget, ...] = ()
-    one_price: bool = (
-        False  # prices are the duals of the flows' own solve, so `penalties.unmet_demand` is their ceiling
-    )
+    one_price: bool = False  # prices are the duals of the flows' own solve, capped by `penalties.unmet_demand`
 
     def sites(self) -> list[Furnace | Supplier | Demand]:
         return [*self.furnaces, *self.suppliers, *self.demand]

@@ -43,9 +43,8 @@ def _describe(model: Model, run: Runner, condition: str) -> str:
     others = [each for each in conflict if not each.budget]
     if len(budgets) == 1 and (least := _least_spending(model, budgets[0], run)) is not None:
         cause = f"{_listed(others)} cannot be met with less than" if others else "no portfolio spends less than"
-        return f"infeasible: {budgets[0].label} is too small{condition}: {cause} {least:,.12g}. " + (
-            "Raise the budget or drop a requirement." if others else "Raise the budget."
-        )
+        fix = "Raise the budget or drop a requirement." if others else "Raise the budget."
+        return f"infeasible: {budgets[0].label} is too small{condition}: {cause} {least:,.12g}. {fix}"
     together = " together" if len(conflict) > 1 else ""
     return f"infeasible: {_listed(conflict)} cannot be met{together}{condition}. Relax or drop one."
 

@@ -33,11 +33,10 @@ class Model:
         self.pyomo = pyo.ConcreteModel()
         self.pyomo.rows = pyo.ConstraintList()
         count = len(problem.scenarios)
-        self.decisions = (
-            [self._add_portfolio(0)] * count
-            if problem.shared_decision
-            else [self._add_portfolio(index) for index in range(count)]
-        )
+        if problem.shared_decision:
+            self.decisions = [self._add_portfolio(0)] * count
+        else:
+            self.decisions = [self._add_portfolio(index) for index in range(count)]
         self._add_budgets()
         if problem.ranked and count > 1:
             self._add_ranking()

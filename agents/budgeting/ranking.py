@@ -65,9 +65,8 @@ def find_ranking(problem: Problem, outcomes: Sequence[Outcome]) -> tuple[str, ..
     """
     portfolios = {outcome.counts for outcome in outcomes}
     projects = problem.projects
-    left = sorted(
-        range(len(projects)), key=lambda i: (-funding_chance(problem, outcomes, i), not projects[i].mandatory)
-    )
+    chances = [funding_chance(problem, outcomes, index) for index in range(len(projects))]
+    left = sorted(range(len(projects)), key=lambda i: (-chances[i], not projects[i].mandatory))
     blockers = {
         high: {low for low in left if low != high and not _respected(precedences(problem, high, low), portfolios)}
         for high in left

@@ -1,7 +1,7 @@
 """The three risk measures, and what a vector of scenario values scores under each. No solver is needed."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from itertools import pairwise
 
 from attrs import frozen
@@ -91,7 +91,8 @@ def _greatest_loss(
     for value, probability, row in zip(values, probabilities, distances, strict=True):
         corners = _lower_hull(sorted(zip(row, values, strict=True)))
         loss += probability * (value - corners[0][1])
-        moves.extend((slope, probability * length) for slope, length in _descents(corners))
+        for (near, high), (far, low) in pairwise(corners):
+            moves.append(((high - low) / (far - near), probability * (far - near)))
     for slope, length in sorted(moves, reverse=True):
         bought = min(length, radius)
         loss += slope * bought
@@ -112,8 +113,3 @@ def _lower_hull(points: list[tuple[float, float]]) -> list[tuple[float, float]]:
             hull.pop()
         hull.append((distance, value))
     return hull
-
-
-def _descents(corners: list[tuple[float, float]]) -> Iterator[tuple[float, float]]:
-    for (near, high), (far, low) in pairwise(corners):
-        yield (high - low) / (far - near), far - near

@@ -116,6 +116,5 @@ def _ignores_a_scenario(problem: Problem, solution: Solution) -> bool:
     npvs = solution.npvs
     step = 1e-6 * (max(map(abs, npvs)) or 1.0)
     raised = ((*npvs[:index], npv + step, *npvs[index + 1 :]) for index, npv in enumerate(npvs))
-    return any(
-        score(problem.measure, each, problem.probabilities) - solution.objective < 1e-7 * step for each in raised
-    )
+    gains = (score(problem.measure, each, problem.probabilities) - solution.objective for each in raised)
+    return any(gain < 1e-7 * step for gain in gains)

@@ -91,9 +91,8 @@ def _links(market: Market, ledger: Ledger) -> Iterator[Breach]:
 def _ends(market: Market, ledger: Ledger) -> Iterator[Breach]:
     """Suppliers keep to their capacity, demand gets no more than it asks, and hubs neither make nor lose."""
     case, sites, noise = market.case, market.sites, market.noise_t
-    for supplier, excess in zip(
-        case.suppliers, (ledger.sent_t[sites.suppliers] - sites.most_supplied).tolist(), strict=True
-    ):
+    oversold = ledger.sent_t[sites.suppliers] - sites.most_supplied
+    for supplier, excess in zip(case.suppliers, oversold.tolist(), strict=True):
         if excess > noise:
             yield f"{supplier.id}: supply exceeds capacity", excess, supplier.capacity
     most_wanted = sites.firm_demand + sums(sites.demand.owner, sites.demand.width, len(case.demand))

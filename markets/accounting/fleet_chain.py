@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from markets.accounting.flows import FlowTable, Lines
-from markets.arrays import Floats, Ints, Mask, dense, marked, spans, sums
+from markets.arrays import Floats, Ints, dense, marked, spans, sums
 
 COST, FREIGHT, DUTY, SCOPES = 0, 1, 2, slice(3, 6)
 """The columns of a load: the chain's cost, the freight and the duty of the last leg, and tCO2 in three scopes."""
@@ -69,11 +69,8 @@ class FleetChain:
         hot = np.flatnonzero(flows.carries(flows.market.case.hot_commodities) & self._ran[flows.target])
         _, first, pair = np.unique(flows.target[hot] * flows.nodes + flows.source[hot], True, True)
         order = np.lexsort((first, flows.target[hot[first]]))
-        return (
-            flows.target[hot[first[order]]],
-            flows.source[hot[first[order]]],
-            sums(pair, flows.t[hot], len(first))[order],
-        )
+        sale = hot[first[order]]
+        return flows.target[sale], flows.source[sale], sums(pair, flows.t[hot], len(first))[order]
 
     def purchases(self, selling_usd_t: Floats) -> Floats:
         """What is paid for each of `inputs`, freight and duties included. Prices are by furnace and commodity."""
@@ -81,12 +78,10 @@ class FleetChain:
         price, paid = np.zeros(flows.nodes), np.zeros(len(flows.arrivals.t))
         price[sites.suppliers] = self._supplier_costs
         for into in self._by_level():
-            source, target = flows.source[into], flows.target[into]
+            source, target, t = flows.source[into], flows.target[into], flows.t[into]
             each, made = price[source], source < len(sites.capacity)
             each[made] = selling_usd_t[source[made], flows.commodity[into[made]]]
-            usd = (
-                flows.t[into] * each + flows.freight_usd[into] + flows.tariff_usd[into] + flows.border_charge_usd[into]
-            )
+            usd = t * each + flows.freight_usd[into] + flows.tariff_usd[into] + flows.border_charge_usd[into]
             paid += sums(flows.arrivals.of_flow[into], usd, len(paid))
             hubs = flows.arrivals.of_flow[into[target >= len(sites.ids)]]
             price[flows.arrivals.node[hubs]] = paid[hubs] / flows.arrivals.t[hubs]
@@ -100,13 +95,11 @@ class FleetChain:
     def _carry(self) -> tuple[Floats, Floats, Floats]:
         """The load of a tonne on each departure, the total on each arrival, and each furnace's mean of `_CARRIED`."""
         flows, sites, arrivals, departures = self.flows, self.sites, self.flows.arrivals, self.flows.departures
-        recipes, count = _recipes(flows), len(sites.capacity)
+        outputs, recipes, count = self.outputs, _recipes(flows), len(sites.capacity)
         width = int(recipes.output_group.max(initial=0)) + 1  # groups that a furnace can have
-        group = (
-            self.outputs.node * width + recipes.output_group[sites.process[self.outputs.node], self.outputs.commodity]
-        )
-        by_name = np.argsort(_ranks(sites.commodities)[self.outputs.commodity], kind="stable")
-        made = sums(group[by_name], self.outputs.t[by_name], count * width)
+        group = outputs.node * width + recipes.output_group[sites.process[outputs.node], outputs.commodity]
+        by_name = np.argsort(_ranks(sites.commodities)[outputs.commodity], kind="stable")
+        made = sums(group[by_name], outputs.t[by_name], count * width)
         term_group, term_line, term_part, terms = self._terms(recipes, width)
         loads, arrived = np.zeros((len(departures.t), 6)), np.zeros((len(arrivals.t), 6))
         carried = np.zeros((count * width, 4))
@@ -128,9 +121,9 @@ class FleetChain:
                 bought = term[term_line[term] >= 0]
                 terms[bought] = term_part[bought, None] * arrived[term_line[bought]][:, _CARRIED]
                 carried += sums(term_group[term], terms[term], len(carried))
-            out = np.flatnonzero(self._level[self.outputs.node] == level)
+            out = np.flatnonzero(self._level[outputs.node] == level)
             loads[self._out[out, None], _CARRIED] = carried[group[out]] / made[group[out], None]
-            loads[self._out[out], COST] += sites.cost[self.outputs.node[out]]
+            loads[self._out[out], COST] += sites.cost[outputs.node[out]]
         used, first = np.unique(group, return_index=True)
         shares = made[used] / self.output_t[used // width]
         return loads, arrived, sums(used // width, shares[:, None] * loads[self._out[first]][:, _CARRIED], count)
@@ -168,7 +161,7 @@ class FleetChain:
         return Trade(*names, *(sums(line, x, len(first)) for x in (*(x[sent] for x in figures), embedded)))
 
 
-def _only(lines: Lines, kept: Ints | Mask) -> Lines:
+def _only(lines: Lines, kept: Ints) -> Lines:
     return Lines(lines.node[kept], lines.commodity[kept], lines.t[kept], np.empty(0, np.int64))
 
 

@@ -64,9 +64,8 @@ class Ledger:
         own = slice(lines.until(len(sites.cost)))
         cell = lines.node[own], lines.commodity[own]
         charged = lines.t[own] * (sites.energy_cost[cell] + sites.carbon_cost[cell])
-        by_furnace = np.insert(
-            charged, np.searchsorted(cell[0], np.arange(len(sites.cost))), sites.cost * self.output_t
-        )
+        starts = np.searchsorted(cell[0], np.arange(len(sites.cost)))
+        by_furnace = np.insert(charged, starts, sites.cost * self.output_t)
         return running_total(np.concatenate([[cost], by_furnace]))
 
     @cached_property
@@ -78,9 +77,8 @@ class Ledger:
     def limit_use(self) -> list[float]:
         """The use of each limit on the charge."""
         furnace, limit, weights = self.market.limit_weights
-        use: list[float] = sums(
-            limit, (weights * self.charged_t[furnace]).sum(axis=1), len(self.market.limits)
-        ).tolist()
+        weighted = (weights * self.charged_t[furnace]).sum(axis=1)
+        use: list[float] = sums(limit, weighted, len(self.market.limits)).tolist()
         return use
 
     @cached_property

@@ -106,14 +106,10 @@ def _full_storage(market: Market, ledger: Ledger, furnaces: list[Furnace]) -> It
 def _out_of_reach(market: Market, ledger: Ledger, commodity: str, users: list[Furnace]) -> Iterator[str]:
     """Furnaces with room that must have a hot input, and have no neighbour with room to make it."""
     methods = market.recipe_book.methods
-    needy = [
-        f for f in users if methods[f.process].feeds[commodity].min_share > 0 or len(methods[f.process].feeds) == 1
-    ]
-    sources = [
-        f
-        for f in market.case.furnaces
-        if commodity in methods[f.process].outputs and ledger.sent_by(f.id) < f.capacity * FULL
-    ]
+    feeds = {f.id: methods[f.process].feeds for f in users}
+    needy = [f for f in users if feeds[f.id][commodity].min_share > 0 or len(feeds[f.id]) == 1]
+    makers = [f for f in market.case.furnaces if commodity in methods[f.process].outputs]
+    sources = [f for f in makers if ledger.sent_by(f.id) < f.capacity * FULL]
     first, second = neighbours([*needy, *sources], market.case.hot_radius_km)
     served = set(first[second >= len(needy)].tolist())
     if stranded := [furnace.id for i, furnace in enumerate(needy) if i not in served]:

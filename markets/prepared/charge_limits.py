@@ -12,7 +12,7 @@ import numpy as np
 from markets.arrays import Floats, Ints, dense, numbered
 from markets.case import Case, Furnace
 from markets.prepared.curves import Steps, area, fuel_steps
-from markets.prepared.recipes import RecipeBook
+from markets.prepared.recipes import ProcessRules, RecipeBook
 from markets.prepared.sites import Sites
 
 
@@ -54,18 +54,16 @@ def read_limits(case: Case, recipe_book: RecipeBook) -> tuple[ChargeLimit, ...]:
     for furnace in case.furnaces:
         if furnace.capacity > 0:
             standing[furnace.country].append(furnace)
-    return tuple(_limits(case, recipe_book, standing))
+    return tuple(_limits(case, recipe_book.methods, standing))
 
 
-def _limits(case: Case, recipe_book: RecipeBook, standing: Mapping[str, list[Furnace]]) -> Iterator[ChargeLimit]:
+def _limits(case: Case, methods: dict[str, ProcessRules], standing: dict[str, list[Furnace]]) -> Iterator[ChargeLimit]:
     def by_process(country: str, weights: Mapping[str, dict[str, float]]) -> dict[str, dict[str, float]]:
         return {furnace.id: weights[furnace.process] for furnace in standing[country] if furnace.process in weights}
 
     for ceiling in case.scrap_ceilings:
         shares = {
-            process: {
-                name: (name in ceiling.commodities) - ceiling.share for name in recipe_book.methods[process].feeds
-            }
+            process: {name: (name in ceiling.commodities) - ceiling.share for name in methods[process].feeds}
             for process in ceiling.processes
         }
         yield ChargeLimit(f"ceiling on scrap in {ceiling.country}", by_process(ceiling.country, shares), 0.0)
@@ -74,7 +72,7 @@ def _limits(case: Case, recipe_book: RecipeBook, standing: Mapping[str, list[Fur
         yield ChargeLimit(f"supply of {supply.carrier} in {supply.country}", burnt, supply.quantity, fuel_steps(supply))
     for target in case.output_targets:
         yields = {
-            process: {name: 1 / recipe.ratio for name, recipe in recipe_book.methods[process].feeds.items()}
+            process: {name: 1 / recipe.ratio for name, recipe in methods[process].feeds.items()}
             for process in target.processes
         }
         name = f"target for {', '.join(target.processes)} in {target.country}"

@@ -38,9 +38,8 @@ _DEAREST_FUEL = 1e3  # times the listed price
 def offer_steps(furnace: Furnace) -> Steps:
     """Tonnes of output, and what each asks above the furnace's bid."""
     edges = [0.0, *(share for share, _ in furnace.offer)]
-    return [
-        ((share - low) * furnace.capacity, markup) for low, (share, markup) in zip(edges, furnace.offer, strict=False)
-    ]
+    steps = zip(edges, furnace.offer, strict=False)
+    return [((share - low) * furnace.capacity, markup) for low, (share, markup) in steps]
 
 
 def habit_steps(habit_t: float, wedge: float, scale: float) -> Steps:

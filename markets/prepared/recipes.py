@@ -79,9 +79,8 @@ def _method(process: Process, hot_to_cold: Mapping[str, str], offered: set[str])
     for share in sorted(process.group_shares, key=lambda share: (share.prefix, share.min_share, share.max_share)):
         members = [name for name in feeds if name.startswith(share.prefix)]
         shares += _share_rules(f"{share.prefix}*", share, members, list(feeds))
-    return ProcessRules(
-        groups, feeds, needs, tuple(shares), frozenset().union(*groups), frozenset[str]().union(*needs.values())
-    )
+    inputs = frozenset[str]().union(*needs.values())
+    return ProcessRules(groups, feeds, needs, tuple(shares), frozenset().union(*groups), inputs)
 
 
 def _share_rules(label: str, bounds: Recipe | GroupShare, members: list[str], charge: list[str]) -> list[ShareRule]:

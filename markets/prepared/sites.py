@@ -52,11 +52,6 @@ class StepCurves(NamedTuple):
         return np.where(self.number > 0, np.roll(self.width, 1), 0.0)
 
 
-def _in_tonnes(shares: StepCurves, capacity: Floats) -> StepCurves:
-    """Tonnes of output, and what each asks above the furnace's bid."""
-    return shares._replace(width=(shares.width - shares.starts()) * capacity[shares.owner])
-
-
 @attrs.frozen(eq=False)
 class Sites:
     """Furnaces, suppliers and demand, numbered in that order. Tables have a column for each commodity."""
@@ -76,7 +71,7 @@ class Sites:
     energy_cost: Floats
     carbon_cost: Floats
     offer_shares: StepCurves  # as the case has them
-    offers: StepCurves
+    offers: StepCurves  # tonnes of output, and what each asks above the furnace's bid
     # Of suppliers, and of demand.
     supply: StepCurves
     most_supplied: Floats
@@ -117,7 +112,7 @@ def read_sites(case: Case, recipe_book: RecipeBook, position: Mapping[str, int])
         energy_cost=dense([furnace.energy_cost for furnace in furnaces], column),
         carbon_cost=dense([furnace.carbon_cost for furnace in furnaces], column),
         offer_shares=shares,
-        offers=_in_tonnes(shares, capacity),
+        offers=shares._replace(width=(shares.width - shares.starts()) * capacity[shares.owner]),
         supply=supply,
         most_supplied=sums(supply.owner, supply.width, len(case.suppliers)),
         firm_demand=firm_demand,

@@ -43,9 +43,8 @@ def check_export(path: Path, source: Path) -> None:
         raise InputError(f"{path}: --export writes LP or MPS. Give a name that ends in .lp or .mps.")
     if path.resolve() == source.resolve():
         raise InputError(f"{path}: --export would overwrite the case. Name another file.")
-    check_replaceable(
-        path, opens_with(rb".{0,100}(Source Pyomo model name=market |Pyomo MPS Writer.{0,100}NAME market\s)")
-    )
+    ours = opens_with(rb".{0,100}(Source Pyomo model name=market |Pyomo MPS Writer.{0,100}NAME market\s)")
+    check_replaceable(path, ours)
 
 
 def export_case(case: Case, path: Path) -> None:

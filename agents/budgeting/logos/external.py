@@ -153,8 +153,7 @@ def _checked(relation: Any, block: Any) -> list[Any]:
     terms = generate_standard_repn(row.body, quadratic=False)
     if not terms.is_linear():
         raise InputError(f"the rule returned {str(relation)[:80]}, which is not linear. Write it as a sum.")
-    if not all(
-        abs(number) <= MAX_MAGNITUDE for number in (terms.constant, *terms.linear_coefs, row.lb or 0, row.ub or 0)
-    ):
+    numbers = (terms.constant, *terms.linear_coefs, row.lb or 0, row.ub or 0)
+    if not all(abs(number) <= MAX_MAGNITUDE for number in numbers):
         raise InputError("the rule holds a number that is not finite. Give finite numbers.")
     return [relation]

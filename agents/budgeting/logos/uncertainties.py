@@ -23,15 +23,9 @@ def read_scenarios(block: Element | None, parameters: Mapping[str, Parameter]) -
     scenarios = []
     for number, positions in enumerate(product(*(range(len(versions[tag])) for tag in order)), 1):
         at = dict(zip(order, positions, strict=True))
-        scenarios.append(
-            Scenario(
-                npvs=versions[NPVS][at[NPVS]][1],
-                costs=cost_rows[at[COSTS]],
-                budgets=versions[BUDGETS][at[BUDGETS]][1],
-                probability=math.prod(versions[tag][at[tag]][0] for tag in order),
-                name=f"scenario_{number}" if block else "",
-            )
-        )
+        chance = math.prod(versions[tag][at[tag]][0] for tag in order)
+        npvs, budgets = versions[NPVS][at[NPVS]][1], versions[BUDGETS][at[BUDGETS]][1]
+        scenarios.append(Scenario(npvs, cost_rows[at[COSTS]], budgets, chance, f"scenario_{number}" if block else ""))
     return scenarios
 
 

@@ -106,9 +106,8 @@ class Disaggregation:
             cold, free = self.market.case.hot_to_cold.get(name, ""), 0.0
             limited = any(cold in cap.commodities and cap.routes.diagonal().any() for cap in self.market.terms.caps)
             if cold in feeds and not limited and method.needs[cold].keys() - {cold} <= method.needs[name].keys():
-                uses = [
-                    max(0.0, r.get(name, 0.0) - r.get(cold, 0.0) * _cold_per_hot(method, name, cold)) for r in rules
-                ]
+                each = _cold_per_hot(method, name, cold)
+                uses = [max(0.0, r.get(name, 0.0) - r.get(cold, 0.0) * each) for r in rules]
                 free = min([batch.mix[name], *(max(0.0, s) / use for s, use in zip(slack, uses, strict=True) if use)])
                 slack = [s - use * free for s, use in zip(slack, uses, strict=True)]
             if batch.mix[name] - free > 1e-9:
@@ -154,18 +153,16 @@ class Disaggregation:
             wanted = {unit: unit.level_t * rate - unit.hot_in[name] for unit in batch.units}
             for item, need in method.needs[name].items():
                 if item not in self.hot and (hub := self.hub_of.get((cluster.id, item))) is not None:
-                    yield from (
-                        Flow(hub, u.furnace.id, item, u.level_t * rate * need, country, country) for u in wanted
-                    )
+                    for unit in wanted:
+                        yield Flow(hub, unit.furnace.id, item, unit.level_t * rate * need, country, country)
             missing = {unit: t for unit, t in wanted.items() if t > self.market.noise_t * 1e-3}
             if name in self.hot and missing and rate > batch.must_be_hot.get(name, 0.0):
                 cold = self.market.case.hot_to_cold[name]
                 lane = self._cold_lane(batch, name, sum(missing.values()))
                 yield lane
                 each = _cold_per_hot(method, name, cold)
-                yield from (
-                    Flow(lane.target, u.furnace.id, cold, t * each, country, country) for u, t in missing.items()
-                )
+                for unit, t in missing.items():
+                    yield Flow(lane.target, unit.furnace.id, cold, t * each, country, country)
 
     def _cold_lane(self, buyer: Batch, hot: str, tonnes: float) -> Flow:
         """Relabel unsent hot output as its cold form, and send it to the buyer at the domestic freight rate."""
@@ -178,9 +175,8 @@ class Disaggregation:
                 seller.unsent[hot] -= t
                 left -= t
         at = self.market.terms.position[country]
-        return Flow(source, target, cold, 1.0, country, country, self.market.terms.freight[cold].item(at, at)).times(
-            tonnes
-        )
+        freight = self.market.terms.freight[cold].item(at, at)
+        return Flow(source, target, cold, 1.0, country, country, freight).times(tonnes)
 
 
 def _cold_per_hot(method: ProcessRules, hot: str, cold: str) -> float:

@@ -19,9 +19,8 @@ class Drift:
         self.flows = [flow for flow in flows if flow.t > 0]
         self.case = market.case
         self.dust_t = DUST * market.unit_t
-        self.methods: dict[Node, ProcessRules] = {
-            f.id: market.recipe_book.methods[f.process] for f in market.case.furnaces
-        }
+        methods = market.recipe_book.methods
+        self.methods: dict[Node, ProcessRules] = {f.id: methods[f.process] for f in self.case.furnaces}
         self.t = [flow.t for flow in self.flows]
         self.into: dict[Node, dict[str, list[int]]] = defaultdict(lambda: defaultdict(list))
         self.out_of: dict[Node, dict[str, list[int]]] = defaultdict(lambda: defaultdict(list))
@@ -30,9 +29,7 @@ class Drift:
             self.out_of[flow.source][flow.commodity].append(i)
 
     def settled(self) -> list[Flow]:
-        nodes = [
-            node for node in upstream_first(self.flows, self.case) if isinstance(node, int) or node in self.methods
-        ]
+        nodes = [n for n in upstream_first(self.flows, self.case) if isinstance(n, int) or n in self.methods]
         charges = {node: self._carry_shortage(node) for node in nodes}
         for node in reversed(nodes):
             self._release_surplus(node, charges[node])

@@ -78,8 +78,7 @@ class Table:
         self._delimiter = delimiter
         start, self.expected_found = find_header(lines, expected)
         self.header_line, header = lines[start] if lines else (1, ())
-        names = [column_name(cell_text(cell)) for cell in header]
-        self._names = names
+        names = self._names = [column_name(cell_text(cell)) for cell in header]
         self.headings = {name: cell_text(cell) for name, cell in zip(names, header, strict=True) if name}
         self.columns = tuple(self.headings)
         self.width = max((index + 1 for index, name in enumerate(names) if name), default=0)

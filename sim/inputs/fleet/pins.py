@@ -19,9 +19,8 @@ def check_pins(scenario: Scenario, fleet: Fleet, state: State | None = None) -> 
     names = {plant.name: plant.id for plant in (*fleet.plants, *(project.plant for project in fleet.projects))}
     if state and state.plants:
         furnaces = {f.id: [f.technology] for f in state.furnaces.values() if f.status != "closed"}
-        technologies = {
-            x.id: [name for f in x.furnace_ids for name in furnaces.get(f, ())] for x in state.plants.values()
-        }
+        ids = {plant.id: plant.furnace_ids for plant in state.plants.values()}
+        technologies = {plant: [name for f in ids[plant] for name in furnaces.get(f, ())] for plant in ids}
         announced = {listed.plant_id for listed in state.projects.values()}
     plants = {name: list[str]() for name in announced} | technologies
     for number, pin in enumerate(scenario.pins, 1):

@@ -21,14 +21,12 @@ def dated(scenario: Scenario, announced: Sequence[Listed]) -> list[Listed]:
     first, spread = scenario.start_year, (scenario.pipeline or Pipeline()).undated_years
     found = []
     for item in announced:
-        wait = scenario.finance.construction_years + int(
-            draw(scenario.fleet.seed, item.row.plant_id, "project") * spread
-        )
-        start = max(item.row.start_year or first + wait, first + 1)
-        dates = item.row.dates if item.row.start_year else "assumed"
-        found.append(
-            Listed(replace(item.row, start_year=start, dates=dates, renovated_year=None, last_year=None), item.where)
-        )
+        row = item.row
+        wait = scenario.finance.construction_years + int(draw(scenario.fleet.seed, row.plant_id, "project") * spread)
+        start = max(row.start_year or first + wait, first + 1)
+        dates = row.dates if row.start_year else "assumed"
+        row = replace(row, start_year=start, dates=dates, renovated_year=None, last_year=None)
+        found.append(Listed(row, item.where))
     return found
 
 
@@ -44,11 +42,8 @@ def with_pipeline(
         for number, units in enumerate(_phases(site, scenario.pipeline), 1):
             old = _replaced(scenario, plant, units, claimed) if plant else []
             claimed.update(old)
-            projects.append(
-                ProjectRecord(
-                    id=f"{site.id}@p{number}", plant=replace(plant or site, furnaces=units), replaces=tuple(old)
-                )
-            )
+            built = replace(plant or site, furnaces=units)
+            projects.append(ProjectRecord(id=f"{site.id}@p{number}", plant=built, replaces=tuple(old)))
         if plant:
             by_id[site.id] = _with_last_year(plant, claimed, None)
     return tuple(by_id.values()), tuple(projects)
@@ -57,10 +52,9 @@ def with_pipeline(
 def _phases(site: PlantRecord, rules: Pipeline) -> Iterator[tuple[FurnaceRecord, ...]]:
     by_start = defaultdict[int, dict[str, FurnaceRecord]](dict)
     for unit in site.furnaces:
-        alike = by_start[unit.start_year].get(unit.technology)
-        by_start[unit.start_year][unit.technology] = replace(
-            unit, capacity_t=unit.capacity_t + (alike.capacity_t if alike else 0)
-        )
+        units = by_start[unit.start_year]
+        before_t = units[unit.technology].capacity_t if unit.technology in units else 0
+        units[unit.technology] = replace(unit, capacity_t=unit.capacity_t + before_t)
     for start, units in sorted(by_start.items()):
         count = math.ceil(max(unit.capacity_t for unit in units.values()) / (rules.phase_mt * 1e6))
         for phase in range(count):
@@ -90,11 +84,8 @@ def _replaced(scenario: Scenario, plant: PlantRecord, new: Sequence[FurnaceRecor
     technologies, room_t = scenario.technologies, Counter[str]()
     for unit in new:
         room_t[technologies[unit.technology].product] += unit.capacity_t
-    left = [
-        f
-        for f in plant.furnaces
-        if f.start_year <= scenario.start_year and f.id not in claimed and (f.retiring or not f.last_year)
-    ]
+    standing = [f for f in plant.furnaces if f.start_year <= scenario.start_year and (f.retiring or not f.last_year)]
+    left = [f for f in standing if f.id not in claimed]
     users, taken = [f.technology for f in left if hot_need(scenario, f.technology)], list[FurnaceRecord]()
 
     def is_maker(furnace: FurnaceRecord) -> bool:
@@ -109,9 +100,8 @@ def _replaced(scenario: Scenario, plant: PlantRecord, new: Sequence[FurnaceRecor
         for furnace in (f for f in left if f.retiring and technologies[f.technology].product == product):
             fits = room_t[product] >= furnace.capacity_t / 2
             if is_maker(furnace):
-                fits = (
-                    fits or any(hot_need(scenario, f.technology) for f in taken)
-                ) and spare_t() >= furnace.capacity_t
+                follows_user = any(hot_need(scenario, f.technology) for f in taken)
+                fits = (fits or follows_user) and spare_t() >= furnace.capacity_t
             if fits:
                 taken.append(furnace)
                 room_t[product] -= furnace.capacity_t

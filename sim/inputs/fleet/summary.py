@@ -47,6 +47,7 @@ def summarise(
     for furnace in furnaces:
         tonnes[furnace.start_year > scenario.start_year][furnace.technology] += furnace.capacity_t
     kind, source = describe(scenario, inventory, files)
+    skipped = {str(why): n for why, n in sorted(inventory.skipped.items())}
     return Summary(
         kind=kind,
         source=source,
@@ -56,9 +57,7 @@ def summarise(
         furnace_groups=len(furnaces),
         owners=len({plant.owner_id for plant in plants}),
         countries=len({plant.country for plant in plants}),
-        rows=Rows(
-            inventory.rows_read, inventory.rows_used, {str(why): n for why, n in sorted(inventory.skipped.items())}
-        ),
+        rows=Rows(inventory.rows_read, inventory.rows_used, skipped),
         notes=(*inventory.all_notes(), *untracked_note(scenario, untracked_rows(scenario, inventory, files))),
     )
 
@@ -83,12 +82,8 @@ def as_text(summary: Summary) -> str:
         labels = sorted({label for column in columns for label in column}, key=lambda x: (-columns[0].get(x, 0), x))
         return [title, *(line(f"  {x}", *(f"{kt.get(x, 0) / 1000:,.1f}" for kt in columns)) for x in labels)]
 
-    lines = [
-        summary.source,
-        "",
-        line("", "Operating", "Being built"),
-        line("Plants", f"{now.plants:,}", f"{soon.plants:,}"),
-    ]
+    lines = [summary.source, "", line("", "Operating", "Being built")]
+    lines.append(line("Plants", f"{now.plants:,}", f"{soon.plants:,}"))
     lines += block("Capacity, Mt a year", *({"steel": part.steel_kt, "iron": part.iron_kt} for part in (now, soon)))
     lines += block("As stated", now.by_technology_kt, soon.by_technology_kt)
     if now.simulated_as_kt != now.by_technology_kt:

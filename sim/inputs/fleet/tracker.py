@@ -34,22 +34,24 @@ def is_tracker_sheet(table: Table) -> bool:
 def read_tracker(scenario: Scenario, tables: Sequence[Table], inventory: Inventory) -> None:
     """Add the plants of one release, given as any mix of its workbooks and their sheets."""
     sheets = [Columns(table) for table in tables]
+    unit_sheets = list(filter(_has_units, sheets))
     site_sheet, capacity_sheet = _plant_sheets(sheets)
     sites = Sites(site_sheet, scenario.countries)
     titles = (_TITLE.match(table.first_cell) for table in tables if _same_file(table, capacity_sheet.table))
     inventory.release = next((f"{title[1]}, {title[2]}" for title in titles if title), _NAME)
     if scenario.fleet.as_of != "release":
-        read_past(scenario, list(filter(_has_units, sheets)), sites, site_sheet.table.source, inventory)
+        read_past(scenario, unit_sheets, sites, site_sheet.table.source, inventory)
         return
-    units = read_units(filter(_has_units, sheets))
+    units = read_units(unit_sheets)
     grouping, by_site = Grouping(scenario), _lots_by_site(capacity_sheet, sites, inventory)
     for site in sorted(by_site, key=lambda site: site.id):
         where, lots = by_site[site]
-        detailed = _with_units(site, _with_plant_facts(site, lots), units)
+        lots = _with_plant_facts(site, lots)
+        detailed = [part for lot in lots for part in split_by_units(lot, units.get((site.id, lot.status, lot.route)))]
         grouping.note_routes(site, detailed)
         inventory.listed += grouping.rows(site, settle_routes(detailed), where)
     if scenario.pipeline:
-        read_announced(scenario, capacity_sheet, list(filter(_has_units, sheets)), sites, inventory)
+        read_announced(scenario, capacity_sheet, unit_sheets, sites, inventory)
     inventory.notes += grouping.notes()
     inventory.notes += [f"The id {key} serves two plants; the second is {key}.2." for key in sorted(sites.shared_ids)]
     if units:
@@ -136,27 +138,15 @@ def _with_plant_facts(site: Site, lots: Sequence[Lot]) -> list[Lot]:
     ]
 
 
-def _with_units(site: Site, lots: Sequence[Lot], units: Units) -> list[Lot]:
-    detailed = []
-    for lot in lots:
-        found = units.get((site.id, lot.status, lot.route))
-        detailed += split_by_units(lot, found) if found else [lot]
-    return detailed
-
-
 def _account_of_units(units: Units, by_site: dict[Site, tuple[str, list[Lot]]], plants: Columns) -> str:
     stated: dict[tuple[str, Status, Route], float] = defaultdict(float)
     for site, (_, lots) in by_site.items():
         for lot in lots:
             stated[site.id, lot.status, lot.route] += lot.kt
-    joined = sum(len(found) for key, found in units.items() if key in stated)
-    if not joined:
+    matched = {key: found for key, found in units.items() if key in stated}
+    if not (joined := sum(map(len, matched.values()))):
         raise InputError(f"{plants.table.source}: no unit belongs to these plants. Give workbooks of one release.")
-    differing = sum(
-        not math.isclose(stated[key], sum(unit.kt for unit in found), rel_tol=0.01)
-        for key, found in units.items()
-        if key in stated
-    )
+    differing = sum(not math.isclose(stated[key], sum(x.kt for x in matched[key]), rel_tol=0.01) for key in matched)
     return (
         f"Units that gave dates and reductants: {joined:,} of {sum(map(len, units.values())):,} that operate or are "
         f"being built. Routes whose units do not add up to the plant sheet, which holds: {differing:,}."

@@ -28,9 +28,9 @@ def read_announced(
         if status_of(columns, row) is Status.ANNOUNCED:
             try:
                 lots = lots_of(columns, row, Status.CONSTRUCTION)  # its dates and routes read as theirs do
-                for lot, site in [(lot, sites.of(columns, row)) for lot in lots]:
-                    found = units.get((site.id, Status.ANNOUNCED, lot.route))
-                    by_site[site] += split_by_units(lot, found) if found else [lot]
+                for lot in lots:
+                    site = sites.of(columns, row)
+                    by_site[site] += split_by_units(lot, units.get((site.id, Status.ANNOUNCED, lot.route)))
                     where.setdefault(site, row.where())
             except InputError as error:
                 faults.append(str(error))

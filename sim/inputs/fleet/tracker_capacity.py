@@ -112,8 +112,10 @@ def read_units(sheets: Iterable[Columns], statuses: tuple[Status, ...] = LIVE) -
     return dict(units)
 
 
-def split_by_units(lot: Lot, units: list[Lot]) -> list[Lot]:
+def split_by_units(lot: Lot, units: list[Lot] | None) -> list[Lot]:
     """The lot shared among its units. The plant sheet's capacity holds, and its dates fill the units' gaps."""
+    if not units:
+        return [lot]
     scale = lot.kt / sum(sorted(unit.kt for unit in units))
     return [
         attrs.evolve(

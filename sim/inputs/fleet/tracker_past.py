@@ -4,8 +4,6 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-import attrs
-
 from events.errors import InputError
 from events.inputs.scenario import Scenario
 from sim.files.reading import Row
@@ -108,15 +106,8 @@ class _Past:
             self._assumed[assumption].append(kt)
         known = self._hindsight or (columns.year(row, "Retirement notice") or year + 1) <= year
         relined = columns.year(row, "Relining")
-        lot = Lot(
-            route,
-            Status.OPERATING,
-            kt,
-            start,
-            relined if relined and relined <= year else None,
-            last if known else None,
-        )
-        return attrs.evolve(lot, status=Status.CONSTRUCTION) if start and start > year else lot
+        status = Status.CONSTRUCTION if start and start > year else Status.OPERATING
+        return Lot(route, status, kt, start, relined if relined and relined <= year else None, last if known else None)
 
     def _last_year(self, columns: Columns, row: Row, status: Status) -> tuple[int | None, str]:
         """A unit counts in the year in which it starts, and not in that in which it stops."""

@@ -28,14 +28,12 @@ def derived_classes(scenario: Scenario, rows: Sequence[FurnaceRow]) -> list[Plan
         if (row.start_year or 0) <= base.year <= (row.last_year or base.year):
             standing[row.country].append(row)
     availability, routes = was.places().spread(was.market.availability), RouteMap(scenario)
-    return [
-        plants
-        for observed in base.statistics
-        if (most := base.fitting.busiest * in_year(availability.get(observed.country, 0.0), base.year))
-        for plants in _lacking(
-            scenario, routes, observed, _capacities_mt(scenario, standing[observed.country]), most, base.year
-        )
-    ]
+    classes: list[PlantClass] = []
+    for observed in base.statistics:
+        if most := base.fitting.busiest * in_year(availability.get(observed.country, 0.0), base.year):
+            listed = _capacities_mt(scenario, standing[observed.country])
+            classes += _lacking(scenario, routes, observed, listed, most, base.year)
+    return classes
 
 
 def _capacities_mt(scenario: Scenario, rows: Sequence[FurnaceRow]) -> dict[FittedRoute, float]:
@@ -75,9 +73,8 @@ def _lacking(
         converters = short(observed.steel_mt - observed.electric_mt, listed["other_steel"])
     dri = short(observed.dri_mt or 0.0, listed["dri"])
     if electric or dri:
-        coal = dri and routes.technology(Route.DIRECT_REDUCTION, country) == routes.technology(
-            Route.COAL_REDUCTION, country
-        )
+        technology = routes.technology
+        coal = dri and technology(Route.DIRECT_REDUCTION, country) == technology(Route.COAL_REDUCTION, country)
         yield plants(electric_arc_mt=electric, **{"coal_reduction_mt" if coal else "gas_reduction_mt": dri})
     if converters:
         yield plants(basic_oxygen_mt=converters, blast_furnace_mt=max(round(converters * _HOT_METAL, 3), _LEAST_MT))

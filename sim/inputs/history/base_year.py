@@ -30,17 +30,16 @@ _ALL_LISTED = 0.995  # of the world's output: then a country with no entry made 
 
 def base_year(history: History, year: int, scenario: Scenario) -> BaseYear:
     """A history's year as a base year. `scenario` has its demand, and the regions of `world`."""
-    assert scenario.base_year is not None
+    base = scenario.base_year
+    assert base is not None
     made = {place: mt for (place, at), mt in history.figures["steel_mt"].items() if at == year}
     world = made.pop(WORLD, None)
     if not made.keys() & scenario.countries.keys():
         years = sorted({at for _, at in history.figures["steel_mt"]})
         held = f"It covers {years[0]} to {years[-1]}; give one of those" if years else "Add some"
         raise InputError(f"--from {year}: {history.folder} has no output in that year. {held}.")
-    complete, demand = (
-        world is not None and sum(made.values()) >= _ALL_LISTED * world,
-        scenario.places().spread(scenario.demand_mt),
-    )
+    complete = world is not None and sum(made.values()) >= _ALL_LISTED * world
+    demand = scenario.places().spread(scenario.demand_mt)
     statistics = tuple(
         _statistic(history, country, year, made.get(country, 0.0), in_year(demand[country], year))
         for country in scenario.countries
@@ -53,16 +52,8 @@ def base_year(history: History, year: int, scenario: Scenario) -> BaseYear:
     prices = tuple(
         Quote(places=x, year=year, usd_t=round(CAST_OVER_ROLLED * fmean(usd))) for x, usd in quotes.items() if usd
     )
-    shares = _import_shares(history, scenario.base_year) or scenario.base_year.import_shares
-    return replace(
-        scenario.base_year,
-        year=year,
-        scenario="",
-        statistics=statistics,
-        prices=prices,
-        import_shares=shares,
-        as_it_was={},
-    )
+    base = replace(base, import_shares=_import_shares(history, base) or base.import_shares)
+    return replace(base, year=year, scenario="", statistics=statistics, prices=prices, as_it_was={})
 
 
 def _statistic(history: History, country: str, year: int, steel_mt: float, demand_mt: float) -> Statistic:

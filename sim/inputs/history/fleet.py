@@ -1,5 +1,6 @@
 """The real fleet of past years. Untracked capacity moves in a line from the start year's to that of `world`."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
@@ -12,6 +13,7 @@ from sim.inputs.fleet.plants import Listed, assemble
 from sim.inputs.fleet.sources import describe, take_inventory, untracked_rows
 
 _APART_DEGREES = 0.06  # beyond the hot radius, so that one year's plants do not feed another's
+_Totals = dict[tuple[str, str], float]  # Mt by country and technology
 
 
 def real_fleet(scenario: Scenario, world: Scenario, files: Sequence[Path]) -> Fleet:
@@ -35,21 +37,19 @@ def real_fleet(scenario: Scenario, world: Scenario, files: Sequence[Path]) -> Fl
     return Fleet(kind=kind, source=source, plants=plants, notes=(*inventory.all_notes(), *[note] * bool(small)))
 
 
-def _totals(listed: Sequence[Listed]) -> dict[tuple[str, str], float]:
-    totals: dict[tuple[str, str], float] = {}
-    for row in (item.row for item in listed):
-        totals[row.country, row.technology] = totals.get((row.country, row.technology), 0.0) + row.capacity_mt
+def _totals(listed: Sequence[Listed]) -> _Totals:
+    totals: _Totals = defaultdict(float)
+    for item in listed:
+        totals[item.row.country, item.row.technology] += item.row.capacity_mt
     return totals
 
 
-def _lasting(row: FurnaceRow, then: dict[tuple[str, str], float], now: dict[tuple[str, str], float]) -> float:
+def _lasting(row: FurnaceRow, then: _Totals, now: _Totals) -> float:
     key = row.country, row.technology
     return row.capacity_mt * min(now.get(key, 0.0) / then[key], 1.0)
 
 
-def _moving(
-    scenario: Scenario, then: dict[tuple[str, str], float], now: dict[tuple[str, str], float], last: int
-) -> Iterator[Listed]:
+def _moving(scenario: Scenario, then: _Totals, now: _Totals, last: int) -> Iterator[Listed]:
     """A plant for each country and year that opens, and one that closes, each with an equal part of the change."""
     first = scenario.start_year
     for year in range(first + 1, last + 1):

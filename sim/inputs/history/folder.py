@@ -9,8 +9,8 @@ from attrs import Factory, define
 
 from events.errors import InputError, nearest
 from sim.files.reading import Row, Table, country_code, read_table
-from sim.files.reading.dates import parse_year
 from sim.files.reading.sheets import TABLE_SUFFIXES
+from sim.inputs.scenario.tables import heading_year
 
 Figures: TypeAlias = dict[tuple[str, int], float]
 """Figures by place and year."""
@@ -20,11 +20,8 @@ OBSERVED = (
     "steel_mt", "bof_mt", "eaf_mt", "pig_iron_mt", "dri_mt", "exports_mt", "imports_mt", "scrap_exports_mt",
     "scrap_imports_mt",
 )  # fmt: skip
-ORE, COAL, COKING = (
-    "iron_ore_62_cfr_china_usd_t",
-    "thermal_coal_australia_usd_t",
-    "coking_coal_spot_fob_australia_usd_t",
-)
+ORE, COAL = "iron_ore_62_cfr_china_usd_t", "thermal_coal_australia_usd_t"
+COKING = "coking_coal_spot_fob_australia_usd_t"
 US_GAS, EU_GAS, LNG = "gas_us_usd_mmbtu", "gas_europe_usd_mmbtu", "lng_japan_usd_mmbtu"
 SCRAP, ETS, EURO, CPI = "scrap_hms1_usa_usd_t", "eu_ets_eur_t", "usd_per_eur", "us_cpi_2025_is_1"
 WORLD_COIL, POWER = "hrc_world_export_usd_t", "excluding_taxes_usd_mwh"
@@ -58,12 +55,8 @@ class History:
 
     def real(self, column: str, place: str = WORLD) -> dict[int, float]:
         """A series in 2025's money, less the years with no price index. With no index at all, money is as stated."""
-        index = self.series(CPI)
-        return {
-            year: usd / index.get(year, 1.0)
-            for year, usd in self.series(column, place).items()
-            if year in index or not index
-        }
+        index, stated = self.series(CPI), self.series(column, place)
+        return {year: usd / index.get(year, 1.0) for year, usd in stated.items() if year in index or not index}
 
 
 def read_history(folder: Path, countries: Collection[str]) -> History:
@@ -88,10 +81,8 @@ def read_history(folder: Path, countries: Collection[str]) -> History:
         history.notes.append(f"The history lacks {', '.join(absent)}.")
     if unread := [path.name for name, path in files.items() if name not in (*_COLUMNS, _REGIONS, "demand")]:
         history.notes.append(f"Not read: {', '.join(unread)}.")
-    if others := {place for found in (history.demand, *history.figures.values()) for place, _ in found} - {
-        *countries,
-        WORLD,
-    }:
+    places = {place for found in (history.demand, *history.figures.values()) for place, _ in found}
+    if others := places - {*countries, WORLD}:
         history.notes.append(f"Not in the scenario, and left out: {', '.join(sorted(others))}.")
     return history
 
@@ -124,10 +115,9 @@ def _read_demand(table: Table, history: History, countries: Collection[str]) -> 
     columns: dict[str, int | None] = {table.require("demand_mt", "value"): None} if year_column else {}
     for column in table.columns:
         if column not in (place_column, year_column, *columns, *_REMARKS):
-            try:
-                columns[column] = parse_year(table.headings[column])
-            except InputError:
-                raise InputError(f"{table.where(column=column)}: this heading is no year. Mend or remove it.") from None
+            columns[column] = heading_year(table.headings[column])
+            if columns[column] is None:
+                raise InputError(f"{table.where(column=column)}: this heading is no year. Mend or remove it.")
     for row in table.rows:
         place = _place(row, place_column, countries)
         for column, year in columns.items():

@@ -61,9 +61,8 @@ def past_scenario(world: Scenario, history: History, start: int, real_fleet: boo
         settings += ["investment=none", f"market.availability.UKR={{2021: 0.95, 2022: {_UKRAINE_LEFT}}}"]
     if coil := history.real(folder.WORLD_COIL).get(start):
         settings.append(f"commodities.{world.steel}.reference_price_usd_t={round(CAST_OVER_ROLLED * coil)}")
-    gas = replace(
-        world.fuel_supply["gas_gj"], available_m=past.gas_supply({row.country: row for row in base.statistics})
-    )
+    observed = {row.country: row for row in base.statistics}
+    gas = replace(world.fuel_supply["gas_gj"], available_m=past.gas_supply(observed))
     return amend(replace(scenario, base_year=base, fuel_supply=world.fuel_supply | {"gas_gj": gas}), settings)
 
 
@@ -72,9 +71,10 @@ class _Past:
 
     def __init__(self, world: Scenario, history: History, years: range) -> None:
         self.world, self.history, self.years, self.places = world, history, years, world.places()
+        self.note = history.notes.append
         self.benchmarks = {column: self._benchmark(column) for column in _BENCHMARKS}
         if not history.series(folder.CPI):
-            history.notes.append("With no price index, the history's money is taken as that of 2025.")
+            self.note("With no price index, the history's money is taken as that of 2025.")
 
     def demand(self) -> Value:
         own = self._today(self.world.demand_mt)
@@ -83,13 +83,9 @@ class _Past:
             if place in series:
                 series[place][str(year)] = mt
         if missing := [country for country, points in series.items() if not points]:
-            self.history.notes.append(f"demand lacks {listed(missing)}, which keep that of `world` in 2025.")
-        if gaps := [
-            c for c, points in series.items() if points and any(str(year) not in points for year in self.years)
-        ]:
-            self.history.notes.append(
-                f"demand lacks some years of {listed(gaps)}, which are filled from their neighbours."
-            )
+            self.note(f"demand lacks {listed(missing)}, which keep that of `world` in 2025.")
+        if gaps := [c for c, points in series.items() if points and any(str(y) not in points for y in self.years)]:
+            self.note(f"demand lacks some years of {listed(gaps)}, which are filled from their neighbours.")
         return {country: points or own[country] for country, points in series.items()}
 
     def supply(self, supply: Supply) -> Supply:
@@ -132,18 +128,13 @@ class _Past:
     def gas_supply(self, observed: Mapping[str, Statistic]) -> Value:
         """Gas on offer: `world`'s room above use and its growth, from the start year's use rather than 2025's."""
         assert self.world.base_year is not None
-        today, supply = (
-            {row.country: row for row in self.world.base_year.statistics},
-            self.world.fuel_supply["gas_gj"].available_m,
-        )
+        today = {row.country: row for row in self.world.base_year.statistics}
+        supply = self.world.fuel_supply["gas_gj"].available_m
         growing, found = self._growing(supply, from_start=True), dict[str, ByYear]()
         least = min(self._today(supply).values())
         for country, series in growing.items():
-            factor = (
-                _burnt(observed[country]) / _burnt(today[country])
-                if country in observed and _burnt(today[country])
-                else 1.0
-            )
+            burnt = _burnt(today[country]) if country in observed else 0.0
+            factor = _burnt(observed[country]) / burnt if burnt else 1.0
             found[country] = _written({year: max(factor * in_year(series, year), least) for year in self.years})
         return found
 
@@ -151,16 +142,12 @@ class _Past:
         """A benchmark's price in each year of the run and any before it, which investors remember."""
         known = {self.world.start_year: _BENCHMARKS[column]} | self.history.real(column)
         if missing := [str(year) for year in self.years if year not in known]:
-            self.history.notes.append(
-                f"{column} lacks {listed(missing)}, which are filled from other years and from 2025."
-            )
+            self.note(f"{column} lacks {listed(missing)}, which are filled from other years and from 2025.")
         points = {str(year): usd for year, usd in known.items()}
         return {year: in_year(points, year) for year in range(min(*known, self.years[0]), self.years[-1] + 1)}
 
     def _today(self, value: Value) -> dict[str, float]:
-        return {
-            country: in_year(series, self.world.start_year) for country, series in self.places.spread(value).items()
-        }
+        return {c: in_year(series, self.world.start_year) for c, series in self.places.spread(value).items()}
 
     def _moved(self, prices: Value, column_of: Callable[[str], str | None]) -> Value:
         return {
@@ -178,12 +165,11 @@ class _Past:
     def _growing(self, value: Value, *, from_start: bool = False) -> dict[str, ByYear]:
         """A value grown at the pace of `world`'s first five years, through its level in its first year or the run's."""
         first, grown = self.world.start_year, dict[str, ByYear]()
+        anchor = self.years[0] if from_start else first
         for country, series in self.places.spread(value).items():
             level = in_year(series, first)
             pace = (in_year(series, first + 5) / level) ** 0.2 if level else 1.0
-            grown[country] = _written(
-                {year: level * pace ** (year - (self.years[0] if from_start else first)) for year in self.years}
-            )
+            grown[country] = _written({year: level * pace ** (year - anchor) for year in self.years})
         return grown
 
 

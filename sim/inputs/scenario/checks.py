@@ -69,10 +69,8 @@ def _supply(scenario: Scenario) -> Problems:
     places = scenario.places()
     for name, supply in scenario.supply.items():
         if cold := scenario.commodities[supply.commodity].cold:
-            yield (
-                ("supply", name, "commodity"),
-                f"'{supply.commodity}' is hot, so cannot be bought in. Supply '{cold}'.",
-            )
+            message = f"'{supply.commodity}' is hot, so cannot be bought in. Supply '{cold}'."
+            yield ("supply", name, "commodity"), message
         offering = {country for country, series in places.spread(supply.capacity_mt).items() if ever(series)}
         if unpriced := offering - places.spread(supply.price_usd_t).keys():
             message = f"there is capacity but no price in {listed(unpriced)}. Give a price, or add a '{DEFAULT}'."
@@ -85,10 +83,8 @@ def _trade(scenario: Scenario) -> Problems:
     for section, policies in sections.items():
         for name, policy in policies.items():
             if len(ends := {*places.select(policy.origin), *places.select(policy.destination)}) == 1:
-                yield (
-                    (section, name),
-                    f"origin and destination are both {ends.pop()}, so no border is crossed. Widen one.",
-                )
+                message = f"origin and destination are both {ends.pop()}, so no border is crossed. Widen one."
+                yield (section, name), message
     for name, tariff in scenario.tariffs.items():
         taxed = scenario.select_commodities(tariff.commodity) if ever(tariff.rate) else ()
         if unpriced := [c for c in taxed if scenario.commodities[c].reference_price_usd_t is None]:
@@ -99,10 +95,8 @@ def _trade(scenario: Scenario) -> Problems:
             message = f"is the origin too. A haul within a country is countries.{route.origin}.domestic_km."
             yield ("transport", "distances", index, "destination"), message
     if scenario.transport.mode == "per_km" and scenario.market.engine != "reference":
-        yield (
-            ("transport", "mode"),
-            "only the reference engine prices freight site to site. Set market.engine=reference.",
-        )
+        message = "only the reference engine prices freight site to site. Set market.engine=reference."
+        yield ("transport", "mode"), message
 
 
 def _carbon(scenario: Scenario) -> Problems:

@@ -13,11 +13,8 @@ _FIRST_BUNDLED = 2025  # nor does a late start, of those that a parent ends befo
 
 
 def idle_policies(s: Scenario) -> Iterator[str]:
-    sections: dict[str, dict[str, Policy]] = {
-        key: getattr(s, key)
-        for key in ("tariffs", "quotas", "regional_limits", "carbon_borders", "subsidies", "mandates")
-    }
-    for section, policies in sections.items():
+    for section in ("tariffs", "quotas", "regional_limits", "carbon_borders", "subsidies", "mandates"):
+        policies: dict[str, Policy] = getattr(s, section)
         for name, policy in policies.items():
             if policy.first_year > max(s.end_year, _LAST_FORESEEN):
                 yield f"{section}.{name} is never in force: it begins in {policy.first_year}, after the last year."
@@ -49,15 +46,10 @@ def idle_policies(s: Scenario) -> Iterator[str]:
 
 
 def _is_used(s: Scenario, subsidy: Subsidy) -> bool:
-    return any(
-        subsidy.carrier in _carriers(s.technologies[x]) for x in select_names(subsidy.technologies, s.technologies)
-    )
+    names = select_names(subsidy.technologies, s.technologies)
+    return any(subsidy.carrier in _carriers(s.technologies[name]) for name in names)
 
 
 def _carriers(technology: Technology) -> set[str]:
-    parts: list[Technology | Feed | Reductant] = [
-        technology,
-        *technology.feeds.values(),
-        *technology.reductants.values(),
-    ]
-    return {carrier for part in parts for carrier in part.energy}
+    parts: list[Feed | Reductant] = [*technology.feeds.values(), *technology.reductants.values()]
+    return set(technology.energy).union(*(part.energy for part in parts))

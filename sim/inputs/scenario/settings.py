@@ -52,11 +52,7 @@ def check_not_respelt(name: str, inherited: Collection[str], node: Node, path: K
 
     for other in sorted(inherited):
         if difflib.SequenceMatcher(None, bare(other), bare(name)).ratio() > _NEARLY:
-            _warn(
-                refusal(
-                    node, (*path, name), f"this adds a new entry, and leaves '{other}' as it is. Did you mean that?"
-                )
-            )
+            _warn(node, (*path, name), f"this adds a new entry, and leaves '{other}' as it is. Did you mean that?")
 
 
 def spelt_out(places: Places, place_of: Callable[[str], str], node: Node, path: KeyPath) -> dict[str, Node]:
@@ -98,24 +94,20 @@ def warn_of_shadows(places: Places, laid: Collection[str], value: dict[str, Any]
     """A bloc's or region's new value loses to those that smaller places had before."""
     groups = places.groups
     for place in (x for x in laid if x in value and x in groups and x not in places.countries):
-        kept = [x for x in value if x not in laid and x in groups and len(groups[x]) < len(groups[place])]
-        restated = frozenset[str]().union(
-            *(groups.get(x, ()) for x in laid if len(groups.get(x, ())) < len(groups[place]))
-        )
-        own = [x for x in value if x not in laid and x in places.countries]
-        if left := sorted({c for x in (*kept, *own) for c in groups[x] & groups[place]} - restated):
+        smaller = {x for x in groups if len(groups[x]) < len(groups[place])}
+        kept = [x for x in value if x not in laid and (x in smaller or x in places.countries)]
+        restated = {c for x in laid if x in smaller for c in groups[x]}
+        if left := sorted({c for x in kept for c in groups[x] & groups[place]} - restated):
             fix = f"To set them too, write '{ALL}{place}'."
-            _warn(
-                refusal(node, (*path, place), f"does not reach {', '.join(left)}, which keep their own values. {fix}")
-            )
+            _warn(node, (*path, place), f"does not reach {', '.join(left)}, which keep their own values. {fix}")
 
 
 def warn_of_a_lone_year(node: Node, path: KeyPath) -> None:
-    _warn(refusal(node, path, "one year's figure replaces the whole path, earlier years too. Give two or more years."))
+    _warn(node, path, "one year's figure replaces the whole path, earlier years too. Give two or more years.")
 
 
-def _warn(problem: InputError) -> None:
-    warn(str(problem))
+def _warn(node: Node, path: KeyPath, message: str) -> None:
+    warn(str(refusal(node, path, message)))
 
 
 def check_reaches_a_country(places: Places, place: str, value: dict[str, Any], node: Node, path: KeyPath) -> None:

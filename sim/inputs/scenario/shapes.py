@@ -137,9 +137,8 @@ def _shape(info: inspect.Type, name: str, number: Number = Number(), sparse: boo
         case inspect.DictType(value_type=entry):
             return Keyed(_shape(entry, name, number, sparse), _KEYS.get(name))
         case inspect.StructType(cls=record, fields=fields):
-            return Section(
-                record, {f.name: Field(_shape(f.type, f.name), _default(f)) for f in fields if f.name not in DERIVED}
-            )
+            stated = {f.name: Field(_shape(f.type, f.name), _default(f)) for f in fields if f.name not in DERIVED}
+            return Section(record, stated)
         case inspect.UnionType(types=types):
             members = [_shape(t, name, number, sparse) for t in types if not isinstance(t, inspect.NoneType)]
             return _either(members, name, sparse)

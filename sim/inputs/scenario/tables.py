@@ -118,14 +118,18 @@ def record_columns(table: Table, reference: Reference, shape: Section, key_colum
     """The columns that are fields. A mapping's rows may lack required ones, which its parent may give."""
     if reference.column:
         raise InputError(f"{reference.path}: the whole table is needed here. Remove '#{reference.column}'.")
-    for column in table.columns:
-        if column not in (*shape.fields, *REMARKS, key_column):
-            hint = nearest(column, [*(name for name in shape.fields if name not in table.columns), "source", "note"])
-            raise InputError(f"{table.where(column=column)}: unknown column. {hint}")
+    check_columns(table, [*shape.fields, key_column] if key_column else shape.fields)
     for name, field in shape.fields.items():
         if field.default is ABSENT and key_column is None:
             table.require(name)
     return [column for column in table.columns if column in shape.fields]
+
+
+def check_columns(table: Table, known: Collection[str]) -> None:
+    for column in table.columns:
+        if column not in (*known, *REMARKS):
+            hint = nearest(column, [*(name for name in known if name not in table.columns), "source", "note"])
+            raise InputError(f"{table.where(column=column)}: unknown column. {hint}")
 
 
 def _key_column(table: Table, shape: Section) -> str:

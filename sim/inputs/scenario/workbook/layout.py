@@ -50,9 +50,13 @@ class RecordSheet:
         return isinstance(self.shape, Keyed)
 
     @property
+    def item(self) -> Shape:
+        return self.shape.entry if isinstance(self.shape, Keyed) else self.shape.item
+
+    @property
     def fields(self) -> dict[str, Shape]:
         """Each field's shape. A bloc's one field is a member."""
-        item = self.shape.entry if isinstance(self.shape, Keyed) else self.shape.item
+        item = self.item
         if isinstance(item, Listing):
             return {MEMBER: item.item}
         assert isinstance(item, Section)

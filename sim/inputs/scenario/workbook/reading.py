@@ -22,7 +22,7 @@ from sim.inputs.scenario.shapes import (
     Text,
     scenario_shape,
 )
-from sim.inputs.scenario.tables import REMARKS, filled, heading_year
+from sim.inputs.scenario.tables import check_columns, filled, heading_year
 from sim.inputs.scenario.workbook import layout
 from sim.inputs.scenario.workbook.layout import ID, KEY, MEMBER, PLACE, REMOVE, UNIT, VALUE, YEAR, Key, RecordSheet
 from sim.process.diagnostics import warn
@@ -114,17 +114,10 @@ def _pass_over(table: Table) -> None:
     warn(f"{table.source}: this sheet is ignored, as a scenario has none of that name. {fix}")
 
 
-def _check_columns(table: Table, known: list[str]) -> None:
-    for column in table.columns:
-        if column not in (*known, *REMARKS):
-            hint = nearest(column, [*(name for name in known if name not in table.columns), "source", "note"])
-            raise InputError(f"{table.where(column=column)}: unknown column. {hint}")
-
-
 def _read_figures(table: Table, tree: _Tree) -> None:
     table.require(KEY)
     years = {column: year for column in table.columns if (year := heading_year(table.headings[column]))}
-    _check_columns(table, [KEY, PLACE, VALUE, UNIT, *years])
+    check_columns(table, [KEY, PLACE, VALUE, UNIT, *years])
     if len(set(years.values())) < len(years):
         raise InputError(f"{table.where()}: two columns stand for one year. Remove one.")
     by_key: dict[Key, dict[str | None, Node]] = {}
@@ -209,7 +202,7 @@ def _check_unit(stated: str | None, shape: Shape, where: str) -> None:
 
 
 def _read_records(table: Table, sheet: RecordSheet, tree: _Tree) -> None:
-    _check_columns(table, sheet.columns)
+    check_columns(table, sheet.columns)
     fields = {name: shape for name, shape in sheet.fields.items() if name in table.columns}
     for units in table.above[-1:]:
         if sum(bool(cell_text(cell)) for cell in units.cells) > 1:

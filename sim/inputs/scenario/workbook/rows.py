@@ -66,19 +66,14 @@ def record_rows(sheet: RecordSheet, data: dict[str, Any], sources: Sources) -> I
             yield {ID: name, **cells}
             cells = {}
         for year in sorted({year for points in series.values() for year in points}):
-            yield {
-                ID: name,
-                YEAR: int(year),
-                **cells,
-                **{c: points[year] for c, points in series.items() if year in points},
-            }
+            figures = {column: points[year] for column, points in series.items() if year in points}
+            yield {ID: name, YEAR: int(year), **cells, **figures}
             cells = {}
 
 
 def _stated(sheet: RecordSheet, item: dict[str, Any]) -> dict[str, Any]:
-    section = sheet.shape.entry if isinstance(sheet.shape, Keyed) else sheet.shape.item
-    assert isinstance(section, Section)
-    fields = section.fields
+    assert isinstance(sheet.item, Section)
+    fields = sheet.item.fields
     return {name: _cell(fields[name].shape, item[name]) for name in fields if item[name] != fields[name].default}
 
 

@@ -10,20 +10,9 @@ from events.inputs.scenario import Scenario
 from events.inputs.values import DEFAULT, EVERY
 from sim.files.writing import new_workbook
 from sim.inputs.scenario.reference import meaning
-from sim.inputs.scenario.shapes import FLAG, ByPlace, Choice, Keyed, Section, Selection, Shape, Text
+from sim.inputs.scenario.shapes import FLAG, ByPlace, Choice, Section, Selection, Shape, Text
 from sim.inputs.scenario.workbook import layout
-from sim.inputs.scenario.workbook.layout import (
-    ID,
-    KEY,
-    PLACE,
-    REMOVE,
-    SOURCE,
-    UNIT,
-    VALUE,
-    YEAR,
-    FigureSheet,
-    RecordSheet,
-)
+from sim.inputs.scenario.workbook.layout import ID, KEY, PLACE, REMOVE, SOURCE, UNIT, VALUE, FigureSheet, RecordSheet
 from sim.inputs.scenario.workbook.rows import FigureRow, figure_rows, record_rows
 from sim.inputs.scenario.workbook.sources import Sources
 
@@ -114,10 +103,7 @@ class _Pages:
 
     def records(self, sheet: RecordSheet, rows: Sequence[dict[str, Any]], ids: Sequence[str]) -> None:
         columns, last = [*sheet.columns, SOURCE], _HEADER + len(rows) + _SPARE_ROWS
-        page, item = (
-            self._page(sheet, columns),
-            sheet.shape.entry if isinstance(sheet.shape, Keyed) else sheet.shape.item,
-        )
+        page, item = self._page(sheet, columns), sheet.item
         page.set_row(_HEADER - 1, 50)
         for index, name in enumerate(columns):
             widest = max([len(name) + 2, 12, *(len(str(row.get(name, ""))) for row in rows)])
@@ -127,12 +113,11 @@ class _Pages:
                 if unit := layout.unit_of(shape):
                     page.write_string(_HEADER - 1, index, unit, self._unit)
                 if isinstance(item, Section) and (help := meaning(item, name)):
-                    page.data_validation(
-                        _HEADER, index, _HEADER, index, {"validate": "any", "input_message": help[:255]}
-                    )
+                    tip = {"validate": "any", "input_message": help[:255]}
+                    page.data_validation(_HEADER, index, _HEADER, index, tip)
             elif name in (ID, REMOVE):
                 self._offer(page, _HEADER + 1, last, index, ids if name == ID else ["yes", "no"], only=name == REMOVE)
-            elif name == YEAR:
+            elif name == layout.YEAR:
                 page.write_string(_HEADER - 1, index, "Of this row's figures, if they change.", self._unit)
         for line, row in enumerate(rows, _HEADER + 1):
             self._row(page, line, columns, row)
@@ -179,9 +164,8 @@ class _Pages:
         if isinstance(shape, Choice):
             self._offer(page, first, last, column, ["yes", "no"] if shape is FLAG else shape.options, only=True)
         elif isinstance(shape, Text | Selection) and shape.refers_to:
-            self._offer(
-                page, first, last, column, [*[EVERY] * isinstance(shape, Selection), *self._names[shape.refers_to]]
-            )
+            every = [EVERY] if isinstance(shape, Selection) else []
+            self._offer(page, first, last, column, [*every, *self._names[shape.refers_to]])
 
     def _offer(self, page: Any, first: int, last: int, column: int, names: Iterable[str], only: bool = False) -> None:
         """Add a drop-down list. Unless `only`, a list or a name of the user's may be typed too."""
@@ -190,6 +174,5 @@ class _Pages:
         if listed := tuple(dict.fromkeys(names)):
             home = self._lists.setdefault(listed, len(self._lists))
             source = f"={layout.NAMES}!{xl_range_abs(0, home, len(listed) - 1, home)}"
-            page.data_validation(
-                first, column, last, column, {"validate": "list", "source": source, "show_error": only}
-            )
+            rule = {"validate": "list", "source": source, "show_error": only}
+            page.data_validation(first, column, last, column, rule)
