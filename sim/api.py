@@ -118,7 +118,7 @@ def begin_hindcast(
 
 
 def score_hindcast(run: "Run", history: "History") -> "Hindcast":
-    """Also writes score.csv, comparison.csv and hindcast.html beside the run."""
+    """Score a run of past years, and write score.csv, comparison.csv and hindcast.html beside it."""
     from sim.pages.report.hindcast_report import write_hindcast_report
     from sim.results import scores
 

@@ -28,7 +28,7 @@ _PARTS = {
 
 
 def as_story(diff: Diff, top: int | None) -> Story:
-    """`top` rows in each table, or all."""
+    """A diff's story, with `top` rows in each table, or all."""
     title = f"A: {_named(diff.a)}\nB: {_named(diff.b)}"
     warnings = [f"WARNING: {text}" for text in diff.warnings]
     if diff.same:
@@ -76,7 +76,7 @@ def _inputs(diff: Diff, top: int | None) -> Table:
 
 
 def _decisions(diff: Diff, top: int | None) -> Table:
-    """Where there is little room, a pair of furnaces takes one place, and furnaces come before growth."""
+    """The decisions that differ. Cut to `top`, a pair of furnaces is one entry, and furnaces come before growth."""
     listed = diff.decisions
     if top:
         seen: set[tuple[int, str]] = set()
@@ -105,7 +105,7 @@ def _said(choice: Choice) -> str:
 
 
 def _npvs(found: Divergence, choice: Choice) -> str:
-    """Of the options that either side chose, or else ranked first."""
+    """One side's NPVs of the options that either side chose, or else ranked first."""
     labels = dict.fromkeys(side.chosen or next(iter(side.npv_musd), "") for side in (found.a, found.b))
     return (
         "; ".join(f"{label} {choice.npv_musd[label]:,.1f}" for label in labels if label in choice.npv_musd)

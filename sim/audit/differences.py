@@ -45,7 +45,7 @@ def _walk(key: str, a: Any, b: Any) -> Iterator[Difference]:
 
 
 def _plain(value: Any) -> str:
-    """As one would write it in YAML."""
+    """A value as one would write it in YAML."""
     if isinstance(value, dict):
         return "{" + ", ".join(f"{key}: {_plain(x)}" for key, x in value.items()) + "}"
     if isinstance(value, list):

@@ -38,7 +38,7 @@ class Divergence(msgspec.Struct, frozen=True):
 
 
 def divergences(a: Tables, b: Tables, years: range) -> list[Divergence]:
-    """By year, in the order in which a year takes the matters, and the largest first.
+    """The decisions that differ: by year, in the order in which a year takes the matters, and the largest first.
 
     A furnace or prospect is listed where it first parts, since all that it does later follows from that.
     """

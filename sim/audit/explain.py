@@ -126,7 +126,7 @@ def _year_of_work(record: TrackRecord) -> str:
 
 
 def _standing(record: TrackRecord, row: FurnaceRow) -> str:
-    """Its selling price, and its place on the world's cost curve."""
+    """A furnace's selling price, and its place on the world's cost curve."""
     sold = f"It sold at {row.revenue_usd / row.output_t:,.0f} USD/t. " if row.output_t else ""
     peers = [
         (x.curve_usd_t, x.curve_t) for x in record.tables.furnaces if x.year == row.year and x.product == row.product
@@ -142,7 +142,7 @@ def _standing(record: TrackRecord, row: FurnaceRow) -> str:
 
 
 def _why_it_produces(record: TrackRecord, row: FurnaceRow) -> str:
-    """Its margin over running costs, and what sets its output."""
+    """A furnace's margin over running costs, and what sets its output."""
     if not row.output_t:
         return ""
     margin = row.result_usd + row.fixed_usd + row.debt_usd
@@ -169,7 +169,7 @@ def _offer(record: TrackRecord, row: FurnaceRow) -> str:
 
 
 def _market_terms(record: TrackRecord) -> str:
-    """What mandates, scrap quality and scarce fuel did to its books, and its price to its country's demand."""
+    """What mandates, scrap quality and scarce fuel did to the books, and the price to the country's demand."""
     rows, said = record.running, []
     if green := sum(row.green_premium_usd for row in rows):
         said.append(f"Its revenue includes {money(green)} of green premium on certificates.")

@@ -58,5 +58,5 @@ def _is_lone_plant_and_owner(state: State, found: list[Subject]) -> bool:
 
 
 def _folded(text: str) -> str:
-    """Without case or accents."""
+    """The text without case or accents."""
     return "".join(c for c in unicodedata.normalize("NFKD", text.casefold()) if not unicodedata.combining(c)).strip()

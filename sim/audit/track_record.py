@@ -30,7 +30,6 @@ class TrackRecord:
         self.decided = [row for row in self.decisions if row.year == self.year and self._is_told(row)]
 
     def scenario(self) -> Scenario:
-        """The inputs in force in its year."""
         assert self.tables.header
         forks = [fork.scenario for fork in self.tables.forks if fork.year <= self.year]
         return forks[-1] if forks else self.tables.header.scenario

@@ -41,7 +41,7 @@ def counted(number: int, noun: str) -> str:
 
 
 def spans(years: Iterable[int]) -> str:
-    """As in `2025-2027, 2031`."""
+    """Years as ranges, as in `2025-2027, 2031`."""
     runs = [[year for _, year in run] for _, run in groupby(enumerate(sorted(set(years))), lambda x: x[1] - x[0])]
     return ", ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
 

@@ -71,7 +71,7 @@ def _start_local(workers: int, scratch: str) -> LocalCluster:
 
 @contextmanager
 def existing_cluster(address: str) -> Iterator[Client]:
-    """The cluster is left running."""
+    """A client of the user's own cluster, which is left running."""
     with ThreadPoolExecutor(1) as thread:  # a notebook's own thread has an event loop already
         fault = thread.submit(asyncio.run, _fault_of(address)).result()
     if fault:
@@ -85,7 +85,7 @@ def existing_cluster(address: str) -> Iterator[Client]:
 
 
 async def _fault_of(address: str) -> str:
-    """Asked first, because a `Client` waits for ever on a port that is open but silent."""
+    """Why no scheduler answers, or "". Asked first, as a `Client` waits for ever on an open but silent port."""
     try:
         async with rpc(address, connection_args=Security().get_connection_args("client")) as server:
             kind = (await asyncio.wait_for(server.identity(), CONNECT_TIMEOUT_S))["type"]
@@ -97,7 +97,7 @@ async def _fault_of(address: str) -> str:
 
 
 def _check_workers(client: Client) -> None:
-    """One that does not answer is named once members are handed out."""
+    """Refuse workers with other versions. A silent one is named once members are handed out."""
     wanted = versions()
     found: dict[str, dict[str, str]] = {address: {} for address in statuses(client)}
     for name in wanted:

@@ -24,7 +24,7 @@ _POLL_S = 1.0
 def dispatch(
     client: Client, members: Iterable[Member], compact: bool, notify: Callable[[str], None], ledger: bool = False
 ) -> Iterator[tuple[Member, Parcel | Failure]]:
-    """Each member as it ends."""
+    """Run members on the cluster, and yield each as it ends."""
     try:
         yield from _Dispatcher(client, members, (versions(), compact, ledger), notify).run()
     except (CancelledError, OSError) as error:
@@ -103,7 +103,7 @@ class _Dispatcher:
         return result
 
     def _again(self, address: str, error: str = "") -> Failure | None:
-        """With an `error`, this counts as a try, and the last try fails with it."""
+        """Queue a worker's member again. With an `error` that counts as a try, and the last try fails with it."""
         member, future = self._flying.pop(address)
         future.release()
         self._tries[member] += bool(error)
@@ -114,7 +114,7 @@ class _Dispatcher:
 
 
 def _collect(future: Any) -> Parcel | Failure | None:
-    """None if the result does not come, as when its worker dies between finishing and sending."""
+    """A member's result; None if it does not come, as when its worker dies between finishing and sending."""
     try:
         result: Parcel | Failure = future.result(timeout=PATIENCE_S)
     except (KilledWorker, TimeoutError):

@@ -101,7 +101,7 @@ class StudyFolder:
         return msgspec.json.decode((self.of(member) / _OUTCOME).read_bytes(), type=Outcome)
 
     def ledger(self, member: Member) -> Ledger:
-        """Of a finished member. One that an ensemble ran has none yet, so it is drawn from the log."""
+        """A finished member's ledger. An ensemble's member has none yet, so it is drawn from the log."""
         path = self.of(member) / LEDGER_NAME
         with suppress(FileNotFoundError, msgspec.MsgspecError, UnicodeDecodeError):
             if (held := msgspec.json.decode(path.read_bytes(), type=Ledger)).digest == self.outcome(member).digest:
@@ -122,7 +122,7 @@ class StudyFolder:
         _write(self.of(member) / _OUTCOME, parcel.outcome)
 
     def has_finished(self, member: Member, notify: Callable[[str], None]) -> bool:
-        """Whether its log is whole and holds its inputs. One that is not whole is set aside, never overwritten."""
+        """Whether a member's log is whole and holds its inputs. A broken one is set aside, never overwritten."""
         for log in filter(Path.exists, (self.of(member) / name for name in LOG_NAMES)):
             with log.open("rb") as file:
                 stored = hashlib.file_digest(file, "sha256").hexdigest()
@@ -161,7 +161,7 @@ def set_aside(folder: Path, names: Sequence[str], model: int) -> Path:
 
 
 def _model_of(log: Path) -> int:
-    """Today's, for a log that is too damaged to tell."""
+    """The model that wrote a log; today's, if it is too damaged to tell."""
     try:
         return LogReader(log).header.model
     except LogError:

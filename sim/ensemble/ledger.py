@@ -62,7 +62,7 @@ def _booked(tables: Tables) -> Iterator[tuple[str, str, float]]:
 
 
 def _energy_subsidies(tables: Tables, scenario: Scenario) -> Iterator[tuple[str, str, float]]:
-    """The listed price and any rent, less what was paid."""
+    """Energy subsidies: the listed price and any rent, less what was paid."""
     carriers = {x.carrier for x in scenario.subsidies.values() if x.kind == "energy" and x.carrier}
     listed = {name: scenario.places().spread(scenario.energy[name].price_usd) for name in carriers}
     rents = {(x.year, x.iso3, x.name): x.rent_usd for x in tables.rents if x.kind == "fuel"}
@@ -73,7 +73,7 @@ def _energy_subsidies(tables: Tables, scenario: Scenario) -> Iterator[tuple[str,
 
 
 def _mandates(tables: Tables, scenario: Scenario) -> Iterator[tuple[str, str, float]]:
-    """Shared among a mandate's countries by their demand."""
+    """Buy-outs and certificates, shared among a mandate's countries by their demand."""
     demand = {(row.year, row.iso3): row.demand_mt for row in tables.countries}
     for x in tables.mandates:
         members = scenario.places().select(scenario.mandates[x.mandate].places)

@@ -27,7 +27,7 @@ def default_workers() -> int:
 
 @contextmanager
 def local_workers(count: int) -> Iterator[Callable[[Sequence[Member]], Ended]]:
-    """Gives a way to run members, compact and with their ledgers. One worker is this process itself.
+    """A function that runs members, compact and with their ledgers. One worker is this process itself.
 
     More start at once, so that they import the model while the caller reads its inputs.
     """
@@ -57,7 +57,7 @@ def _jobs(members: Sequence[Member]) -> dict[Member, _Job]:
 
 
 def _in_turn(pool: Executor, jobs: Mapping[Member, _Job], workers: int) -> Ended:
-    """Each is handed out only when a worker is free, so that it can take the fit of an earlier one along.
+    """Hand out each member only when a worker is free, so that it can take an earlier one's fit along.
 
     One side is often the slower, so a worker changes sides when it can, and all end at about the same time.
     """
@@ -82,7 +82,7 @@ def _in_turn(pool: Executor, jobs: Mapping[Member, _Job], workers: int) -> Ended
 
 @contextmanager
 def single_threaded_children() -> Iterator[None]:
-    """BLAS reads these as it loads. Dask sets more of its own, and would leave them in the caller's environment."""
+    """Give child processes one BLAS thread, then restore the environment, to which Dask adds too."""
     before = dict(os.environ)
     os.environ.update(dict.fromkeys(_ONE_THREAD, "1"))
     try:

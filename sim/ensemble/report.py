@@ -102,7 +102,7 @@ def _headlines(spread: Spread) -> Iterator[Headline]:
 
 
 def _fans(shown: Shown, spreads: Sequence[Spread]) -> list[FanChart]:
-    """On one axis, which leaves out zero: a world total's bands would otherwise hide under the median."""
+    """Each variant's chart, on one axis without zero: a world total's bands would else hide under the median."""
     charts = [_fan(shown, spread, colour) for spread, colour in zip(spreads, palette.CATEGORIES, strict=False)]
     reach = tuple(end for chart in charts for band in chart.bands for end in (*band.low, *band.high))
     return [evolve(chart, reach=reach) for chart in charts] if len(set(reach)) > 1 else charts

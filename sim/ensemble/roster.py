@@ -15,7 +15,7 @@ _NAMED = 3  # workers in one message
 
 
 def statuses(client: Client) -> dict[str, str]:
-    """By address. Dask's own are `running`, `paused` and some for starting and closing."""
+    """Workers' statuses by address: `running`, `paused`, or one of Dask's for starting and closing."""
     scheduler: Any = client.scheduler
     if scheduler is None:
         raise ClusterError("the connection to the scheduler was lost.")
@@ -27,7 +27,7 @@ def statuses(client: Client) -> dict[str, str]:
 
 
 def ask_version(client: Client, workers: Iterable[str], name: str) -> dict[str, str | None]:
-    """Of a library: `missing` where it is not installed, and None from a worker that cannot be reached.
+    """Each worker's version of a library: `missing` if not installed, and None if the worker cannot be reached.
 
     It is asked by a function of the standard library, which a worker can run even if it lacks Heatlog.
     """
@@ -72,7 +72,7 @@ class Roster:
             self._last_running = now
 
     def drop(self, address: str, reason: str) -> None:
-        """It is left in the cluster, and given no more members."""
+        """Give a worker no more members, but leave it in the cluster."""
         if address not in self._dropped:
             self._dropped[address] = reason
             self._notify(f"The worker at {address} is given no more members, as {reason}.")

@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 
 
 class Watcher:
-    """Told how a study is going. This one passes on the notices alone."""
+    """A listener to a study's progress. This base passes on the notices alone."""
 
     def began(self, folder: Path, members: int, skipped: int) -> None:
         pass
@@ -102,7 +102,7 @@ def run_ensemble(
 
 
 def _summed_up(folder: StudyFolder, skipped: int, errors: dict[str, str]) -> Ensemble:
-    """From the disk and in the order of the seeds, so that no figure depends on when a member ended."""
+    """Write the tables and report from the disk in seed order, so no figure depends on when a member ended."""
     study, spreads = folder.study, []
     for variant in study.variants:
         members = (Member(variant, seed) for seed in study.seeds)

@@ -33,7 +33,7 @@ class Percentiles(NamedTuple):
 
 
 def percentiles(figures: NDArray[np.float64]) -> Percentiles:
-    """Linear between ranks, as a spreadsheet's PERCENTILE.INC. A blank is left out, not read as zero."""
+    """Percentiles, linear between ranks as in PERCENTILE.INC. A blank is left out, not read as zero."""
     known = figures[~np.isnan(figures)]
     if not known.size:
         return Percentiles(0)
@@ -58,12 +58,12 @@ class Spread:
         return self.figures[:, self.years.index(year), MEASURES.index(measure)]
 
     def last_figures(self) -> dict[int, list[float | None]]:
-        """By seed: every measure in the last year."""
+        """Each seed's measures in the last year."""
         rows = zip(self.digests, self.figures[:, -1].tolist(), strict=True)
         return {seed: [None if np.isnan(figure) else figure for figure in row] for seed, row in rows}
 
     def chances(self, fate: str, plant_id: str) -> list[float]:
-        """For each year, the share of members in which it has befallen the plant by that year's end."""
+        """The share of members in which a fate has befallen the plant by each year's end."""
         counts = np.cumsum([self.fates[fate][plant_id, year] for year in self.years])
         return [round(count / self.members, _DECIMALS) for count in counts.tolist()]
 
@@ -86,6 +86,6 @@ def spread_of(variant: Variant, outcomes: Iterable[Outcome]) -> Spread:
 
 
 def paired_differences(spread: Spread, base: Spread, measure: str, year: int) -> NDArray[np.float64]:
-    """Seed by seed, since members with one seed share their luck."""
+    """Differences from the base seed by seed, since members with one seed share their luck."""
     _, own, other = np.intersect1d(list(spread.digests), list(base.digests), return_indices=True)
     return spread.of(measure, year)[own] - base.of(measure, year)[other]

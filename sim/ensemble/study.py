@@ -65,7 +65,7 @@ class Study:
         return len(self.variants) * len(self.seeds)
 
     def members(self) -> Iterator[Member]:
-        """Seed by seed, so that a study cut short has covered its variants evenly."""
+        """The members seed by seed, so that a study cut short has covered its variants evenly."""
         return (Member(variant, seed) for seed in self.seeds for variant in self.variants)
 
 
@@ -119,7 +119,7 @@ def variant_of(number: int, values: dict[str, str], scenario: Scenario, fleet: F
 
 
 def _blamed(message: str, varied: Sequence[str]) -> str:
-    """The loader takes every setting for a `--set`."""
+    """An error that names `--vary` or the variant, as the loader takes every setting for a `--set`."""
     if any(message.startswith(f"--set {setting}:") for setting in varied):
         return "--vary" + message.removeprefix("--set")
     return f"{message} (In the variant {', '.join(varied)}.)" if varied else message

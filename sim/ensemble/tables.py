@@ -61,5 +61,5 @@ def _lead(variant: Variant) -> list[object]:
 
 
 def _cell(value: str) -> str | float:
-    """As text, a negative number would be guarded like a formula."""
+    """A varied value as a cell. As text, a negative number would be guarded like a formula."""
     return float(value) if re.fullmatch(r"-[0-9]{1,15}(\.[0-9]+)?", value) else value

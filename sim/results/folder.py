@@ -18,7 +18,7 @@ _DRAWN_LATER = ("export", "comparison.html", "score.csv")
 
 
 def check_free(folder: Path, others: Iterable[str] = ()) -> None:
-    """For a new run. `others` are the files that its command writes besides a run's own."""
+    """Refuse a folder that a new run cannot use. `others` are its command's files besides a run's own."""
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder}: this is a file. Name a folder for the run.")
     if any((folder / name).exists() for name in LOG_NAMES):
@@ -35,7 +35,7 @@ def check_free(folder: Path, others: Iterable[str] = ()) -> None:
 
 
 def check_ours(folder: Path, tables: Iterable[str]) -> None:
-    """Before tables are written again."""
+    """Refuse to write tables over files that are not Heatlog's."""
     for name in tables:
         check_replaceable(folder / f"{name}.csv", is_headed(ROW_TYPES[name]._fields))
 

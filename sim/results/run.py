@@ -75,5 +75,5 @@ class Run:
 
 
 def open_run(path: "str | Path | Run") -> Run:
-    """A run's folder, or its log."""
+    """The run in a folder or a log."""
     return path if isinstance(path, Run) else Run(find_log(Path(path)))

@@ -146,7 +146,7 @@ def _score_rows(found: Score) -> Iterator[tuple[str, str, float | None]]:
 
 
 def _naive_rules(history: History, years: Sequence[int]) -> list[Figures]:
-    """The last two know each country's demand, as the run does, and are scaled to the world's."""
+    """Output under each naive rule. The last two know demand by country, as the run does, and sum to the world's."""
     first, demand = years[0], history.demand
     known = [
         c

@@ -40,4 +40,4 @@ RULES: dict[str, Callable[[Year], Iterator[str]]] = {
     "company_finance": money.tax_dividends_and_loans_follow_the_rules,
     "energy_bills": money.energy_bills_add_up_to_the_books,
 }
-"""Each gives the year's breaches, in words."""
+"""Each rule gives the year's breaches, in words."""

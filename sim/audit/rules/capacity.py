@@ -11,7 +11,7 @@ from sim.audit.rules.year import HALF, MT, Year, above
 
 
 def capacity_moves_by_starts_and_closures(year: Year) -> Iterator[str]:
-    """Those that run are last year's, less closures, plus starts: each once. None outlives what it paid for."""
+    """Last year's furnaces, less closures, plus starts, each run once. None outlives what it paid for."""
     due = {name for name, furnace in year.opening.furnaces.items() if furnace.status == "operating"}
     due |= {new.furnace_id for new in year.each(FurnaceRegistered) if new.start_year <= year.year}
     due |= {new.furnace_id for new in year.each(ConstructionFinished)}

@@ -13,7 +13,7 @@ _HABIT_RANGE = -3.0, 2.0  # of the log of tonnes over the habit
 
 
 def no_furnace_runs_below_its_running_cost(year: Year) -> Iterator[str]:
-    """With offer curves. An opex subsidy is bid on last year's costs, so a furnace that has one is left out."""
+    """The rule needs offer curves. It skips a furnace with an opex subsidy, which is bid on last year's costs."""
     if not _has_one_price(year):
         return
     for x in year.worked:

@@ -88,7 +88,7 @@ def mandates_are_met_or_bought_out(year: Year) -> Iterator[str]:
 
 
 def _may_qualify(year: Year, x: Worked, mandate: Mandate) -> bool:
-    """On last year's embedded emissions, where it ran then; iron's are below those of the steel that it makes."""
+    """Whether a furnace may be green, on any embedded emissions of last year; iron's are below its steel's."""
     before = year.opening.operations.get(x.furnace.id)
     known = before.embedded_co2 if before and before.outputs_t and x.furnace.start_year < year.year else 0.0
     return (

@@ -23,7 +23,7 @@ _BILL_SLACK_USD = 10_000
 
 
 def books_are_amounts_times_prices(year: Year) -> Iterator[str]:
-    """Revenue, fixed cost, carbon, storage and debt service; and energy, where no subsidy touches it."""
+    """The rule covers revenue, fixed cost, carbon, storage, debt service and unsubsidised energy."""
     scenario, (prices,) = year.scenario, year.each(PricesSet)
     boundary, subsidised = set(scenario.carbon.all_boundaries()[scenario.carbon.boundary]), _energy_subsidised(year)
     for x in year.worked:
@@ -118,7 +118,7 @@ def energy_bills_add_up_to_the_books(year: Year) -> Iterator[str]:
 
 
 def _profits(year: Year) -> Counter[str]:
-    """By owner: its furnaces' results, less what idle ones cost and its one-off costs."""
+    """Each owner's profit: its furnaces' results, less what idle ones cost and its one-off costs."""
     state, profits = year.state, Counter[str]()
     for x in year.worked:
         b = x.books

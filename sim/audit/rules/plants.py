@@ -40,7 +40,7 @@ def renovations_wait_within_their_window(year: Year) -> Iterator[str]:
 
 
 def furnaces_idle_before_they_close(year: Year) -> Iterator[str]:
-    """And each step costs what the scenario says."""
+    """Mothballing, restarting and closing also cost what the scenario says."""
     rules, furnaces = year.scenario.mothballing, year.state.furnaces
 
     def cost(event: Mothball | Restart | Close, usd_t: Value) -> Iterator[str]:
@@ -76,7 +76,7 @@ def furnaces_idle_before_they_close(year: Year) -> Iterator[str]:
 
 
 def projects_are_built_as_announced(year: Year) -> Iterator[str]:
-    """Whole, once, on a draw that fell for them, and in the place of what they replace."""
+    """A project is built whole, once, on a draw that fell for it, and in the place of what it replaces."""
     listed = year.opening.projects | {event.project_id: event for event in year.each(ListProject)}
     announced = {
         x.id: {unit.technology: unit.capacity_t for unit in x.plant.furnaces} for x in year.state.fleet.projects
@@ -102,7 +102,7 @@ def projects_are_built_as_announced(year: Year) -> Iterator[str]:
 
 
 def pins_are_followed(year: Year) -> Iterator[str]:
-    """And no other decision claims to be pinned."""
+    """Every pin is obeyed, and no other decision claims to be pinned."""
     state, pins = year.state, [pin for pin in year.scenario.pins if pin.year >= year.year]
     acts = year.each(Close, Mothball, ChangeTechnology, AddFurnaceGroup, PlanRetirement, CancelProject)
     if not pins and any(act.evidence.pinned for act in acts):  # type: ignore[attr-defined]

@@ -92,7 +92,7 @@ class Year:
 
     @cached_property
     def offered(self) -> set[str]:
-        """What anybody could sell. Recipes do without a flux that nobody can."""
+        """The commodities that anybody could sell. Recipes do without a flux that nobody can."""
         scenario, commodities = self.scenario, self.scenario.commodities
         supplied = {
             supply.commodity
@@ -105,7 +105,7 @@ class Year:
 
     @cached_property
     def terms(self) -> Counter[str]:
-        """By country: the most figures in one of its balances, those that were rounded to nothing included."""
+        """The most figures in one of each country's balances, with those that were rounded to nothing."""
         return Counter(x.furnace.country for x in self.worked) + Counter(
             dict.fromkeys(self.scenario.countries, len(self.scenario.countries) + 2)
         )

@@ -131,7 +131,7 @@ def _choice(problem: Problem, outcome: Outcome, span: range) -> str:
 
 
 def _runs(numbers: Sequence[int]) -> str:
-    """1, 2, 3, 7 as "1-3, 7"."""
+    """Numbers as ranges: 1, 2, 3, 7 as "1-3, 7"."""
     runs = ([number for _, number in run] for _, run in groupby(enumerate(numbers), lambda pair: pair[1] - pair[0]))
     return ", ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
 

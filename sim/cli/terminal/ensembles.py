@@ -55,7 +55,7 @@ class _Bar(Watcher):
 
 @contextmanager
 def watching() -> Iterator[Watcher]:
-    """Shows progress, and has the last word if the study is stopped."""
+    """A watcher that shows progress, and has the last word if the study is stopped."""
     watcher = _Bar()
     try:
         yield watcher

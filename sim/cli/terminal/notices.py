@@ -10,19 +10,19 @@ _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 
 
 def printable(text: str) -> str:
-    """A name from somebody's workbook must not steer the terminal."""
+    """Text without control codes: a name from a workbook must not steer the terminal."""
     return _CONTROL.sub(" ", text)
 
 
 def print_json(document: object) -> None:
-    """In UTF-8, whatever the console's encoding."""
+    """Print JSON in UTF-8, whatever the console's encoding."""
     sys.stdout.flush()
     sys.stdout.buffer.write(msgspec.json.encode(document) + b"\n")
     sys.stdout.buffer.flush()
 
 
 def quoted(path: Path) -> str:
-    """For a command that the user is to type."""
+    """A path as the user is to type it in a command."""
     return str(path) if re.fullmatch(r"[\w./\\:@+-]+", str(path)) else f'"{path}"'
 
 

@@ -35,7 +35,7 @@ def watch(opening: Callable[[], Journal], *, report: bool, as_json: bool, verbos
 
 
 def carry_on(journal: Journal, *, report: bool, shown: bool) -> Run:
-    """To its end, with its progress `shown` or not. Exits if it is stopped."""
+    """Run a journal to its end, with its progress `shown` or not. Exits if it is stopped."""
     again = f"heatlog resume {quoted(journal.path.parent if journal.path.suffix == '.jsonl' else journal.path)}"
     try:
         diagnostics.logger().info("log opened", log=str(journal.path), next_year=journal.state.year + 1)

@@ -38,7 +38,7 @@ class Estimate(NamedTuple):
 
     @property
     def is_sure(self) -> bool:
-        """Whether its interval excludes zero, however small it is."""
+        """Whether the interval excludes zero, however small the difference."""
         return self.low > 0 or self.high < 0
 
 
@@ -57,7 +57,7 @@ class EffectRow(NamedTuple):
 
 
 def estimates(base: Array, policy: Array) -> list[Estimate]:
-    """A column each, from a row a seed: Student's interval on the differences of twins."""
+    """An estimate for each column, from a row a seed: Student's interval on the differences of twins."""
     count, gaps = len(base), policy - base
     mean, half = gaps.mean(axis=0), stdtrit(count - 1, 0.975) * gaps.std(axis=0, ddof=1) / np.sqrt(count)
     figures = np.array([base.mean(axis=0), policy.mean(axis=0), mean, mean - half, mean + half]).round(_DIGITS) + 0.0
@@ -66,12 +66,12 @@ def estimates(base: Array, policy: Array) -> list[Estimate]:
 
 
 def estimate(base: Array, policy: Array) -> Estimate:
-    """From one figure a seed."""
+    """An estimate from one figure a seed."""
     return estimates(base[:, None], policy[:, None])[0]
 
 
 class Side:
-    """Arrays have a row a seed. NaN is a blank."""
+    """The base's or the policy's figures, as arrays with a row a seed. NaN is a blank."""
 
     def __init__(self, ledgers: Sequence[Ledger]) -> None:
         self._ledgers = ledgers
@@ -81,7 +81,7 @@ class Side:
         self._cube = np.array(rows, dtype=float).reshape(len(ledgers), len(self.years), len(self._index), -1)
 
     def by_country(self, measure: str, place: Place) -> Array:
-        """By seed, year and country."""
+        """A measure by seed, year and country."""
         return self._cube[..., MEASURES.index(measure)][..., self._members(place)]
 
     def by_year(self, measure: str, place: Place) -> Array:
@@ -100,7 +100,7 @@ class Side:
         return np.asarray(np.nansum(values * weights, axis=2) / np.where(whole > 0, whole, np.nan))
 
     def total(self, measure: str, place: Place) -> Array:
-        """Over all years: their sum, or their mean for a price, share or capacity."""
+        """A measure's sum over all years, or its mean for a price, share or capacity."""
         return _total(measure, self.by_year(measure, place))
 
     def musd(self, items: Sequence[str], place: Place) -> Array:
@@ -116,7 +116,7 @@ class Side:
 
     @cached_property
     def _lanes(self) -> dict[str, Array]:
-        """By goods: seed, year, origin and destination."""
+        """Mt of each of the goods, by seed, year, origin and destination."""
         kinds = {"steel": 0, "scrap": 1}
         found = np.zeros((len(kinds), *self._cube.shape[:3], len(self._index)))
         for seed, lanes in enumerate(ledger.lanes for ledger in self._ledgers):

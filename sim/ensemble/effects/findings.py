@@ -102,7 +102,7 @@ def _money(base: Side, policy: Side, place: Place) -> Iterator[tuple[str, Array,
 
 
 def _ratio(top: Array, bottom: Array) -> Ratio:
-    """Of the means, with the delta method's interval."""
+    """The ratio of the means, with the delta method's interval."""
     mean = float(top.mean() / bottom.mean())
     spread = estimate(0 * top, (top - mean * bottom) / abs(bottom.mean())).high
     return Ratio(*(round(value, 6) for value in (mean, mean - spread, mean + spread)))

@@ -64,7 +64,7 @@ def sides_of(
     until: int | None,
     fleet: Sequence[Path],
 ) -> Sides:
-    """Read and check both, before anything runs."""
+    """Read and check both sides, before anything runs."""
     if policy is None and not settings:
         raise InputError("There is no policy to try. Name a second scenario, or give --set KEY=VALUE.")
     if not 2 <= seeds <= _MOST_SEEDS:

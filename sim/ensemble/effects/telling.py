@@ -230,7 +230,7 @@ def _plants(sides: Sides, found: Findings) -> Table:
 
 
 def _inputs(sides: Sides) -> Table:
-    """Unless the first sentence has given them all in full."""
+    """The inputs that differ, unless the first sentence has given them all in full."""
     rows: list[tuple[Cell, ...]] = [(key, in_full(before), in_full(after)) for key, before, after in sides.changes]
     told = len(rows) <= _INPUTS_TOLD and all(_is_told_in_full(sides, *map(str, row)) for row in rows)
     return Table("Inputs that differ", ("Key", "Base", "Policy"), [] if told else rows)

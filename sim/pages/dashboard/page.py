@@ -26,7 +26,7 @@ STYLE = "".join(
 
 @solara.component
 def Layout(children: list[Any]) -> None:
-    """In place of Solara's app bar."""
+    """The page's frame, in place of Solara's app bar."""
     solara.lab.theme.themes.light.primary = "#b84a00"
     solara.v.Html(tag="div", class_="heatlog dashboard", children=[solara.Style(STYLE), *children])
 
@@ -97,7 +97,7 @@ def _use_model(plan: Plan) -> tuple[solara.Reactive[LiveWorld], dict[str, Any]]:
 
 
 def _use_pace() -> dict[str, Any]:
-    """Mesa reads each of these as a reactive. After an interval it would step once more, even past a Reset."""
+    """Mesa's pace settings, as reactives. After an interval it would step once more, even past a Reset."""
     pace = {"play_interval": 0, "render_interval": 1, "use_threads": False}
     return dict(solara.use_memo(lambda: {name: solara.Reactive(value) for name, value in pace.items()}, []))
 

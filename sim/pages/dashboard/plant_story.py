@@ -15,7 +15,7 @@ from sim.pages.views.selection import Extract, Selection
 
 @solara.component
 def PlantStory(selection: Selection, plant_id: str, year: int, on_close: Callable[[], None]) -> None:
-    """Of two runs, each one's story side by side."""
+    """A plant's story in each run, side by side."""
     width = 1500 if selection.compares else 900
     with solara.v.Dialog(v_model=True, on_v_model=lambda _: on_close(), max_width=width), Box("heatlog story"):
         solara.Button("Close", on_click=on_close, text=True, classes=["story-close"])

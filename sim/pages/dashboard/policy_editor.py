@@ -65,7 +65,7 @@ def PolicyEditor(scenario: Scenario, made: Made, on_made: Callable[[Made], None]
 
 @solara.component
 def ForkPanel(run: Run, year: int, on_done: Callable[[str], None]) -> None:
-    """Simulates on from a year under the edits, into a folder beside the run's, and gives that log."""
+    """Fork from a year under the edits, into a folder beside the run's, and pass on the new log."""
     made: solara.Reactive[Made] = solara.use_reactive(())
     status, busy = solara.use_reactive(""), solara.use_reactive(False)
 

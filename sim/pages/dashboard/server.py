@@ -29,7 +29,7 @@ def check_installed() -> None:
 
 
 def listen(port: int | None) -> socket.socket:
-    """On the port given, or else on the first free one from 8765."""
+    """A socket on the port given, or else on the first free one from 8765."""
     for candidate in range(PORT, PORT + _PORTS_TRIED) if port is None else [port]:
         try:
             return socket.create_server((HOST, candidate))
@@ -39,7 +39,7 @@ def listen(port: int | None) -> socket.socket:
 
 
 def serve(launch: Launch, listener: socket.socket) -> None:
-    """Until interrupted. Solara reads its settings when it is first imported."""
+    """Serve until interrupted. Solara reads its settings when it is first imported."""
     os.environ.update(_SETTINGS | {VARIABLE: msgspec.json.encode(launch).decode()})
     os.environ.setdefault("SOLARA_ASSETS_CDN", "offline:")  # no address, so a missing asset is not fetched
     warnings.filterwarnings("ignore", "Cookies with samesite|.*ComponentsView")  # about parts that we do not use

@@ -17,12 +17,12 @@ FIELD: dict[str, Any] = {"dense": True, "outlined": True, "hide_details": "auto"
 
 @solara.component_vue("figures.vue")
 def _Cards(sheet: str, geography: str, library: str, event_plant: Callable[[str], None]) -> None:
-    """One message a redraw, and as JSON text: widgets walk every item of a nested value."""
+    """Figures as JSON text, in one message a redraw: widgets walk every item of a nested value."""
 
 
 @solara.component_vue("year_slider.vue")
 def YearSlider(year: int, first: int, last: int, event_choose: Callable[[int], None]) -> None:
-    """Tells of a year once the handle rests on it."""
+    """A slider that reports a year once its handle rests on it."""
 
 
 def Figures(figures: Sequence[Figure], year: int, on_plant: Callable[[str], None]) -> None:
@@ -43,7 +43,7 @@ def Figures(figures: Sequence[Figure], year: int, on_plant: Callable[[str], None
 def Choice(
     label: str, names: Mapping[str, str], value: str, on_value: Callable[[str], None], typed: bool = False
 ) -> None:
-    """One of the keys of `names`; with `typed`, found by typing."""
+    """A menu of the keys of `names`; with `typed`, searched by typing."""
     keys = list(names)  # the widget takes a blank for no choice, so it deals in positions from 1
 
     def choose(position: int | None) -> None:
@@ -81,7 +81,6 @@ def Text(tag: str, text: str, class_: str = "") -> None:
 
 
 def Notices(texts: Sequence[str]) -> None:
-    """Those that are not blank."""
     with Box("notices"):
         for text in filter(None, texts):
             Text("p", text, "notice")

@@ -20,7 +20,7 @@ _BEND = 0.2  # of a trade arc, as a share of its length
 
 @singledispatch
 def option(figure: Figure) -> Option | None:
-    """None for a figure that is no chart."""
+    """A chart's ECharts option; None for any other figure."""
     return None
 
 

@@ -88,7 +88,7 @@ def _card(figure: Figure) -> dict[str, Any]:
 
 @functools.cache
 def _scripts() -> dict[str, Markup]:
-    """By hash, since the page's policy lets these alone run."""
+    """The scripts by hash, since the page's policy lets these alone run."""
     texts = [(TEMPLATES / name).read_text(encoding="utf-8") for name in _SCRIPTS]
     return {base64.b64encode(hashlib.sha256(text.encode()).digest()).decode(): Markup(text) for text in texts}
 

@@ -45,7 +45,7 @@ def atlas(selection: Selection, year: int, layers: Layers) -> list[Figure]:
 
 
 def world_map(selection: Selection, year: int, layers: Layers) -> WorldMap:
-    """Of two runs: the difference in shading, and the plants and flows of the second."""
+    """A year's map. Two runs are shaded by their difference, with the second's plants and flows."""
     run, measure = selection.last, layers.measure
     shades, classes = _shading(selection, year, measure)
     sites = _sites(run, year, layers.plants)

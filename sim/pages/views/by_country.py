@@ -16,7 +16,7 @@ class ByCountry:
     def rows(
         self, table: str, keys: Collection[str], filed: Callable[[Any], Iterable[str]] = lambda row: (row.iso3,)
     ) -> list[Any]:
-        """Those filed under any of the keys, in their table's order. A table is filed one way only."""
+        """The rows filed under any of the keys, in their table's order. A table is filed one way only."""
         rows: Sequence[Any] = getattr(self._tables, table)
         if table not in self._positions:
             found = self._positions[table] = defaultdict[str, list[int]](list)
@@ -27,7 +27,7 @@ class ByCountry:
 
     @cached_property
     def raw_materials(self) -> dict[str, tuple[Counter[tuple[str, int]], Counter[tuple[str, int]]]]:
-        """By country: the tonnes bought and the dollars paid, each by commodity and year."""
+        """Each country's tonnes bought and dollars paid, by commodity and year."""
         state = self._tables.state
         raw = {name for name, commodity in state.scenario.commodities.items() if not commodity.product}
         found = {iso3: (Counter[tuple[str, int]](), Counter[tuple[str, int]]()) for iso3 in state.scenario.countries}

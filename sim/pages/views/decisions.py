@@ -63,7 +63,7 @@ def _investment(selection: Selection) -> list[Figure]:
 
 
 def _largest(selection: Selection, run: Extract, first: int, last: int) -> Table:
-    """Of two runs, only what the other did not decide."""
+    """A run's largest decisions; in a comparison, only those that the other run did not make."""
     others = {_act(row) for one in selection.runs if one is not run for row in rows_in(one.decisions, first, last)}
     made = [r for r in rows_in(run.decisions, first, last) if (r.decision, r.matter) in KINDS and _act(r) not in others]
     closures = sorted((r for r in made if r.decision in _LEAVING), key=lambda r: (-_capacity_mt(r), _act(r)))

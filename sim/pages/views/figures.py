@@ -11,7 +11,7 @@ from sim.pages.views.outlines import Box, Point
 from sim.pages.views.scales import ticks
 
 Values: TypeAlias = tuple[float | None, ...]
-"""One a year or a label. None is missing, and is drawn as a gap."""
+"""A value for each year or label. None is missing, and is drawn as a gap."""
 
 
 class Key(NamedTuple):
@@ -36,7 +36,7 @@ class Figure:
 
     @property
     def legends(self) -> dict[str, list[Key]]:
-        """By heading, which may be blank."""
+        """Legends by heading, which may be blank."""
         return {}
 
 
@@ -149,7 +149,7 @@ class CostCurve(Figure):
 
     @property
     def axis(self) -> list[float]:
-        """Leaves out the dearest hundredth of capacity, which would flatten the rest."""
+        """The cost axis, without the dearest hundredth of capacity, which would flatten the rest."""
         bulk = [step.cost_usd_t for step in self.steps if step.start_mt < 0.99 * self.steps[-1].end_mt]
         return ticks([0.0, 1.02 * (self.price_usd_t or 0.0), *bulk, *(cost for _, cost in self.reach)], 6)
 

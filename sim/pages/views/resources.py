@@ -20,7 +20,7 @@ def resources(selection: Selection) -> list[Figure]:
 
 
 def _carrier(selection: Selection, carrier: str) -> YearChart:
-    """Its name ends in its unit."""
+    """The use of an energy carrier, whose name ends in its unit."""
     fuel, _, own_unit = carrier.rpartition("_")
     unit, size = _UNITS.get(own_unit.casefold(), (f"Million {own_unit if fuel else 'units'}", 1e6))
 

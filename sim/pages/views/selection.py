@@ -58,7 +58,7 @@ class Extract:
 
     @cached_property
     def trade(self) -> list[TradeRow]:
-        """What crosses a border to or from one of its countries."""
+        """Trade that crosses a border to or from one of the place's countries."""
         return self.filed.rows("trade", self.members, lambda x: (x.origin, x.destination) * (x.origin != x.destination))
 
     @cached_property
@@ -106,7 +106,6 @@ class Selection:
         self.labels = {name: technologies[name].label or name for name in sorted(technologies)}
 
     def of_place(self, place: str) -> "Selection":
-        """The same runs in another place."""
         other = self.last.tables if self.compares else None
         return Selection(self.first.tables, other, place, [run.filed for run in self.runs])
 
@@ -117,7 +116,7 @@ class Selection:
         return self.over_years(run, lambda year: run.read(measure, year))
 
     def summed(self, run: Extract, amounts: Iterable[tuple[str, int, float]]) -> dict[str, Values]:
-        """Amounts by name and year as a series a name, in the order of the names. Those that are all zero go."""
+        """A yearly series of the amounts for each name, in the names' order, unless all its amounts are zero."""
         totals: dict[str, dict[int, float]] = {}
         for name, year, amount in amounts:
             if amount:

@@ -30,7 +30,7 @@ def headlines(selection: Selection, year: int) -> list[Headline]:
 
 
 def _headline(label: str, unit: str, values: Sequence[float | None], remark: str, when: str) -> Headline:
-    """Of one run, its figure and the remark; of two, the second's figure against the first's."""
+    """A tile: one run's figure and the remark, or the second run's figure against the first's."""
     if len(values) == 1:
         return Headline(label, number(values[0]), unit, remark)
     a, b = values
@@ -46,7 +46,7 @@ def stacks(
     empty: str = "None in this place.",
     totalled: bool = True,
 ) -> list[Figure]:
-    """A stacked chart of one run. Of two: one of each on the same axis, and one of their difference."""
+    """A stacked chart of each run on one axis and, for two runs, one of their difference."""
     blank = YearChart(
         title="", unit=unit, years=selection.axis, series=(), stacked=True, totalled=totalled, empty=empty
     )
@@ -77,7 +77,7 @@ def _differences(selection: Selection, first: Sequence[Series], second: Sequence
 def lines(
     selection: Selection, title: str, unit: str, series: Callable[[Extract], Sequence[Series]], note: str = ""
 ) -> YearChart:
-    """Of two runs, the first is dashed."""
+    """A line chart, in which the first of two runs is dashed."""
     drawn = [
         evolve(one, name=f"{one.name}, {run.letter}", dashed=run is selection.first) if run.letter else one
         for run in selection.runs

@@ -54,7 +54,7 @@ Series = dict[tuple[str, str, str], dict[int, float]]  # by region, variable and
 
 
 def write_iamc(tables: Tables, path: Path) -> None:
-    """Under the common definitions' names where they have one, and under Heatlog's own names too."""
+    """Write each series under Heatlog's name, and also under the common definitions' if they have one."""
     assert tables.header
     years, series = [row.year for row in tables.summary], _totals(tables) | _parts(tables)
     model, scenario = f"Heatlog {tables.header.versions.get('heatlog', '')}".strip(), tables.state.scenario.name
@@ -108,5 +108,5 @@ def _amounts(tables: Tables) -> Iterator[tuple[int, str, str, str, float]]:
 
 
 def _level(name: str) -> str:
-    """A bar would open a level of its own."""
+    """A name without bars, each of which would open a level of its own."""
     return name.replace("|", "/")

@@ -27,7 +27,7 @@ _Agent: TypeAlias = tuple[str, str, str, str, str, str, int | None]
 
 
 class DecisionRows:
-    """Remembers each prospect, which has left the state by the end of the year in which it is discarded."""
+    """A maker of rows that remembers each prospect, as the state drops one in the year of its discarding."""
 
     def __init__(self) -> None:
         self._prospects: dict[str, _Agent] = {}
@@ -99,7 +99,7 @@ def site_rows(state: State, passed_over: Sequence[SitePassedOver]) -> Iterator[S
 
 
 def _project(state: State, listed: d.ListProject) -> _Agent:
-    """Its capacity is that of its steel furnaces, if it has any."""
+    """A project's columns. Its capacity is that of its steel furnaces, if it has any."""
     products = {name: state.scenario.technologies[name].product for name in listed.capacities_t}
     product = max(products.values())
     capacity_t = sum(t for name, t in listed.capacities_t.items() if products[name] == product)

@@ -33,7 +33,7 @@ def purchases_of(state: State) -> list[tuple[str, Any]]:
 
 
 def purchase_rows(year: int, bought: Iterable[tuple[str, Any]]) -> list[PurchaseRow]:
-    """From `purchases_of`, with each purchase as a list."""
+    """Rows from `purchases_of`, in which each purchase is a list."""
     return as_rows(PurchaseRow, [(year, buyer, name, *x) for buyer, inputs in bought for name, x in inputs.items()])
 
 

@@ -29,7 +29,6 @@ class GrowingFiles(ExitStack):
         return self
 
     def add_year(self, state: State, events: Sequence[Event]) -> None:
-        """Add a year's rows to the tables and the files."""
         self._extend(self.tables.add_year(state, events))
 
     def _extend(self, rows: Mapping[str, Sequence[Any]]) -> None:

@@ -17,7 +17,6 @@ _BUILDS = ("Renovate", "ChangeTechnology", "AddFurnaceGroup")
 def metrics_row(
     year: int, decisions: Sequence[DecisionRow], furnaces: Sequence[FurnaceRow], owners: Sequence[OwnerRow]
 ) -> MetricsRow:
-    """From one year's rows."""
     technologies = {row.furnace_id: row.technology for row in furnaces}
     weighed = list(_switch_decisions(decisions, technologies))
     made = [rows[0] for rows, _ in weighed if any(row.decision == "ChangeTechnology" for row in rows)]

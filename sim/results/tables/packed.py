@@ -52,7 +52,7 @@ def _derived(make: Callable[..., Iterable[Row]], sources: Sequence[Callable[[], 
 
 
 def _unpacked(kind: type[Row], data: bytes) -> list[Row]:
-    """Unpacking makes a copy of a name for each row that holds it, so they are given one to share."""
+    """Unpacked rows that share each name, of which decoding makes a copy for every row."""
     texts, types = dict[str, str](), kind.__annotations__.values()
     columns = zip(types, zip(*msgspec.msgpack.decode(data), strict=True), strict=False)  # an empty table has none
     shared = (map(texts.setdefault, column, column) if held is str else column for held, column in columns)

@@ -9,7 +9,7 @@ Row = TypeVar("Row", bound=tuple[Any, ...])
 
 
 def as_rows(kind: type[Row], cells: Iterable[tuple[Any, ...]]) -> list[Row]:
-    """For the long tables, at a quarter of the cost of a call for each. No field takes its default."""
+    """Tuples as rows of a long table, at a quarter of the cost of a call for each. No field takes its default."""
     return list(map(tuple.__new__, repeat(kind), cells))
 
 

@@ -121,7 +121,7 @@ class Totals:
             yield TechnologyRow._make((self._state.year, iso3, name, product, len(rows), *amounts))
 
     def _add_inputs(self) -> dict[str, dict[str, int]]:
-        """Gives each country's use of each carrier."""
+        """Add up the scrap charged, and give each country's use of each carrier."""
         state, energy = self._state, defaultdict[str, dict[str, int]](lambda: defaultdict(int))
         for made in state.operations.values():
             used = energy[iso3 := state.furnaces[made.furnace_id].country]
