@@ -68,7 +68,7 @@ def _part(parting: Parting) -> str:
 
 
 def _inputs(diff: Diff, top: int | None) -> Table:
-    rows: list[tuple[Cell, ...]] = [
+    rows = [
         (change.key + f" from {change.from_year}" * bool(change.from_year), in_full(change.a), in_full(change.b))
         for change in diff.inputs[: top and max(top, _INPUTS_SHOWN)]
     ]

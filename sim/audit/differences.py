@@ -21,6 +21,11 @@ def differing(a: object, b: object) -> Iterator[Difference]:
     return _walk("", *(msgspec.json.decode(msgspec.json.encode(record)) for record in (a, b)))
 
 
+def changed_inputs(a: object, b: object) -> list[Difference]:
+    """What differs between two scenarios, but for their names and descriptions."""
+    return [x for x in differing(a, b) if x.key not in ("name", "description")]
+
+
 def in_full(value: Any) -> str:
     return "(none)" if value is None else value if isinstance(value, str) else _plain(value)
 

@@ -9,7 +9,6 @@ import msgspec
 
 from events.errors import InputError
 from events.inputs.fleet import Fleet
-from events.inputs.scenario import Scenario
 from sim.audit.differences import differing
 from sim.audit.divergence import Divergence, divergences
 from sim.audit.outcomes import Change, Scope, by_country, by_technology, by_year
@@ -121,7 +120,7 @@ def _inputs(a: Tables, b: Tables) -> Iterator[InputChange]:
     first = min(a.header.year, b.header.year)
     before: dict[str, tuple[Any, Any]] = {}
     for year in sorted({first, *(fork.year for fork in (*a.forks, *b.forks))}):
-        one, two = _in_force(a, year), _in_force(b, year)
+        one, two = a.scenario_in(year), b.scenario_in(year)
         now = {difference.key: (difference.a, difference.b) for difference in differing(one, two)}
         since = year if year > first else None
         keys = sorted((key for key in now if now[key] != before.get(key)), key=("name", "description").__contains__)
@@ -130,11 +129,6 @@ def _inputs(a: Tables, b: Tables) -> Iterator[InputChange]:
         before = now
     yield from _fleets(a.header.fleet, b.header.fleet)
     yield from (InputChange(f"versions.{key}", *pair) for key, *pair in differing(a.header.versions, b.header.versions))
-
-
-def _in_force(tables: Tables, year: int) -> Scenario:
-    assert tables.header
-    return next((fork.scenario for fork in reversed(tables.forks) if fork.year <= year), tables.header.scenario)
 
 
 def _fleets(a: Fleet, b: Fleet) -> Iterator[InputChange]:

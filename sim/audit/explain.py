@@ -75,11 +75,8 @@ def _assumed_dates(record: TrackRecord) -> str:
     furnaces = record.tables.state.furnaces
     met = {row.agent_id for row in record.tables.decisions if row.date_assumed and row.year >= record.year}
     names = [row.furnace_id for row in record.running if furnaces[row.furnace_id].date_assumed or row.furnace_id in met]
-    return (
-        f"No source states when these are due for renovation, so the date is assumed: {', '.join(names)}."
-        if names
-        else ""
-    )
+    text = f"No source states when these are due for renovation, so the date is assumed: {', '.join(names)}."
+    return text if names else ""
 
 
 def _company(record: TrackRecord) -> Iterator[str]:
@@ -204,7 +201,7 @@ def _decision(row: DecisionRow, record: TrackRecord) -> str:
     text += f" Its owner borrows {money(row.borrowed_usd)} of that equity." if row.borrowed_usd else ""
     text += f" That costs {money(row.cost_usd)}." if row.cost_usd else ""
     text += f" It has lost money for {counted(row.loss_years, 'year')} running." if row.loss_years else ""
-    text += f" It spends {mass(row.credits_t)} of swap credits." if (row.credits_t or 0) > 0 and row.credits_t else ""
+    text += f" It spends {mass(row.credits_t)} of swap credits." if row.credits_t and row.credits_t > 0 else ""
     text += f" {wording.bill(row)}" if row.bill_of_materials else ""
     return text
 
@@ -221,9 +218,8 @@ def _staying_power(record: TrackRecord, row: FurnaceRow) -> str:
     paid = (
         f"Its renovation of {renovation.year}" if renovation and renovation.year >= row.start_year else "Its campaign"
     )
-    scenario = record.scenario()
-    if scenario.mothballing or scenario.renovation_window:
-        window, rules = scenario.renovation_window, scenario.mothballing
+    window, rules = record.scenario().renovation_window, record.scenario().mothballing
+    if window or rules:
         assumed = record.tables.state.furnaces[row.furnace_id].date_assumed or any(
             x.date_assumed and x.agent_id == row.furnace_id and x.year == row.expiry_year
             for x in record.tables.decisions

@@ -171,7 +171,7 @@ def _pipeline_table(snapshot: Snapshot) -> Table:
 def _treasury_table(snapshot: Snapshot) -> Table:
     ranked = sorted(snapshot.treasuries, key=lambda entry: -entry.treasury_usd)
     shown = ranked if len(ranked) <= 2 * _OWNERS_SHOWN else ranked[:_OWNERS_SHOWN] + ranked[-_OWNERS_SHOWN:]
-    rows: list[tuple[Cell, ...]] = [(x.owner, x.owner_id, round(x.treasury_usd / _MILLION, 1)) for x in shown]
+    rows = [(x.owner, x.owner_id, round(x.treasury_usd / _MILLION, 1)) for x in shown]
     note = f"{sum(x.treasury_usd < 0 for x in ranked):,} of {len(ranked):,} are below zero. --json lists everything."
     title = "Treasuries" if shown is ranked else "The largest and smallest treasuries"
     return Table(title, ("Company", "Id", "Million USD"), rows, note)

@@ -2,8 +2,6 @@
 
 from collections import defaultdict
 
-import msgspec
-
 from sim.audit import wording
 from sim.audit.finding import Subject
 from sim.audit.story import Cell, Story, Table
@@ -24,16 +22,14 @@ def site_story(tables: Tables, site: Subject, year: int) -> Story:
         )
     options: list[tuple[Cell, ...]] = []
     for row in (row for row in passed if row.year == year):
-        npvs = msgspec.json.decode(row.options_npv_musd or "{}", type=dict[str, float])
-        dropped = msgspec.json.decode(row.dropped or "{}", type=dict[str, list[str]])
-        options += [(name, npv, "") for name, npv in sorted(npvs.items(), key=lambda option: -option[1])]
-        options += [(", ".join(names), None, wording.meaning(gate)) for gate, names in dropped.items()]
+        options += [(name, npv, "") for name, npv in wording.options(row).items()]
+        options += [(", ".join(names), None, wording.meaning(gate)) for gate, names in wording.dropped(row).items()]
     years = defaultdict[tuple[str, str], list[int]](list)
     for row in passed:
         years[f"passed over for {row.product}", wording.meaning(row.gate)].append(row.year)
     for decision in planned:
         years[f"{decision.agent_id} {wording.action(decision)}", wording.reason(decision)].append(decision.year)
-    history: list[tuple[Cell, ...]] = [(wording.spans(when), *what) for what, when in years.items()]
+    history = [(wording.spans(when), *what) for what, when in years.items()]
     parts = (
         Table(f"Options weighed in {year}", ("Option", "NPV M$", "Outcome"), options),
         Table("Decisions", ("Years", "Decision", "Why"), history),

@@ -14,7 +14,7 @@ class Table(msgspec.Struct, frozen=True):
 
     title: str
     columns: tuple[str, ...]
-    rows: list[tuple[Cell, ...]]
+    rows: Sequence[tuple[Cell, ...]]
     note: str = ""
 
 

@@ -30,9 +30,7 @@ class TrackRecord:
         self.decided = [row for row in self.decisions if row.year == self.year and self._is_told(row)]
 
     def scenario(self) -> Scenario:
-        assert self.tables.header
-        forks = [fork.scenario for fork in self.tables.forks if fork.year <= self.year]
-        return forks[-1] if forks else self.tables.header.scenario
+        return self.tables.scenario_in(self.year)
 
     def furnaces(self) -> Table:
         rows: list[tuple[Cell, ...]] = [
@@ -106,7 +104,7 @@ class TrackRecord:
                 agent = row.agent_id if self.subject.kind != "furnace" else ""
                 years[agent, wording.action(row), wording.reason(row)].append(row.year)
         skip = self.subject.kind == "furnace"
-        rows: list[tuple[Cell, ...]] = [(wording.spans(when), *what[skip:]) for what, when in years.items()]
+        rows = [(wording.spans(when), *what[skip:]) for what, when in years.items()]
         return Table("Decisions", ("Years", *("Who", "Decision", "Why")[skip:]), rows)
 
     def _is_told(self, row: DecisionRow) -> bool:

@@ -7,7 +7,7 @@ from typing import cast
 import msgspec
 
 from events.decisions import GATES, BillOfMaterials, Gate
-from sim.results.tables.rows import MILLION, DecisionRow
+from sim.results.tables.rows import MILLION, DecisionRow, SiteRow
 
 _ACTIONS = {
     "Renovate": "renovates, to run through {0.last_year}",
@@ -57,9 +57,11 @@ def for_partner(row: DecisionRow) -> DecisionRow:
 
 def action(row: DecisionRow) -> str:
     """What was decided, with the agent as its subject."""
-    if row.decision == "Decline" and row.gate == "no_prospect":
-        return "stays mothballed"
-    return _REFUSALS[row.matter] if row.decision == "Decline" else _ACTIONS[row.decision].format(row)
+    return refusal(row.matter, row.gate) if row.decision == "Decline" else _ACTIONS[row.decision].format(row)
+
+
+def refusal(matter: str, gate: str) -> str:
+    return "stays mothballed" if gate == "no_prospect" else _REFUSALS[matter]
 
 
 def reason(row: DecisionRow) -> str:
@@ -84,13 +86,13 @@ def luck(row: DecisionRow) -> str:
     return f"drew {row.draw:.3f} against a probability of {row.probability:.3f}"
 
 
-def options(row: DecisionRow) -> dict[str, float]:
+def options(row: DecisionRow | SiteRow) -> dict[str, float]:
     """Each option's NPV in million USD, the best first."""
     npvs = msgspec.json.decode(row.options_npv_musd or "{}", type=dict[str, float])
     return dict(sorted(npvs.items(), key=lambda option: -option[1]))
 
 
-def dropped(row: DecisionRow) -> dict[str, list[str]]:
+def dropped(row: DecisionRow | SiteRow) -> dict[str, list[str]]:
     """The technologies that never reached an NPV, by gate."""
     return msgspec.json.decode(row.dropped or "{}", type=dict[str, list[str]])
 

@@ -48,18 +48,19 @@ def main(arguments: list[str] | None = None) -> None:
     try:
         _dispatch(words)
     except InputError as error:
-        print(f"error: {error}", file=sys.stderr)
-        sys.exit(2)
+        _refuse(str(error))
     except MemoryError:
-        print("error: memory ran out. Give the process more, or use a smaller input.", file=sys.stderr)
-        sys.exit(2)
+        _refuse("memory ran out. Give the process more, or use a smaller input.")
     except FileExistsError as error:  # raised by making a folder
-        print(f"error: {error.filename}: this is a file, where a folder is needed. Name another.", file=sys.stderr)
-        sys.exit(2)
+        _refuse(f"{error.filename}: this is a file, where a folder is needed. Name another.")
     except OSError as error:
         place = f"{error.filename}: " if error.filename else ""
-        print(f"error: {place}{error.strerror or error}. Check the path, its rights and free space.", file=sys.stderr)
-        sys.exit(2)
+        _refuse(f"{place}{error.strerror or error}. Check the path, its rights and free space.")
+
+
+def _refuse(message: str) -> None:
+    print(f"error: {message}", file=sys.stderr)
+    sys.exit(2)
 
 
 def _dispatch(words: list[str]) -> None:

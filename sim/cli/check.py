@@ -3,11 +3,7 @@
 from sim.cli.options import FleetFiles, ScenarioName, Settings
 
 
-def command(
-    scenario: ScenarioName,
-    settings: Settings = None,
-    fleet: FleetFiles = None,
-) -> None:
+def command(scenario: ScenarioName, settings: Settings = None, fleet: FleetFiles = None) -> None:
     """Check a scenario and its fleet without running them."""
     from sim.cli.terminal.scenario_summary import summary
     from sim.inputs.fleet import load_fleet

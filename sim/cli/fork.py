@@ -1,5 +1,6 @@
 """`heatlog fork`: keep a run's history before a year, and continue with changed inputs."""
 
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -25,10 +26,5 @@ def command(
     from sim.cli.terminal.progress import watch
 
     with checking_logs_on_failure(run):
-        watch(
-            lambda: branch(run, at, settings or (), out, replace),
-            report=report,
-            as_json=as_json,
-            verbosity=verbosity,
-            log_json=log_json,
-        )
+        opening = partial(branch, run, at, settings or (), out, replace)
+        watch(opening, report=report, as_json=as_json, verbosity=verbosity, log_json=log_json)

@@ -1,5 +1,6 @@
 """`heatlog run`: simulate a scenario."""
 
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -25,12 +26,7 @@ def command(
     from sim.cli.terminal.progress import watch
     from sim.engine.running import begin
 
-    watch(
-        lambda: begin(
-            scenario, out=out, seed=seed, until=until, settings=settings or (), fleet=fleet or (), replace=replace
-        ),
-        report=report,
-        as_json=as_json,
-        verbosity=verbosity,
-        log_json=log_json,
+    opening = partial(
+        begin, scenario, out=out, seed=seed, until=until, settings=settings or (), fleet=fleet or (), replace=replace
     )
+    watch(opening, report=report, as_json=as_json, verbosity=verbosity, log_json=log_json)

@@ -4,6 +4,7 @@ import queue
 from collections import Counter, deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError
+from contextlib import suppress
 from typing import Any
 
 from distributed import Client, KilledWorker
@@ -56,7 +57,8 @@ class _Dispatcher:
             self._hand_out()
             if self._waiting or self._flying:
                 self._roster.check_someone_can_run(PATIENCE_S)
-                self._wait()
+                with suppress(queue.Empty):
+                    self._ended.get(timeout=_POLL_S)
 
     def _hand_out(self) -> None:
         for address in self._idle()[: len(self._waiting)]:
@@ -68,12 +70,6 @@ class _Dispatcher:
 
     def _idle(self) -> list[str]:
         return [x for x in self._roster.running if x not in self._flying and self._roster.has(x)]
-
-    def _wait(self) -> None:
-        try:
-            self._ended.get(timeout=_POLL_S)
-        except queue.Empty:
-            return
 
     def _look_at(self, address: str, member: Member, future: Any) -> Parcel | Failure | None:
         """A member's end, if it has come. One that is to run again goes to the head of the queue."""

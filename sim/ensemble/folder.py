@@ -2,7 +2,6 @@
 
 import gzip
 import hashlib
-import itertools
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -20,7 +19,7 @@ from sim.ensemble.outcome import Outcome, outcome_of
 from sim.ensemble.study import Member, Study, fingerprint
 from sim.ensemble.worker import Parcel
 from sim.files.writing import replacing
-from sim.results.folder import REPORT_NAME, RUNS, folder_name
+from sim.results.folder import REPORT_NAME, RUNS, folder_name, logs_in, numbered
 from sim.results.tables.tables import tables_of
 
 MEMBERS = "members"
@@ -58,8 +57,7 @@ def default_folder(study: Study) -> Path:
     for folder in sorted(RUNS.glob(f"{base.name}*")):
         if (folder / MANIFEST).is_file() and not _obstacle(folder, study):
             return folder
-    numbered = (base.with_name(f"{base.name}-{number}") for number in itertools.count(2))
-    return next(folder for folder in itertools.chain([base], numbered) if not folder.exists())
+    return next(folder for folder in numbered(base) if not folder.exists())
 
 
 @frozen
@@ -106,7 +104,7 @@ class StudyFolder:
         with suppress(FileNotFoundError, msgspec.MsgspecError, UnicodeDecodeError):
             if (held := msgspec.json.decode(path.read_bytes(), type=Ledger)).digest == self.outcome(member).digest:
                 return held
-        log = next(filter(Path.exists, (self.of(member) / name for name in LOG_NAMES)))
+        log = logs_in(self.of(member))[0]
         _write(path, data := msgspec.json.encode(ledger_of(tables_of(LogReader(log)))))
         return msgspec.json.decode(data, type=Ledger)
 
@@ -123,7 +121,7 @@ class StudyFolder:
 
     def has_finished(self, member: Member, notify: Callable[[str], None]) -> bool:
         """Whether a member's log is whole and holds its inputs. A broken one is set aside, never overwritten."""
-        for log in filter(Path.exists, (self.of(member) / name for name in LOG_NAMES)):
+        for log in logs_in(self.of(member)):
             with log.open("rb") as file:
                 stored = hashlib.file_digest(file, "sha256").hexdigest()
             if self._is_as_delivered(member, stored):
@@ -152,7 +150,7 @@ class StudyFolder:
 def set_aside(folder: Path, names: Sequence[str], model: int) -> Path:
     """Move those of `names` that exist into the first of `model-N`, `model-N-2`... that holds none of them."""
     present = [name for name in names if (folder / name).exists()]
-    homes = (folder / (f"model-{model}" + f"-{number}" * (number > 1)) for number in itertools.count(1))
+    homes = numbered(folder / f"model-{model}")
     aside = next(home for home in homes if not home.is_file() and not any((home / name).exists() for name in present))
     aside.mkdir(exist_ok=True)
     for name in present:

@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 from sim.audit.wording import counted
 from sim.engine.running import versions
 from sim.ensemble.spread import FATES, Spread, paired_differences, percentiles
-from sim.ensemble.study import Study, unpack
-from sim.files.writing import replacing
-from sim.pages.report import Band, Column, FanChart, Headline, Row, Section, Table, render_page
+from sim.ensemble.study import Study
+from sim.pages.report import Band, Column, FanChart, Headline, Row, Section, Table
+from sim.pages.report.page import render_page, write_page
 from sim.pages.views import palette
 from sim.pages.views.formats import BLANK, CO2, number, shortened, signed, span
 
@@ -70,8 +70,7 @@ def write_report(path: Path, study: Study, spreads: Sequence[Spread], errors: Ma
         notices=list(cautions(study, spreads, errors)),
         footer=_FOOTER,
     )
-    with replacing(path) as draft:
-        draft.write_text(page, encoding="utf-8", newline="\n")
+    write_page(path, page)
 
 
 def cautions(study: Study, spreads: Sequence[Spread], errors: Mapping[str, str]) -> Iterator[str]:
@@ -84,7 +83,7 @@ def cautions(study: Study, spreads: Sequence[Spread], errors: Mapping[str, str])
         yield f"With {counted(len(study.seeds), 'seed')}, percentiles and probabilities are rough. Raise --seeds."
     if len(spreads) > _CHARTED:
         yield f"The report charts {_CHARTED} variants at most, and lists {_LISTED}. The CSV files hold them all."
-    if unpack(study.variants[0].inputs)[1].kind == "stand-in":
+    if study.variants[0].fleet.kind == "stand-in":
         yield "The plants are a stand-in made from national totals: no probability here is that of a real plant."
 
 
@@ -156,9 +155,8 @@ def _change(differences: NDArray[np.float64]) -> str:
 
 
 def _plants(spread: Spread) -> Table:
-    _, fleet = unpack(spread.variant.inputs)
     ranked = []
-    for plant in fleet.plants:
+    for plant in spread.variant.fleet.plants:
         chances = [spread.chances(fate, plant.id)[-1] for fate in FATES]
         capacity_mt = sum(furnace.capacity_t for furnace in plant.furnaces) / 1e6
         if any(chances):
@@ -190,7 +188,7 @@ def _failures(errors: Mapping[str, str]) -> Iterator[Table]:
 
 
 def _inputs(study: Study) -> Table:
-    scenario, fleet = unpack(study.variants[0].inputs)
+    scenario, fleet = study.scenario, study.variants[0].fleet
     facts = {
         "Seeds": span(study.seeds[0], study.seeds[-1]),
         "Varied": "\n".join(study.variants[0].values) or "Nothing",

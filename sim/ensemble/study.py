@@ -40,6 +40,10 @@ class Variant:
     inputs: bytes = field(repr=False)  # for `unpack`: all that a worker needs
 
     @property
+    def fleet(self) -> Fleet:
+        return unpack(self.inputs)[1]
+
+    @property
     def label(self) -> str:
         return ", ".join(f"{key}={value}" for key, value in self.values.items())
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from sim.ensemble.folder import MEMBERS, StudyFolder
 from sim.ensemble.spread import FATES, MEASURES, Percentiles, Spread, percentiles
-from sim.ensemble.study import Member, Variant, unpack
+from sim.ensemble.study import Member, Variant
 from sim.files.writing import write_csv
 
 _Rows = Iterator[Sequence[object]]
@@ -50,8 +50,8 @@ def _percentiles(spread: Spread) -> _Rows:
 
 
 def _plants(spread: Spread) -> _Rows:
-    lead, (_, fleet) = _lead(spread.variant), unpack(spread.variant.inputs)
-    for plant in fleet.plants:
+    lead = _lead(spread.variant)
+    for plant in spread.variant.fleet.plants:
         for year, *chances in zip(spread.years, *(spread.chances(fate, plant.id) for fate in FATES), strict=True):
             yield *lead, plant.id, plant.name, plant.country, year, spread.members, *chances
 

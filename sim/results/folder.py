@@ -2,7 +2,8 @@
 
 import itertools
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from pathlib import Path
 
 from events.errors import InputError
@@ -17,21 +18,24 @@ RUNS = Path("runs")
 _DRAWN_LATER = ("export", "comparison.html", "score.csv")
 
 
+def logs_in(folder: Path) -> list[Path]:
+    return [folder / name for name in LOG_NAMES if (folder / name).exists()]
+
+
 def check_free(folder: Path, others: Iterable[str] = ()) -> None:
     """Refuse a folder that a new run cannot use. `others` are its command's files besides a run's own."""
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder}: this is a file. Name a folder for the run.")
-    if any((folder / name).exists() for name in LOG_NAMES):
+    if logs_in(folder):
         raise InputError(
             f"{folder}: holds a log, which is never overwritten unasked. Choose another folder, `resume` it, or "
             "start a run with --replace."
         )
-    if taken := [
-        name for name in (*(f"{table}.csv" for table in FILES), REPORT_NAME, *others) if (folder / name).exists()
-    ]:
-        raise InputError(
-            f"{folder / taken[0]}: a run would replace this file. Choose another folder, or move the file."
-        )
+    for name in (*(f"{table}.csv" for table in FILES), REPORT_NAME, *others):
+        if (folder / name).exists():
+            raise InputError(
+                f"{folder / name}: a run would replace this file. Choose another folder, or move the file."
+            )
 
 
 def check_ours(folder: Path, tables: Iterable[str]) -> None:
@@ -42,7 +46,7 @@ def check_ours(folder: Path, tables: Iterable[str]) -> None:
 
 def earlier_run(folder: Path) -> list[Path]:
     """The files of the run in a folder, if a new run may take their place. The log is last."""
-    logs = [folder / name for name in LOG_NAMES if (folder / name).exists()]
+    logs = logs_in(folder)
     if not logs:
         check_free(folder)
         return []
@@ -66,7 +70,7 @@ def clear_earlier_run(folder: Path) -> None:
 
 def check_own(folder: Path, log: Path) -> None:
     """Tables beside a log are that log's."""
-    beside = [folder / name for name in LOG_NAMES if (folder / name).exists()]
+    beside = logs_in(folder)
     if beside and not any(other.samefile(log) for other in beside):
         raise InputError(f"{folder}: holds the log and tables of another run than {log}. Use a folder for each.")
 
@@ -76,14 +80,16 @@ def folder_name(scenario: Scenario) -> str:
     return re.sub(r"[^\w-]+", "-", scenario.name).strip("-")[:60] or "run"
 
 
+def numbered(base: Path) -> Iterator[Path]:
+    """`base`, `base-2`, `base-3`..."""
+    return itertools.chain([base], (base.with_name(f"{base.name}-{number}") for number in itertools.count(2)))
+
+
 def free_folder(base: Path) -> Path:
     """Make `base`, or if that is taken `base-2`, `base-3`... Making it is the claim, so two runs never share one."""
     base.parent.mkdir(parents=True, exist_ok=True)
-    for number in itertools.count(1):
-        folder = base if number == 1 else base.with_name(f"{base.name}-{number}")
-        try:
+    for folder in numbered(base):
+        with suppress(FileExistsError):
             folder.mkdir()
-        except FileExistsError:
-            continue
-        break
+            break
     return folder

@@ -59,18 +59,14 @@ def comparisons(tables: Tables, history: History) -> list[Comparison]:
     guesses, rows = _naive_rules(history, years), []
 
     def eaf_share(key: tuple[str, int]) -> float | None:
-        return (
-            seen["eaf_mt"][key] / seen["steel_mt"][key] if key in seen["eaf_mt"] and seen["steel_mt"].get(key) else None
-        )
+        electric, steel = seen["eaf_mt"].get(key), seen["steel_mt"].get(key)
+        return electric / steel if electric is not None and steel else None
 
     for x in tables.countries:
         key, net = (x.iso3, x.year), x.steel_exports_mt - x.steel_imports_mt
         made = [guess.get(key) for guess in guesses]
-        traded = (
-            seen["exports_mt"][key] - seen["imports_mt"][key]
-            if key in seen["exports_mt"] and key in seen["imports_mt"]
-            else None
-        )
+        exports, imports = seen["exports_mt"].get(key), seen["imports_mt"].get(key)
+        traded = None if exports is None or imports is None else exports - imports
         rows += [
             Comparison(*key, "steel_mt", x.steel_mt, seen["steel_mt"].get(key), *made),
             Comparison(*key, "net_exports_mt", net, traded, *(None if mt is None else mt - x.demand_mt for mt in made)),
@@ -99,13 +95,9 @@ def score(rows: Sequence[Comparison], notes: Sequence[str]) -> Score:
     scored = [row for row in known if row.place in _SCORED.split()] or known
 
     def errors(cells: Sequence[Comparison]) -> dict[str, float | None]:
-        total = sum(row.observed or 0.0 for row in cells)
-        return {
-            rule: round(100 * sum(abs(getattr(row, rule) - row.observed) for row in cells) / total, 2)
-            if total
-            else None
-            for rule in RULES
-        }
+        if not (total := sum(row.observed or 0.0 for row in cells)):
+            return dict.fromkeys(RULES)
+        return {rule: round(100 * sum(abs(getattr(x, rule) - x.observed) for x in cells) / total, 2) for rule in RULES}
 
     def world(measure: str) -> list[Comparison]:
         return [row for row in rows if (row.place, row.measure) == (WORLD, measure)]
@@ -121,15 +113,8 @@ def score(rows: Sequence[Comparison], notes: Sequence[str]) -> Score:
         together = None
     ends = {"eaf_share": latest("eaf_share", 3), "dri_mt": latest("dri_mt"), "traded_mt": latest("traded_mt")}
     countries = tuple(sorted({row.place for row in scored}))
-    return Score(
-        (first, last),
-        errors(scored),
-        errors([x for x in scored if x.place != "CHN"]),
-        ends,
-        together,
-        countries,
-        tuple(notes),
-    )
+    without_china = [row for row in scored if row.place != "CHN"]
+    return Score((first, last), errors(scored), errors(without_china), ends, together, countries, tuple(notes))
 
 
 def write_scores(folder: Path, found: Score, rows: Sequence[Comparison]) -> None:
@@ -148,13 +133,10 @@ def _score_rows(found: Score) -> Iterator[tuple[str, str, float | None]]:
 def _naive_rules(history: History, years: Sequence[int]) -> list[Figures]:
     """Output under each naive rule. The last two know demand by country, as the run does, and sum to the world's."""
     first, demand = years[0], history.demand
-    known = [
-        c
-        for c, year in demand
-        if year == first and c != WORLD and demand[c, first] and all((c, y) in demand for y in years)
-    ]
+    opening = [c for c, year in demand if year == first and c != WORLD and demand[c, first]]
+    known = [c for c in opening if all((c, year) in demand for year in years)]
     made = {country: history.figures["steel_mt"].get((country, first), 0.0) for country in known}
-    frozen, net, shares = dict[tuple[str, int], float](), dict[tuple[str, int], float](), dict[tuple[str, int], float]()
+    frozen, net, shares = Figures(), Figures(), Figures()
     for year in years:
         wanted = sum(demand[country, year] for country in made)
         frozen |= {(country, year): mt for country, mt in made.items()}

@@ -20,11 +20,8 @@ def capacity_moves_by_starts_and_closures(year: Year) -> Iterator[str]:
         if ran[name] != (name in due):
             yield f"{name} has {ran[name]} sets of books, and should have {int(name in due)}"
     idle = {name for name, furnace in year.opening.furnaces.items() if furnace.status == "mothballed"}
-    idle |= {
-        x.furnace_id
-        for x in year.each(Close)
-        if x.evidence.pinned and year.state.furnaces[x.furnace_id].start_year > year.year
-    }
+    pinned = [x.furnace_id for x in year.each(Close) if x.evidence.pinned]
+    idle |= {name for name in pinned if year.state.furnaces[name].start_year > year.year}
     for name, times in Counter(closure.furnace_id for closure in year.each(Close)).items():
         if times > (name in due or name in idle):
             yield f"{name} closes when it is not running"
@@ -40,9 +37,8 @@ def orders_fit_the_build_limits(year: Year) -> Iterator[str]:
     for switch in year.each(ChangeTechnology):
         ordered[switch.investment.product, False] += switch.investment.capacity_t * (not switch.evidence.pinned)
     for addition in year.each(AddFurnaceGroup):
-        ordered[addition.investment.product, addition.matter != "expansion"] += addition.investment.capacity_t * (
-            not addition.evidence.pinned
-        )
+        new = addition.investment
+        ordered[new.product, addition.matter != "expansion"] += new.capacity_t * (not addition.evidence.pinned)
     for product in PRODUCTS:
         limit, share = in_year(rules.build_limit_mt(product), year.year) * MT, rules.new_plant_share
         yield from above(f"{product} capacity ordered at new plants", ordered[product, True], limit * share, HALF)

@@ -35,11 +35,8 @@ def forgone_demand_follows_its_price(year: Year) -> Iterator[str]:
         wanted, reference = market.demand_t[iso3], fit.steel_usd_t.get(iso3) if fit else listed
         for name, met in market.mandates.items():
             mandate = scenario.mandates[name]
-            price += (
-                met.premium_usd_t
-                * in_year(mandate.share, year.year)
-                * (iso3 in year.lookup.places.select(mandate.places))
-            )
+            if iso3 in year.lookup.places.select(mandate.places):
+                price += met.premium_usd_t * in_year(mandate.share, year.year)
         if not reference or not wanted or price >= 0.7 * scenario.market.price_ceiling_usd_t:
             continue
         level = min(max(math.log(max(price, 1.0) / reference), _DEMAND_RANGE[0]), _DEMAND_RANGE[1])
@@ -51,12 +48,8 @@ def forgone_demand_follows_its_price(year: Year) -> Iterator[str]:
 
 def steel_trade_follows_its_habits(year: Year) -> Iterator[str]:
     """On each lane that no quota, limit or carbon border touches, the gap in price is what its curve asks."""
-    scenario, fit, (market,), (prices,) = (
-        year.scenario,
-        year.state.fitted,
-        year.each(MarketCleared),
-        year.each(PricesSet),
-    )
+    scenario, fit = year.scenario, year.state.fitted
+    (market,), (prices,) = year.each(MarketCleared), year.each(PricesSet)
     if not fit or not scenario.buying_habits or not _has_one_price(year):
         return
     steel, scale = scenario.steel, scenario.buying_habits.scale_usd_t

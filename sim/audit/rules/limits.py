@@ -25,11 +25,10 @@ def scrap_keeps_under_its_ceiling(year: Year) -> Iterator[str]:
             ceiling -= year.value(rules.flat_share, iso3) * (1 - in_year(rules.scrap_in_flat, year.year))
             ceiling = max(ceiling, fit.scrap_share.get(iso3, 0.0) if fit else 0.0)
         slack = ROUNDING_T * year.terms[iso3] * len(scenario.commodities) + 5e-5 * charged[iso3]  # it has four digits
-        yield from above(f"the scrap charged in {iso3}", scrap[iso3], ceiling * charged[iso3], slack)
+        most = ceiling * charged[iso3]
+        yield from above(f"the scrap charged in {iso3}", scrap[iso3], most, slack)
         if scenario.offer_curves and iso3 in market.scrap_rents_usd_t:
-            yield from unequal(
-                f"the scrap charged in {iso3}, where it has a rent,", scrap[iso3], ceiling * charged[iso3], slack
-            )
+            yield from unequal(f"the scrap charged in {iso3}, where it has a rent,", scrap[iso3], most, slack)
 
 
 def fuel_keeps_to_its_supply(year: Year) -> Iterator[str]:
@@ -43,10 +42,8 @@ def fuel_keeps_to_its_supply(year: Year) -> Iterator[str]:
     for (name, iso3), units in sorted(burnt.items()):
         supply, rent = year.scenario.fuel_supply[name], market.fuel_rents_usd.get(name, {}).get(iso3, 0.0)
         if iso3 in year.lookup.spread(supply.available_m):
-            limit, slack = (
-                year.value(supply.available_m, iso3) * 1e6,
-                200 * year.terms[iso3],
-            )  # for a rounded tonne each
+            limit = year.value(supply.available_m, iso3) * 1e6
+            slack = 200 * year.terms[iso3]  # for a rounded tonne each
             if not supply.elasticity or (not rent and year.scenario.offer_curves):
                 yield from above(f"the {name} burnt in {iso3} at no higher price", units, limit, slack)
             if rent and units < limit - slack and year.scenario.offer_curves:
@@ -64,12 +61,8 @@ def mandates_are_met_or_bought_out(year: Year) -> Iterator[str]:
         sold = x.books.certificates_t
         due = sum([t * market.mandates[name].premium_usd_t for name, t in sold.items()])
         yield from unequal(f"the green premium of {x.furnace.id}", x.books.green_usd, due, HALF)
-        yield from above(
-            f"the certificates of {x.furnace.id}",
-            sum(sold.values()),
-            2 * x.books.output_t if x.furnace.product == "iron" else x.books.output_t,
-            len(sold) + 1,
-        )
+        most = 2 * x.books.output_t if x.furnace.product == "iron" else x.books.output_t
+        yield from above(f"the certificates of {x.furnace.id}", sum(sold.values()), most, len(sold) + 1)
         for name, t in sold.items():
             held[name].append(t)
             if not _may_qualify(year, x, in_force[name]):
@@ -87,12 +80,16 @@ def mandates_are_met_or_bought_out(year: Year) -> Iterator[str]:
             yield from unequal(f"the premium of '{name}', which is bought out,", met.premium_usd_t, buy_out, 0.02)
 
 
+def _known_co2(year: Year, x: Worked) -> float:
+    """Last year's embedded tCO2 a tonne; zero for a furnace that did not run then."""
+    before = year.opening.operations.get(x.furnace.id)
+    return before.embedded_co2 if before and before.outputs_t and x.furnace.start_year < year.year else 0.0
+
+
 def _may_qualify(year: Year, x: Worked, mandate: Mandate) -> bool:
     """Whether a furnace may be green, on any embedded emissions of last year; iron's are below its steel's."""
-    before = year.opening.operations.get(x.furnace.id)
-    known = before.embedded_co2 if before and before.outputs_t and x.furnace.start_year < year.year else 0.0
     return (
-        known <= in_year(mandate.threshold_t, year.year)
+        _known_co2(year, x) <= in_year(mandate.threshold_t, year.year)
         and x.furnace.country in year.lookup.places.select(mandate.origin)
         and x.furnace.technology in select_names(mandate.technologies, year.scenario.technologies)
         and (mandate.technologies != EVERY or x.furnace.product == "steel")
@@ -104,32 +101,20 @@ def border_charges_count_the_countrys_mean(year: Year) -> Iterator[str]:
     scenario, capacity, carbon = year.scenario, Counter[str](), defaultdict[str, float](float)
     for x in year.worked:
         if x.furnace.product == "steel":
-            before = year.opening.operations.get(x.furnace.id)
             capacity[x.furnace.country] += x.furnace.capacity_t
-            if before and before.outputs_t and x.furnace.start_year < year.year:
-                carbon[x.furnace.country] += x.furnace.capacity_t * before.embedded_co2
+            carbon[x.furnace.country] += x.furnace.capacity_t * _known_co2(year, x)
     borders = [
-        x
+        (x, set(year.lookup.places.select(x.places)))
         for x in scenario.carbon_borders.values()
         if x.holds_in(year.year) and scenario.steel in scenario.select_commodities(x.commodity)
     ]
-    inside = [set(year.lookup.places.select(border.places)) for border in borders]
+    price = scenario.carbon.price_usd_t
     for goods in year.each(GoodsShipped) if borders else ():
-        crossed = [
-            x
-            for x, members in zip(borders, inside, strict=True)
-            if goods.destination in members and goods.origin not in members
-        ]
+        crossed = [x for x, inside in borders if goods.destination in inside and goods.origin not in inside]
         if goods.commodity == scenario.steel and len(crossed) == 1 and capacity[goods.origin]:
-            gap = year.value(scenario.carbon.price_usd_t, goods.destination) - year.value(
-                scenario.carbon.price_usd_t, goods.origin
-            )
+            gap = year.value(price, goods.destination) - year.value(price, goods.origin)
             rate = gap * in_year(crossed[0].phase_in, year.year) * (1 - crossed[0].own_share)
             least = rate * carbon[goods.origin] / capacity[goods.origin]
             if least > 0:
-                yield from above(
-                    f"the least border charge from {goods.origin} to {goods.destination}",
-                    least * goods.t,
-                    goods.border_charge_usd,
-                    least + 1,
-                )
+                what = f"the least border charge from {goods.origin} to {goods.destination}"
+                yield from above(what, least * goods.t, goods.border_charge_usd, least + 1)

@@ -4,20 +4,10 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import pairwise
 
-from events.decisions import (
-    AddFurnaceGroup,
-    Borrow,
-    ChangeTechnology,
-    Close,
-    ExtendLife,
-    Mothball,
-    PutOffRenovation,
-    Renovate,
-    Restart,
-)
+from events.decisions import AddFurnaceGroup, Borrow, Close, Mothball, PutOffRenovation, Restart
 from events.inputs.values import select_names
 from events.outcomes import AccountsClosed, DebtServiced, EnergyBilled, FurnaceRegistered, GroupFounded, PricesSet
-from sim.audit.rules.year import HALF, ROUNDING_T, Worked, Year, above, unequal
+from sim.audit.rules.year import HALF, ROUNDING_T, Investing, Worked, Year, above, unequal
 
 _BILL_SLACK_USD = 10_000
 
@@ -69,11 +59,10 @@ def treasuries_move_by_results_less_equity(year: Year) -> Iterator[str]:
         due[founded.group_id] += founded.treasury_usd
     due.update(_profits(year))
     for event in year.events:
-        expands = isinstance(event, AddFurnaceGroup) and event.matter == "expansion"
-        if isinstance(event, Renovate | ExtendLife | ChangeTechnology | AddFurnaceGroup):
+        if isinstance(event, Investing):
             new, share = event.investment, year.scenario.finance.equity_share
             yield from unequal(f"the equity in {event.furnace_id}", new.equity_usd, share * new.capex_usd, 2 * HALF)
-            if expands or not isinstance(event, AddFurnaceGroup):
+            if not isinstance(event, AddFurnaceGroup) or event.matter == "expansion":
                 due[state.owner_id(state.furnaces[event.furnace_id])] -= new.equity_usd
     for loan in year.each(Borrow):
         due[state.owner_id(state.furnaces[loan.furnace_id])] += loan.loan.principal_usd
@@ -87,8 +76,9 @@ def tax_dividends_and_loans_follow_the_rules(year: Year) -> Iterator[str]:
     state, rules = year.state, year.scenario.company_finance
     for before, event in pairwise(year.events):
         if isinstance(event, Borrow):
-            invests = isinstance(before, Renovate | ExtendLife | ChangeTechnology | AddFurnaceGroup)
-            equity = before.investment.equity_usd if rules and invests and before.furnace_id == event.furnace_id else 0  # type: ignore[attr-defined]
+            equity = 0
+            if rules and isinstance(before, Investing) and before.furnace_id == event.furnace_id:
+                equity = before.investment.equity_usd
             yield from above(f"the loan for the equity of {event.furnace_id}", event.loan.principal_usd, equity, 0)
     if rules is None:
         yield from (f"{x.group_id} pays tax or dividends, which the scenario lacks" for x in year.each(AccountsClosed))

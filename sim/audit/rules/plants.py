@@ -32,9 +32,8 @@ def renovations_wait_within_their_window(year: Year) -> Iterator[str]:
         if furnace.last_year is None and not event.evidence.pinned and years > (window.years if window else 0):
             yield f"{name} puts off its renovation for a year {years}, which is beyond its window"
         technology = scenario.technologies[furnace.technology]
-        capex = year.value(technology.capex_usd_t, furnace.country) * year.value(
-            scenario.finance.capex_factor, furnace.country
-        )
+        capex = year.value(technology.capex_usd_t, furnace.country)
+        capex *= year.value(scenario.finance.capex_factor, furnace.country)
         due = (window or RenovationWindow()).upkeep_share * years * technology.renovation_share * capex
         yield from unequal(f"the upkeep of {name}", event.cost_usd, due * furnace.capacity_t, HALF)
 
@@ -66,11 +65,8 @@ def furnaces_idle_before_they_close(year: Year) -> Iterator[str]:
         yield from cost(restart, rules.restart_usd_t if rules else 0.0)
     for closure in year.each(Close):
         since = furnaces[closure.furnace_id].idle_since or year.year + 1
-        if (
-            rules
-            and closure.reason not in ("planned", "partner", "pinned")
-            and year.year + 1 - since < rules.idle_years
-        ):
+        unplanned = closure.reason not in ("planned", "partner", "pinned")
+        if rules and unplanned and year.year + 1 - since < rules.idle_years:
             yield f"{closure.furnace_id} closes before it has stood idle for {rules.idle_years} years"
         yield from cost(closure, rules.closing_usd_t if rules else 0.0)
 
@@ -118,12 +114,8 @@ def pins_are_followed(year: Year) -> Iterator[str]:
         elif pin.technology and pin.year == year.year:
             product = year.scenario.technologies[pin.technology].product
             for f in own:
-                if (
-                    f.product == product
-                    and f.technology != pin.technology
-                    and f.id in state.operations
-                    and not (f.switch or f.status == "closed")
-                ):
+                stays = f.id in state.operations and not (f.switch or f.status == "closed")
+                if stays and f.product == product and f.technology != pin.technology:
                     yield f"{f.id} is pinned to switch, and does not"
         else:
             ids = {furnace.id for furnace in own}
@@ -137,11 +129,8 @@ def orders_fit_the_local_limits(year: Year) -> Iterator[str]:
     scenario, state, rules = year.scenario, year.state, year.scenario.local_limits
     if rules is None:
         return
-    limits, ordered, plants = (
-        dict[tuple[str, str], float](),
-        Counter[tuple[str, str]](),
-        dict[tuple[str, str], set[str]](),
-    )
+    limits, ordered = dict[tuple[str, str], float](), Counter[tuple[str, str]]()
+    plants: dict[tuple[str, str], set[str]] = {}
     for furnace, order in _orders(year):
         if order.evidence.pinned:
             continue
@@ -152,13 +141,8 @@ def orders_fit_the_local_limits(year: Year) -> Iterator[str]:
             own[iso3, f"{new.technology} furnaces"] = in_year(rules.technology_mt[new.technology], year.year) * MT
         if new.technology in rules.young:
             near = [name for name, x in scenario.countries.items() if x.region == region]
-            running = sum(
-                [
-                    x.furnace.capacity_t
-                    for x in year.worked
-                    if x.furnace.technology == new.technology and x.furnace.country in near
-                ]
-            )
+            alike = [x.furnace for x in year.worked if x.furnace.technology == new.technology]
+            running = sum(f.capacity_t for f in alike if f.country in near)
             start = rules.young_start * sum([year.value(scenario.demand_mt, name) for name in near]) * MT
             own[region, f"young {new.technology}"] = max(rules.young_growth * running, start)
         limits |= own
@@ -189,15 +173,10 @@ def swaps_are_paid_in_closures(year: Year) -> Iterator[str]:
         for product in sorted(spending):
             before = sum([year.opening.credits_t.get((iso3, product), 0) for iso3 in places])
             after = sum([year.state.credits_t.get((iso3, product), 0) for iso3 in places])
-            pinned = sum(
-                [
-                    x.investment.credits_t
-                    for _, x in _orders(year)
-                    if x.evidence.pinned and x.investment.product == product
-                ]
-            )
+            pins = [x.investment for _, x in _orders(year) if x.evidence.pinned]
+            overdraft = -after - sum(x.credits_t for x in pins if x.product == product)
             yield from above(
-                f"the overdraft of {product} credits", -after - pinned, max(ban.swap.opening_mt * MT, -before), HALF
+                f"the overdraft of {product} credits", overdraft, max(ban.swap.opening_mt * MT, -before), HALF
             )
     for furnace, order in _orders(year):
         yield from unequal(f"the credits spent on {furnace.id}", order.investment.credits_t, owed[furnace.id], 0)

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import msgspec
 
-from events.decisions import AddFurnaceGroup, ChangeTechnology, ConsiderPlant, ExtendLife, ListProject, Renovate
+from events.decisions import ConsiderPlant, ListProject
 from events.outcomes import FurnaceRegistered, PlantRegistered
-from sim.audit.rules.year import Year
+from sim.audit.rules.year import Investing, Year
 
 
 def events_agree_with_the_inputs(year: Year) -> Iterator[str]:
@@ -20,9 +20,7 @@ def events_agree_with_the_inputs(year: Year) -> Iterator[str]:
             event.country not in scenario.countries or abs(event.lat) > 90 or abs(event.lon) > 180
         ):
             yield f"{event.plant_id} stands nowhere in the scenario"
-        new = (
-            event.investment if isinstance(event, Renovate | ExtendLife | ChangeTechnology | AddFurnaceGroup) else None
-        )
+        new = event.investment if isinstance(event, Investing) else None
         if built := event if isinstance(event, FurnaceRegistered | ConsiderPlant) else new:
             technology = scenario.technologies.get(built.technology)
             if technology is None or technology.product != built.product or built.capacity_t <= 0:

@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeVar
 from attrs import frozen
 
 from events.base import Event
-from events.decisions import ListProject
+from events.decisions import AddFurnaceGroup, ChangeTechnology, ExtendLife, ListProject, Renovate
 from events.inputs.scenario import Scenario
 from events.inputs.technology import Product, Technology
 from events.inputs.values import ByYear, Value, in_year
@@ -16,6 +16,7 @@ from events.outcomes import FurnaceOperated
 from events.state import Furnace, State
 
 E = TypeVar("E", bound=Event)
+Investing = Renovate | ExtendLife | ChangeTechnology | AddFurnaceGroup
 
 MT = 1e6
 HALF = 0.5  # the most that rounding moves one figure
@@ -106,9 +107,8 @@ class Year:
     @cached_property
     def terms(self) -> Counter[str]:
         """The most figures in one of each country's balances, with those that were rounded to nothing."""
-        return Counter(x.furnace.country for x in self.worked) + Counter(
-            dict.fromkeys(self.scenario.countries, len(self.scenario.countries) + 2)
-        )
+        lanes = dict.fromkeys(self.scenario.countries, len(self.scenario.countries) + 2)
+        return Counter(x.furnace.country for x in self.worked) + Counter(lanes)
 
     def _worked(self, books: FurnaceOperated) -> Worked:
         furnace, rule = self.state.furnaces[books.furnace_id], self.scenario.scale

@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from typing import NoReturn
 
 from rich.console import Console
@@ -40,7 +40,7 @@ def carry_on(journal: Journal, *, report: bool, shown: bool) -> Run:
     try:
         diagnostics.logger().info("log opened", log=str(journal.path), next_year=journal.state.year + 1)
         with _progress(journal, shown=shown) as on_year:
-            run = complete(journal, on_year, report)
+            return complete(journal, on_year, report)
     except KeyboardInterrupt:
         _stop(f"Interrupted. Every committed year is kept. To carry on: {again}", INTERRUPTED)
     except OSError as error:
@@ -48,7 +48,6 @@ def carry_on(journal: Journal, *, report: bool, shown: bool) -> Run:
         _stop(f"error: {place}: {error.strerror or error}. Every committed year is kept. Mend that, then: {again}", 1)
     except SolveError as error:
         _stop(f"error: the market of {journal.state.year} has no optimum: {error}\n{journal.path} is intact.", 1)
-    return run
 
 
 @contextmanager
@@ -67,11 +66,8 @@ def _progress(journal: Journal, *, shown: bool) -> Iterator[Callable[[Tables], N
         if shown and bar.disable:
             print(news, file=sys.stderr)
 
-    if bar.disable:
+    with nullcontext() if bar.disable else bar:
         yield on_year
-    else:
-        with bar:
-            yield on_year
 
 
 def _stop(message: str, code: int) -> NoReturn:

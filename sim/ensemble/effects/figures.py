@@ -104,12 +104,8 @@ class Side:
         return _total(measure, self.by_year(measure, place))
 
     def musd(self, items: Sequence[str], place: Place) -> Array:
-        return np.array(
-            [
-                sum(x.musd.get(item, {}).get(iso3, 0.0) for item in items for iso3 in place.countries)
-                for x in self._ledgers
-            ]
-        )
+        cells = [(item, iso3) for item in items for iso3 in place.countries]
+        return np.array([sum(x.musd.get(item, {}).get(iso3, 0.0) for item, iso3 in cells) for x in self._ledgers])
 
     def _members(self, place: Place) -> NDArray[np.bool_]:
         return np.array(list(map(set(place.countries).__contains__, self._index)))

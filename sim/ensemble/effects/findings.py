@@ -11,7 +11,6 @@ from sim.ensemble.effects.figures import Array, Estimate, Side, estimate
 from sim.ensemble.effects.sides import Place, Sides
 from sim.ensemble.ledger import OUTLAYS, REVENUES
 from sim.ensemble.outcome import Fates
-from sim.ensemble.study import unpack
 
 HEADLINES = ("steel_mt", "steel_imports_mt", "steel_exports_mt", "steel_price_usd_t", "co2_direct_mt")
 _ENOUGH = 0.5  # of the seeds
@@ -40,9 +39,8 @@ class Findings:
     totals: dict[str, dict[str, Estimate]]
     last_year: dict[str, dict[str, Estimate]]
     money: dict[str, dict[str, Estimate]]
-    leakage: (
-        Ratio | None
-    )  # CO2 that comes back elsewhere, for each tonne of change at home; none unless that is distinct
+    # CO2 that comes back elsewhere, for each tonne of change at home; none unless that is distinct
+    leakage: Ratio | None
     cost_usd_t_co2: Ratio | None  # none unless the world's CO2 surely falls
     plants: list[ChangedFate]
 
@@ -78,20 +76,14 @@ def _headlines(place: Place, sides: Sides) -> list[str]:
 
 def _money(base: Side, policy: Side, place: Place) -> Iterator[tuple[str, Array, Array]]:
     """Buyers pay their country's price, and for certificates. Both sides are priced on their mean use."""
-    for name, items in {
-        "public revenue": REVENUES,
-        **{x: (x,) for x in REVENUES},
-        "public outlay": OUTLAYS,
-        **{x: (x,) for x in OUTLAYS},
-    }.items():
-        yield name, base.musd(items, place), policy.musd(items, place)
-    used_mt = (
-        sum(
-            x.by_country("demand_mt", place) - x.by_country("forgone_mt", place) - x.by_country("unmet_mt", place)
-            for x in (base, policy)
-        )
-        / 2
+    for heading, items in (("public revenue", REVENUES), ("public outlay", OUTLAYS)):
+        yield heading, base.musd(items, place), policy.musd(items, place)
+        yield from ((item, base.musd([item], place), policy.musd([item], place)) for item in items)
+    base_mt, policy_mt = (
+        x.by_country("demand_mt", place) - x.by_country("forgone_mt", place) - x.by_country("unmet_mt", place)
+        for x in (base, policy)
     )
+    used_mt = (base_mt + policy_mt) / 2
     before, after = (
         np.nansum(x.by_country("steel_price_usd_t", place) * used_mt, axis=(1, 2)) + x.musd(["certificates"], place)
         for x in (base, policy)
@@ -110,8 +102,8 @@ def _ratio(top: Array, bottom: Array) -> Ratio:
 
 def _changed_fates(sides: Sides, fates: Sequence[tuple[Fates, Fates]]) -> list[ChangedFate]:
     """Plants of both opening fleets that end otherwise, in the same way, in most seeds. The largest first."""
-    found, shared = [], {plant.id for plant in unpack(sides.policy.variants[0].inputs)[1].plants}
-    for plant in unpack(sides.base.variants[0].inputs)[1].plants:
+    found, shared = [], {plant.id for plant in sides.policy.variants[0].fleet.plants}
+    for plant in sides.base.variants[0].fleet.plants:
         (before, after), seeds = Counter((_fate(a, plant.id), _fate(b, plant.id)) for a, b in fates).most_common(1)[0]
         if plant.id in shared and before != after and seeds > _ENOUGH * len(fates):
             capacity_mt = sum(furnace.capacity_t for furnace in plant.furnaces) / 1e6

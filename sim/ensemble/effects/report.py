@@ -8,8 +8,8 @@ from sim.ensemble.effects.figures import TOTAL, EffectRow, Side, estimates
 from sim.ensemble.effects.findings import Findings
 from sim.ensemble.effects.sides import WORLD, Place, Sides
 from sim.ensemble.effects.telling import MEANINGS, as_story, cautions
-from sim.files.writing import replacing
-from sim.pages.report import Band, Choices, Column, FanChart, Row, Section, Sheets, Table, render_page
+from sim.pages.report import Band, Choices, Column, FanChart, Row, Section, Sheets, Table
+from sim.pages.report.page import render_page, write_page
 from sim.pages.views.formats import number, signed, span, words
 
 _COUNTRIES_SHOWN = 10
@@ -37,8 +37,7 @@ def write_report(
         footer=_FOOTER,
         choices=Choices(places=names),
     )
-    with replacing(path) as draft:
-        draft.write_text(page, encoding="utf-8", newline="\n")
+    write_page(path, page)
 
 
 def _table(table: story.Table) -> Table:
@@ -51,14 +50,13 @@ def _charts(base: Side, policy: Side, place: Place) -> Iterator[FanChart]:
         found = zip(base.years, estimates(base.by_year(measure, place), policy.by_year(measure, place)), strict=True)
         known = {year: x for year, x in found if x.difference == x.difference}
         if measure != "steel_exports_mt" or place.name != WORLD:
+            band = Band("95% interval", tuple(x.low for x in known.values()), tuple(x.high for x in known.values()))
             yield FanChart(
                 title=words(what.removeprefix("the mean ")),
                 unit=f"Difference, {unit}",
                 years=tuple(known),
                 median=tuple(x.difference for x in known.values()),
-                bands=(
-                    Band("95% interval", tuple(x.low for x in known.values()), tuple(x.high for x in known.values())),
-                ),
+                bands=(band,),
                 centre="Mean",
             )
 

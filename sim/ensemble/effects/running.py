@@ -1,6 +1,5 @@
 """Running both sides of an effect, and writing what they come to."""
 
-import itertools
 from collections.abc import Sequence
 from contextlib import ExitStack
 from pathlib import Path
@@ -24,7 +23,7 @@ from sim.ensemble.running import Watcher, check_cluster_options, listed
 from sim.ensemble.study import Member
 from sim.ensemble.worker import Failure
 from sim.files.writing import replacing, write_csv
-from sim.results.folder import REPORT_NAME, RUNS, folder_name
+from sim.results.folder import REPORT_NAME, RUNS, folder_name, numbered
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -126,9 +125,8 @@ def _summed_up(
 ) -> Effect:
     base, policy = (Side([folder.ledger(member) for member in folder.study.members()]) for folder in folders)
     fates = [(folders[0].outcome(a).fates, folders[1].outcome(b).fates) for a, b in twins]
-    found = Effect(
-        path, findings_of(sides, base, policy, fates), list(effect_rows(base, policy, sides.places())), sides
-    )
+    rows = list(effect_rows(base, policy, sides.places()))
+    found = Effect(path, findings_of(sides, base, policy, fates), rows, sides)
     write_csv(path / "effects.csv", EffectRow._fields, ((*row[:-1], str(row.distinct).lower()) for row in found.rows))
     write_csv(path / "plants.csv", ChangedFate._fields, found.findings.plants)
     with replacing(path / "effect.json") as draft:
@@ -165,8 +163,7 @@ def _folders(path: Path, sides: Sides, reuse: Path | None, watcher: Watcher) -> 
 
 def _default_folder(sides: Sides) -> Path:
     """The first of `runs/POLICY-effect`, `-2`, `-3`... that holds this effect or is free."""
-    first = RUNS / f"{folder_name(sides.policy.scenario)}-effect"
-    for path in itertools.chain([first], (first.with_name(f"{first.name}-{n}") for n in itertools.count(2))):
+    for path in numbered(RUNS / f"{folder_name(sides.policy.scenario)}-effect"):
         own = StudyFolder(path / _BASE, sides.base), StudyFolder(path / _POLICY, sides.policy)
         if not path.exists() or ((own[1].path / MANIFEST).is_file() and not any(folder.obstacle() for folder in own)):
             break

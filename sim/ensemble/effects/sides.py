@@ -12,7 +12,7 @@ from events.inputs.fleet import Fleet
 from events.inputs.policy import BorderPolicy
 from events.inputs.scenario import Scenario
 from events.inputs.values import Places
-from sim.audit.differences import Difference, differing
+from sim.audit.differences import Difference, changed_inputs
 from sim.engine.running import LAST_SEED, resolve
 from sim.ensemble.study import Study, variant_of
 from sim.inputs.fleet import load_fleet
@@ -74,15 +74,14 @@ def sides_of(
     a = resolve(base, until=until)
     b = replace(resolve(base if policy is None else policy, until=until, settings=settings), seed=a.seed)
     _check_comparable(a, b, seeds)
-    changes = tuple(x for x in differing(a, b) if x.key not in ("name", "description"))
+    changes = tuple(changed_inputs(a, b))
     if not changes:
         raise InputError(f"'{a.name}' and the policy have the same inputs, so nothing would differ. Change one.")
     fleets = [(x, load_fleet(x, fleet)) for x in (a, b)]
     home = _named(a, place) if place else _home(a, b, changes, fleets[1][1])
     studies = [Study(x, (variant_of(1, {}, x, plants),), range(a.seed, a.seed + seeds)) for x, plants in fleets]
-    return Sides(
-        studies[0], studies[1], (a.name, f"{b.name} with changes" if b.name == a.name else b.name), changes, home
-    )
+    names = a.name, f"{b.name} with changes" if b.name == a.name else b.name
+    return Sides(studies[0], studies[1], names, changes, home)
 
 
 def _check_comparable(a: Scenario, b: Scenario, seeds: int) -> None:
@@ -137,11 +136,8 @@ def _touched(a: Scenario, b: Scenario, change: Difference) -> Iterator[str]:
         } | {f"decisions.growth_bans.{name}": ban for name, ban in scenario.decisions.growth_bans.items()}
         for key, x in policies.items():
             if change.key == key or change.key.startswith(f"{key}."):
-                yield from (
-                    _imposed_by(scenario.places(), x)
-                    if isinstance(x, BorderPolicy)
-                    else scenario.places().select(x.places)
-                )
+                own = scenario.places()
+                yield from _imposed_by(own, x) if isinstance(x, BorderPolicy) else own.select(x.places)
     yield from (iso3 for part in change.key.split(".") for iso3 in known.get(part, ()))
     if any(isinstance(value, dict) and value.keys() & known.keys() for value in (change.a, change.b)):
         with suppress(InputError):  # a table whose keys only look like places

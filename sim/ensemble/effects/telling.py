@@ -4,13 +4,12 @@ import math
 from collections.abc import Iterator
 
 from sim.audit.differences import in_full
-from sim.audit.story import Cell, Story, Table
+from sim.audit.story import Story, Table
 from sim.audit.wording import counted
 from sim.ensemble.effects.figures import Estimate
 from sim.ensemble.effects.findings import Findings
 from sim.ensemble.effects.sides import WORLD, Sides
 from sim.ensemble.ledger import OUTLAYS, REVENUES
-from sim.ensemble.study import unpack
 from sim.pages.views.formats import number, signed
 from sim.pages.views.settings import described
 
@@ -73,7 +72,7 @@ def cautions(sides: Sides) -> Iterator[str]:
         "the luck of the agents' draws, and no doubt about the inputs or the model."
     )
     yield "Most inputs of the bundled scenarios were estimated by a language model, and not checked by the industry."
-    if unpack(sides.base.variants[0].inputs)[1].kind == "stand-in":
+    if sides.base.variants[0].fleet.kind == "stand-in":
         yield "The plants are a stand-in made from national totals: none is a real plant."
     if any(x.kind == "debt" for side in (sides.base, sides.policy) for x in side.scenario.subsidies.values()):
         yield "Public outlay leaves out subsidies on debt."
@@ -86,14 +85,10 @@ def _changes(sides: Sides) -> str:
         if not _is_told_in_full(sides, key, old, new):
             verb = "adds" if before is None else "drops" if after is None else "changes"
             said.append(f"{verb} {key}{_in_words(sides, key)}")
+        elif before is None:
+            said.append(f"adds {key} = {new}")
         else:
-            said.append(
-                f"adds {key} = {new}"
-                if before is None
-                else f"drops {key}"
-                if after is None
-                else f"changes {key} from {old} to {new}"
-            )
+            said.append(f"drops {key}" if after is None else f"changes {key} from {old} to {new}")
     if more := len(sides.changes) - len(said):
         said.append(f"changes {counted(more, 'more input')}")
     return f"The policy {_listed(said)}."
@@ -129,9 +124,8 @@ def _moved(measure: str, x: Estimate, place: str) -> str:
     if math.isnan(x.difference):
         return f"{what} is not known"
     if not x.is_sure:
-        return f"{what} {'show' if plural else 'shows'} no distinct change" + f" ({_interval(x)} {unit})" * bool(
-            x.low or x.high
-        )
+        interval = f" ({_interval(x)} {unit})" if x.low or x.high else ""
+        return f"{what} {'show' if plural else 'shows'} no distinct change{interval}"
     share = f", or {abs(100 * x.difference / x.base):.1f}%" if x.base else ""
     verb = ("rise" if x.difference > 0 else "fall") + "s" * (not plural)
     size = share if x.distinct else ", which is under 0.5% and so not distinct"
@@ -141,9 +135,8 @@ def _moved(measure: str, x: Estimate, place: str) -> str:
 def _billions(x: Estimate) -> str:
     if not x.is_sure:
         return "shows no distinct change" if x.low or x.high else "does not change"
-    return (
-        f"{'rises' if x.difference > 0 else 'falls'} by {number(abs(x.difference) / 1e3)} bn USD ({_interval(x, 1e-3)})"
-    )
+    verb = "rises" if x.difference > 0 else "falls"
+    return f"{verb} by {number(abs(x.difference) / 1e3)} bn USD ({_interval(x, 1e-3)})"
 
 
 def _leakage(sides: Sides, found: Findings) -> Iterator[str]:
@@ -169,17 +162,14 @@ def _interval(x: Estimate, factor: float = 1.0) -> str:
 
 
 def _listed(parts: list[str]) -> str:
-    return (
-        parts[0]
-        if len(parts) == 1
-        else f"{'; '.join(parts[:-1])}; and {parts[-1]}"
-        if any("," in x for x in parts)
-        else f"{', '.join(parts[:-1])} and {parts[-1]}"
-    )
+    *rest, last = parts
+    if not rest:
+        return last
+    return f"{'; '.join(rest)}; and {last}" if any("," in x for x in parts) else f"{', '.join(rest)} and {last}"
 
 
 def _main(sides: Sides, found: Findings) -> Table:
-    rows: list[tuple[Cell, ...]] = [
+    rows = [
         (
             place,
             f"{MEANINGS[name][0].removeprefix('the mean ')}, {MEANINGS[name][1]}",
@@ -193,44 +183,33 @@ def _main(sides: Sides, found: Findings) -> Table:
         for name, x in measures.items()
         if not math.isnan(x.difference)
     ]
-    return Table(
-        f"In {sides.base.scenario.end_year}",
-        ("Place", "Measure", "Base", "Policy", "Difference", "95% interval", "Distinct"),
-        rows,
-    )
+    columns = ("Place", "Measure", "Base", "Policy", "Difference", "95% interval", "Distinct")
+    return Table(f"In {sides.base.scenario.end_year}", columns, rows)
 
 
 def _money(found: Findings) -> Table:
-    rows: list[tuple[Cell, ...]] = [
+    rows = [
         (place, f"  {name}" if name in (*REVENUES, *OUTLAYS) else name, signed(x.difference / 1e3), _interval(x, 1e-3))
         for place, items in found.money.items()
         for name, x in items.items()
         if (x.low or x.high) and (place != WORLD or len(found.money) == 1)
     ]
-    return Table(
-        "Who pays, bn USD over all years",
-        ("Place", "Item", "Difference", "95% interval"),
-        rows,
-        "Not discounted. Steelmakers' cash is their results less the equity that they put in.",
-    )
+    note = "Not discounted. Steelmakers' cash is their results less the equity that they put in."
+    return Table("Who pays, bn USD over all years", ("Place", "Item", "Difference", "95% interval"), rows, note)
 
 
 def _plants(sides: Sides, found: Findings) -> Table:
-    rows: list[tuple[Cell, ...]] = [
+    rows = [
         (x.plant, x.iso3, number(x.capacity_mt), x.base, x.policy, f"{x.seeds} of {len(sides.base.seeds)}")
         for x in found.plants[:_PLANTS_SHOWN]
     ]
     note = "The largest, by iron and steel capacity. plants.csv has them all." * (len(found.plants) > len(rows))
-    return Table(
-        f"Plants whose fate by {sides.base.scenario.end_year} changes",
-        ("Plant", "Country", "Mt", "Base", "Policy", "Seeds"),
-        rows,
-        note,
-    )
+    title = f"Plants whose fate by {sides.base.scenario.end_year} changes"
+    return Table(title, ("Plant", "Country", "Mt", "Base", "Policy", "Seeds"), rows, note)
 
 
 def _inputs(sides: Sides) -> Table:
     """The inputs that differ, unless the first sentence has given them all in full."""
-    rows: list[tuple[Cell, ...]] = [(key, in_full(before), in_full(after)) for key, before, after in sides.changes]
+    rows = [(key, in_full(before), in_full(after)) for key, before, after in sides.changes]
     told = len(rows) <= _INPUTS_TOLD and all(_is_told_in_full(sides, *map(str, row)) for row in rows)
     return Table("Inputs that differ", ("Key", "Base", "Policy"), [] if told else rows)

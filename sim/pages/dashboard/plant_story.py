@@ -51,11 +51,5 @@ def _texts(cells: tuple[told.Cell, ...]) -> list[str]:
     """A column's amounts share their decimals, so that they line up."""
     largest = max((abs(cell) for cell in cells if isinstance(cell, float)), default=0.0)
     decimals = 0 if largest >= 1000 else 1 if largest >= 20 else 2
-    return [
-        f"{cell:z,.{decimals}f}".replace("-", MINUS)
-        if isinstance(cell, float)
-        else BLANK
-        if cell is None
-        else str(cell)
-        for cell in cells
-    ]
+    texts = (f"{x:z,.{decimals}f}".replace("-", MINUS) if isinstance(x, float) else x for x in cells)
+    return [BLANK if text is None else str(text) for text in texts]

@@ -93,9 +93,7 @@ def ForkPanel(run: Run, year: int, on_done: Callable[[str], None]) -> None:
         status.set(f"Solving {year}\N{HORIZONTAL ELLIPSIS}")
         threading.Thread(target=work, daemon=True).start()
 
-    forks = [fork.scenario for fork in run.tables.forks if fork.year <= year]
-    assert run.tables.header
-    PolicyEditor(forks[-1] if forks else run.tables.header.scenario, made.value, made.set)
+    PolicyEditor(run.tables.scenario_in(year), made.value, made.set)
     with Box("toolbar"):
         solara.Button(
             f"Fork from {year} and compare", on_click=start, color="primary", disabled=busy.value or not made.value

@@ -37,10 +37,8 @@ def _years(chart: YearChart) -> Option:
 def _fan(chart: FanChart) -> Option:
     columns = [_column(chart.centre, chart.colour, chart.median, "line")]
     for band in chart.bands:
-        columns += [
-            _column(band.name, chart.colour, band.low, "low"),
-            _column(band.name, chart.colour, band.high, "high"),
-        ]
+        columns.append(_column(band.name, chart.colour, band.low, "low"))
+        columns.append(_column(band.name, chart.colour, band.high, "high"))
     return _by_year(chart, columns)
 
 

@@ -5,9 +5,8 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from events.inputs.scenario import Scenario
-from sim.files.writing import replacing
 from sim.inputs.history.folder import WORLD
-from sim.pages.report.page import render_page
+from sim.pages.report.page import render_page, write_page
 from sim.pages.views import palette
 from sim.pages.views.figures import Column, Figure, Headline, Row, Section, Series, Table, YearChart
 from sim.pages.views.formats import number, span
@@ -36,13 +35,11 @@ def write_hindcast_report(path: Path, scenario: Scenario, found: Score, rows: Se
     for row in rows:
         series[row.measure][row.place].append(row)
     world = [_chart(_MEASURES[x][0], series[x][WORLD]) for x in ("price_usd_t", "traded_mt", "eaf_share", "dri_mt")]
+    notes = Table(title="Notes", columns=(Column(""),), rows=tuple(Row((x,)) for x in found.notes), wide=True)
     sections = [
         Section("Score", [_scores(found), *world]),
         *(Section(_MEASURES[x][0], list(_by_country(series[x], names, found))) for x in list(_MEASURES)[:-1]),
-        Section(
-            "What was assumed",
-            [Table(title="Notes", columns=(Column(""),), rows=tuple(Row((x,)) for x in found.notes), wide=True)],
-        ),
+        Section("What was assumed", [notes]),
     ]
     fleet = (
         "Furnaces come and go as they really did."
@@ -58,8 +55,7 @@ def write_hindcast_report(path: Path, scenario: Scenario, found: Score, rows: Se
         footer=_FOOTER,
         tabbed=True,
     )
-    with replacing(path) as draft:
-        draft.write_text(page, encoding="utf-8", newline="\n")
+    write_page(path, page)
 
 
 def _headlines(found: Score) -> Iterator[Headline]:
@@ -71,12 +67,8 @@ def _headlines(found: Score) -> Iterator[Headline]:
     for measure, scale, unit in (("eaf_share", 100, "%"), ("dri_mt", 1, "Mt")):
         run, observed = found.run_and_observed[measure]
         if run is not None and observed is not None:
-            yield Headline(
-                f"{_MEASURES[measure][0]} at the end",
-                number(scale * run),
-                unit,
-                f"Observed: {number(scale * observed)}",
-            )
+            remark = f"Observed: {number(scale * observed)}"
+            yield Headline(f"{_MEASURES[measure][0]} at the end", number(scale * run), unit, remark)
 
 
 def _scores(found: Score) -> Table:
@@ -115,10 +107,8 @@ def _miss(rows: Sequence[Comparison], rule: str) -> float | None:
 
 def _chart(title: str, rows: Sequence[Comparison]) -> YearChart:
     lines = [("observed", "Observed", palette.INK), ("run", "Heatlog", palette.VERMILION)]
-    lines += [
-        (rule, RULES[rule], colour)
-        for rule, colour in zip(list(RULES)[1:], (palette.OTHER, palette.MUTED, palette.RUNS[0]), strict=False)
-    ]
+    colours = palette.OTHER, palette.MUTED, palette.RUNS[0]
+    lines += [(rule, RULES[rule], colour) for rule, colour in zip(list(RULES)[1:], colours, strict=False)]
     series = [
         Series(name, colour, tuple(getattr(row, x) for row in rows), x not in ("observed", "run"))
         for x, name, colour in lines

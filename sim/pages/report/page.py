@@ -13,6 +13,7 @@ import msgspec
 from attrs import frozen
 from markupsafe import Markup
 
+from sim.files.writing import replacing
 from sim.pages.report import echarts
 from sim.pages.views.figures import Arc, Figure, Headline, Section, Sheets, Table, WorldMap, without_gaps
 from sim.pages.views.outlines import Box
@@ -75,6 +76,11 @@ def render_page(
         data=base64.b64encode(gzip.compress(msgspec.json.encode(data), _GZIP_LEVEL, mtime=0)).decode(),
         scripts=_scripts(),
     )  # fmt: skip
+
+
+def write_page(path: Path, page: str) -> None:
+    with replacing(path) as draft:
+        draft.write_text(page, encoding="utf-8", newline="\n")
 
 
 def piece(macro: str, *arguments: Any) -> str:

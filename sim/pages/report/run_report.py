@@ -4,8 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
 from sim.files.ownership import check_replaceable, is_page
-from sim.files.writing import replacing
-from sim.pages.report.page import Choices, render_page
+from sim.pages.report.page import Choices, render_page, write_page
 from sim.pages.views import atlas, trade, trends
 from sim.pages.views.curves import cost_curves
 from sim.pages.views.decisions import decisions
@@ -44,8 +43,7 @@ def write_report(tables: Tables, path: Path, other: Tables | None = None) -> Non
         tabbed=True,
     )
     check_replaceable(path, is_page)
-    with replacing(path) as draft:
-        draft.write_text(page, encoding="utf-8", newline="\n")
+    write_page(path, page)
 
 
 def _title(selection: Selection) -> str:

@@ -71,16 +71,11 @@ def world_map(selection: Selection, year: int, layers: Layers) -> WorldMap:
 def any_places_map(world: Selection, year: int) -> WorldMap:
     """The world's map, in words that hold when a page narrows it to a place."""
     found = world_map(world, year, Layers())
-    title = (
-        f"The difference in steel output in {year}, {DIFFERENCE}"
-        if world.compares
-        else f"Steel output, plants and trade in {year}"
-    )
-    return evolve(
-        found,
-        title=title,
-        keys=found.keys | {"Trade in steel": [Key("The place's largest flows", palette.FLOW, "line")]},
-    )
+    title = f"Steel output, plants and trade in {year}"
+    if world.compares:
+        title = f"The difference in steel output in {year}, {DIFFERENCE}"
+    flows = {"Trade in steel": [Key("The place's largest flows", palette.FLOW, "line")]}
+    return evolve(found, title=title, keys=found.keys | flows)
 
 
 def extent(run: Extract) -> Box:
@@ -130,15 +125,10 @@ def _shading(selection: Selection, year: int, measure: Measure) -> tuple[list[Sh
     between = [f"{exact(low)} to {exact(high)}" for low, high in pairwise(bounds)]
     names = [f"under {exact(bounds[0])}", *between, f"{exact(bounds[-1])} or more"]
     text, run = signed if selection.compares else number, selection.last
-    shades = [
-        Shade(
-            code,
-            f"{run.country(code)}\n{measure.label}: {text(v)} {measure.unit}",
-            colours[bisect_right(bounds, v)],
-            round(v, 6),
-        )
-        for code, v in values[year].items()
-    ]
+    shades = []
+    for code, v in values[year].items():
+        tip = f"{run.country(code)}\n{measure.label}: {text(v)} {measure.unit}"
+        shades.append(Shade(code, tip, colours[bisect_right(bounds, v)], round(v, 6)))
     return shades, [*map(Key, names, colours), Key("no figure", palette.LAND)]
 
 
@@ -171,14 +161,8 @@ def _dots(selection: Selection, sites: Sequence[Sequence[FurnaceRow]]) -> Iterat
         lines = [f"{selection.labels[name]}: {number(t / MILLION)} Mt a year" for name, t in sorted(capacities.items())]
         tip = "\n".join([f"{plant.plant}, {run.country(plant.iso3)}", *lines])
         radius = round(max(1.6, scale * math.sqrt(_size_mt(rows))), 1)
-        yield Dot(
-            plant.plant_id,
-            tip,
-            selection.colours[_leading(rows).technology],
-            project(plant.lon, plant.lat),
-            radius,
-            plant.iso3,
-        )
+        colour = selection.colours[_leading(rows).technology]
+        yield Dot(plant.plant_id, tip, colour, project(plant.lon, plant.lat), radius, plant.iso3)
 
 
 def _flows(run: Extract, year: int, goods: str) -> Counter[tuple[str, str]]:
@@ -220,17 +204,12 @@ def _ranking(title: str, unit: str, heading: str, amounts: Sequence[tuple[str, S
         Row((name, *map(number, values), *([signed(size)] if compares else [])), bar=abs(size / top[0][0]))
         for size, name, values in top
     ]
+    cut = f"The {LISTED} largest" if len(rows) == LISTED else ""
+    headings = ("A", "B", DIFFERENCE) if compares else [unit]
     return Table(
         title=title,
-        unit=f"The largest differences, {unit}"
-        if compares
-        else f"The {len(rows)} largest"
-        if len(rows) == LISTED
-        else "",
-        columns=(
-            Column(heading),
-            *(Column(name, "number") for name in (("A", "B", DIFFERENCE) if compares else [unit])),
-        ),
+        unit=f"The largest differences, {unit}" if compares else cut,
+        columns=(Column(heading), *(Column(name, "number") for name in headings)),
         rows=tuple(rows),
         empty="The runs do not differ in this." if compares else "None.",
     )

@@ -46,10 +46,8 @@ def _capacity_decided(selection: Selection, product: str) -> list[Figure]:
         totals = selection.summed(run, amounts)
         return [Series(name, colour, totals[name]) for name, colour in KINDS.values() if name in totals]
 
-    title, unit = (
-        f"{words(product)} capacity decided on",
-        "Mt a year, by year of decision; closures and mothballing below zero",
-    )
+    title = f"{words(product)} capacity decided on"
+    unit = "Mt a year, by year of decision; closures and mothballing below zero"
     return stacks(selection, title, unit, series, empty=f"No decision about {product} furnaces.", totalled=False)
 
 

@@ -64,11 +64,8 @@ class YearChart(Figure):
 
     @property
     def legends(self) -> dict[str, list[Key]]:
-        return {
-            "": [
-                Key(s.name, s.colour, "box" if self.stacked else "dashed" if s.dashed else "line") for s in self.series
-            ]
-        }
+        keys = [Key(s.name, s.colour, "box" if self.stacked else "dashed" if s.dashed else "line") for s in self.series]
+        return {"": keys}
 
     @property
     def axis(self) -> list[float]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from sim.audit.differences import Difference, brief, differing
+from sim.audit.differences import Difference, brief, changed_inputs
 from sim.audit.diffing import model_warnings
 from sim.pages.views.figures import Column, Figure, Row, Table
 from sim.pages.views.formats import number, span
@@ -29,17 +29,12 @@ def inputs(selection: Selection) -> list[Figure]:
 
 def _differences(selection: Selection) -> Table:
     """Every input counts here, so that a change is seen even where the summary below reads alike."""
-    changes = differing(selection.first.scenario, selection.last.scenario)
     families: dict[str, list[Difference]] = {}
-    for difference in changes:
-        if difference.key not in ("name", "description"):
-            families.setdefault(difference.key.rpartition(".")[0] or difference.key, []).append(difference)
+    for change in changed_inputs(selection.first.scenario, selection.last.scenario):
+        families.setdefault(change.key.rpartition(".")[0] or change.key, []).append(change)
     rows = []
     for family, found in families.items():
-        rows += [
-            Row((difference.key, brief(difference.a, _SHOWN), brief(difference.b, _SHOWN)))
-            for difference in found[:_ALIKE]
-        ]
+        rows += [Row((key, brief(a, _SHOWN), brief(b, _SHOWN))) for key, a, b in found[:_ALIKE]]
         rows += [Row((family, f"and {len(found) - _ALIKE:,} more", ""))] if found[_ALIKE:] else []
     return Table(
         title="Inputs that differ",

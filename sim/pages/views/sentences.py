@@ -4,10 +4,8 @@ from events import base
 from events import decisions as d
 from events import outcomes as o
 from events.base import Event
-from sim.audit.wording import mass, meaning, money
+from sim.audit.wording import mass, meaning, money, refusal
 from sim.pages.views.formats import CO2, number, words
-
-_DECLINES = {"strategy": "carries on", "expansion": "does not expand", "new_plant": "waits", "pipeline": "waits"}
 
 
 def sentence(event: Event) -> str:
@@ -51,8 +49,7 @@ def _decision(x: Event) -> str:
         case d.DiscardPlant():
             return f"The new plant is discarded: {meaning(x.reason)}."
         case d.Decline():
-            verb = "stays mothballed" if x.gate == "no_prospect" else _DECLINES[x.matter]
-            return f"{x.agent_id} {verb}: {meaning(x.gate)}."
+            return f"{x.agent_id} {refusal(x.matter, x.gate)}: {meaning(x.gate)}."
     return ""
 
 

@@ -16,10 +16,8 @@ def _settings(s: Scenario) -> Iterator[tuple[str, str]]:
     rules, finance = s.decisions, s.finance
     yield "Scope", f"{len(s.countries)} countries, {len(s.technologies)} technologies, {span(s.start_year, s.end_year)}"
     yield "Seed", str(s.seed)
-    yield (
-        "Agents",
-        f"{'Probabilistic' if rules.probabilistic else 'Deterministic'}; investing {words(s.investment).lower()}",
-    )
+    manner = "Probabilistic" if rules.probabilistic else "Deterministic"
+    yield "Agents", f"{manner}; investing {words(s.investment).lower()}"
     yield "Market", f"{words(s.market.pricing)} prices; {s.market.engine} engine"
     demand, years = s.places().spread(s.demand_mt).values(), [s.start_year, s.end_year]
     yield "Steel demand, Mt", _ends(years, [number(sum(in_year(one, year) for one in demand)) for year in years])
@@ -55,10 +53,8 @@ def _policies(s: Scenario) -> Iterator[tuple[str, str]]:
         share, which = _during(s, mandate, mandate.share, "%"), _names(mandate.technologies, "any technology")
         yield f"Mandate: {name}", f"In {_names(mandate.places)}, green steel from {which}: {share}{_window(s, mandate)}"
     if s.pins:
-        yield (
-            "Pinned decisions",
-            "\n".join(f"{x.plant}: {' '.join(filter(None, (x.action, x.technology)))}, {x.year}" for x in s.pins),
-        )
+        pins = (f"{x.plant}: {' '.join(filter(None, (x.action, x.technology)))}, {x.year}" for x in s.pins)
+        yield "Pinned decisions", "\n".join(pins)
     for name, ban in s.decisions.growth_bans.items():
         which = _names(ban.technologies, "any technology")
         swap = f", unless {exact(ban.swap.ratio)} times as much closes" if ban.swap else ""
@@ -69,9 +65,8 @@ def _subsidy(subsidy: Subsidy) -> str:
     amount = (
         f"{exact(100 * subsidy.amount)} points" if subsidy.kind == "debt" else f"{exact(subsidy.amount)} USD a unit"
     )
-    cuts = [
-        text for value, text in ((subsidy.amount, amount), (subsidy.share, f"{exact(100 * subsidy.share)}%")) if value
-    ]
+    cuts = [amount] if subsidy.amount else []
+    cuts += [f"{exact(100 * subsidy.share)}%"] if subsidy.share else []
     what = "the cost of debt" if subsidy.kind == "debt" else subsidy.carrier or subsidy.kind
     which = _names(subsidy.technologies, "any technology")
     return f"{' and '.join(cuts) or 'Nothing'} off {what} in {_names(subsidy.places)}, for {which}"

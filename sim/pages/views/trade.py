@@ -41,17 +41,13 @@ def over_time(selection: Selection) -> list[Figure]:
 
     def takings(run: Extract) -> Iterator[tuple[str, int, float]]:
         for row in _imports(run):
-            yield from (
-                ("Tariffs", row.year, row.tariff_usd / 1e9),
-                ("Border charges", row.year, row.border_charge_usd / 1e9),
-            )
+            yield "Tariffs", row.year, row.tariff_usd / 1e9
+            yield "Border charges", row.year, row.border_charge_usd / 1e9
 
-    what = "trade" if selection.place == WORLD else "imports"
-    both_ways = (
-        chart("Steel exports and imports", "Mt a year; imports below zero", _WAYS, balance, False)
-        if what == "imports"
-        else []
-    )
+    what, both_ways = "trade", []
+    if selection.place != WORLD:
+        what = "imports"
+        both_ways = chart("Steel exports and imports", "Mt a year; imports below zero", _WAYS, balance, False)
     return [
         *both_ways,
         *chart(f"{words(what)} by product", "Mt a year", _GOODS, tonnes),
@@ -70,23 +66,16 @@ def matrix(selection: Selection, year: int) -> Table:
                 tonnes[countries[row.origin].region, countries[row.destination].region] += sign * row.t
     style = "+,.1f" if selection.compares else ",.1f"
     origins, destinations = (sorted({route[end] for route in tonnes}) for end in (0, 1))
+    rows = []
+    for origin in origins:
+        sent = [tonnes[origin, to] for to in destinations]
+        mt = [t / MILLION for t in (*sent, sum(sent))]
+        rows.append(Row((origin, *(format(x, style).replace("-", MINUS) if round(x, 1) else "0" for x in mt))))
     return Table(
         title=f"Steel trade between regions, {year}" + f" \N{MIDDLE DOT} {DIFFERENCE}" * selection.compares,
         unit="Mt, from the region of the row to that of the column",
         columns=(Column("From"), *(Column(name, "number") for name in (*destinations, "All"))),
-        rows=tuple(
-            Row(
-                (
-                    origin,
-                    *(
-                        format(t / MILLION, style).replace("-", MINUS) if round(t / MILLION, 1) else "0"
-                        for t in (*row, sum(row))
-                    ),
-                )
-            )
-            for origin in origins
-            for row in [[tonnes[origin, to] for to in destinations]]
-        ),
+        rows=tuple(rows),
         note="The diagonal is trade between a region's countries.",
         empty="No steel crosses a border.",
         wide=True,

@@ -132,17 +132,12 @@ def production(selection: Selection) -> list[Figure]:
 def emissions(selection: Selection) -> list[Figure]:
     unit, by_technology = f"Mt {CO2} a year", _of_technologies(selection, "co2_direct_mt", *STEEL_FIRST)
     scopes = _of_measures(selection, m.DIRECT, m.INDIRECT, m.UPSTREAM, m.CAPTURED)
+    after_capture = f"Scopes 1, 2 and 3. Direct {CO2} is what is left after capture."
     where = "Ironmaking included. Traded iron counts where it is made."
     return [
         *stacks(selection, f"{m.DIRECT.label} by technology", unit, by_technology),
         *_by_part(selection, m.DIRECT, unit),
-        lines(
-            selection,
-            "Emissions by scope",
-            unit,
-            scopes,
-            f"Scopes 1, 2 and 3. Direct {CO2} is what is left after capture.",
-        ),
+        lines(selection, "Emissions by scope", unit, scopes, after_capture),
         measure_chart(selection, m.INTENSITY, f"t {CO2} per t of crude steel", where),
     ]
 
@@ -157,12 +152,10 @@ def prices(selection: Selection) -> list[Figure]:
     def world(run: Extract) -> list[Series]:
         steel = selection.over_years(run, lambda year: run.summary[year].steel_price_usd_t)
         iron = selection.over_years(run, lambda year: run.summary[year].iron_price_usd_t)
-        here = [Series(f"Steel in {selection.place_name}", palette.GREEN, selection.values(run, m.PRICE))]
-        return [
-            Series("Steel", palette.BLUE, steel),
-            Series("Iron", palette.VERMILION, iron),
-            *here[: run.place != WORLD],
-        ]
+        series = [Series("Steel", palette.BLUE, steel), Series("Iron", palette.VERMILION, iron)]
+        if run.place != WORLD:
+            series.append(Series(f"Steel in {selection.place_name}", palette.GREEN, selection.values(run, m.PRICE)))
+        return series
 
     def local(run: Extract) -> Sequence[Series]:
         return selection.by_part(run, m.PRICE)[: PRICED_PARTS // len(selection.runs)]

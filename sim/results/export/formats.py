@@ -1,6 +1,5 @@
 """Writing every table of a run in one format."""
 
-from collections.abc import Callable
 from pathlib import Path
 from typing import get_args, get_type_hints
 
@@ -99,9 +98,4 @@ def _iamc(tables: Tables, folder: Path) -> list[Path]:
     return [folder / "iamc.csv"]
 
 
-_WRITERS: dict[str, Callable[[Tables, Path], list[Path]]] = {
-    "csv": _csv,
-    "parquet": _parquet,
-    "xlsx": _xlsx,
-    "iamc": _iamc,
-}
+_WRITERS = {"csv": _csv, "parquet": _parquet, "xlsx": _xlsx, "iamc": _iamc}

@@ -12,7 +12,6 @@ from events.outcomes import SitePassedOver
 from events.state import State
 from sim.results.tables.rows import DecisionRow, SiteRow
 
-_NO_EVIDENCE = d.Evidence()
 _encode = msgspec.json.Encoder().encode
 
 
@@ -46,13 +45,9 @@ class DecisionRows:
         return found
 
     def _row(self, state: State, event: Event) -> DecisionRow:
-        if isinstance(event, d.ConsiderPlant):
-            where = event.plant_id, event.plant_id, event.group_id, event.country
-            self._prospects[event.plant_id] = (*where, event.technology, event.product, event.capacity_t)
-        if isinstance(event, d.ListProject):
-            self._prospects[event.project_id] = _project(state, event)
         match event:
             case d.ListProject():
+                self._prospects[event.project_id] = _project(state, event)
                 return _row(event, "pipeline", self._prospects[event.project_id], start_year=event.start_year)
             case d.CancelProject():
                 return _row(event, "pipeline", self._prospects[event.project_id], event.reason)
@@ -63,19 +58,17 @@ class DecisionRows:
             case d.ChangeTechnology(bill=bill) if bill:
                 terms = _terms(event.investment) | {"bill_of_materials": _encode(bill).decode()}
                 return _row(event, "strategy", _furnace(state, event.furnace_id), **terms)
-            case d.ConsiderPlant() | d.AnnouncePlant():
+            case d.ConsiderPlant():
+                where = event.plant_id, event.plant_id, event.group_id, event.country
+                self._prospects[event.plant_id] = (*where, event.technology, event.product, event.capacity_t)
+                return _row(event, "new_plant", self._prospects[event.plant_id])
+            case d.AnnouncePlant():
                 return _row(event, "new_plant", self._prospects[event.plant_id])
             case d.DiscardPlant():
                 return _row(event, "new_plant", self._prospects[event.plant_id], event.reason)
             case d.Close():
-                return _row(
-                    event,
-                    "strategy",
-                    _furnace(state, event.furnace_id),
-                    event.reason,
-                    last_year=event.year,
-                    cost_usd=event.cost_usd or None,
-                )
+                terms = {"last_year": event.year, "cost_usd": event.cost_usd or None}
+                return _row(event, "strategy", _furnace(state, event.furnace_id), event.reason, **terms)
             case d.PlanRetirement():
                 return _row(event, "strategy", _furnace(state, event.furnace_id), last_year=event.last_year)
             case d.AddFurnaceGroup():
@@ -113,7 +106,7 @@ def _furnace(state: State, furnace_id: str) -> _Agent:
 
 
 def _row(event: Event, matter: str, agent: _Agent, gate: str = "", **terms: Any) -> DecisionRow:
-    why: d.Evidence = getattr(event, "evidence", _NO_EVIDENCE)
+    why: d.Evidence = getattr(event, "evidence", d.NO_EVIDENCE)
     if why.loss_years or why.date_assumed or why.pinned:
         terms |= {"loss_years": why.loss_years or None, "date_assumed": why.date_assumed, "pinned": why.pinned}
     return DecisionRow._make((

@@ -28,10 +28,10 @@ def price_rows(prices: PricesSet) -> Iterator[PriceRow]:
 
 
 def rent_rows(market: MarketCleared) -> Iterator[RentRow]:
-    yield from (RentRow(market.year, "quota", name, "", rent) for name, rent in market.quota_rents_usd_t.items())
-    yield from (
-        RentRow(market.year, "scrap_quality", "", iso3, rent) for iso3, rent in market.scrap_rents_usd_t.items()
-    )
+    for name, rent in market.quota_rents_usd_t.items():
+        yield RentRow(market.year, "quota", name, "", rent)
+    for iso3, rent in market.scrap_rents_usd_t.items():
+        yield RentRow(market.year, "scrap_quality", "", iso3, rent)
     for carrier, rents in market.fuel_rents_usd.items():
         yield from (RentRow(market.year, "fuel", carrier, iso3, rent) for iso3, rent in rents.items())
 

@@ -10,20 +10,13 @@ from typing import TYPE_CHECKING, Any
 
 from events.base import Event, ModelChanged, RunForked, RunStarted
 from events.decisions import AddFurnaceGroup
+from events.inputs.scenario import Scenario
 from events.log import LogReader
 from events.outcomes import AccountsClosed, DebtServiced, EnergyBilled, PlantRegistered, PricesSet, SitePassedOver
 from events.state import State
 from sim.files.writing import write_csv
-from sim.results.tables import market, metrics, rows
+from sim.results.tables import furnaces, market, metrics, rows
 from sim.results.tables.decisions import DecisionRows, site_rows
-from sim.results.tables.furnaces import (
-    furnace_rows,
-    hot_flow_rows,
-    owner_rows,
-    plant_rows,
-    purchase_rows,
-    purchases_of,
-)
 from sim.results.tables.packed import PackedRows, packed
 from sim.results.tables.totals import Totals, build_limit_rows
 
@@ -103,14 +96,14 @@ class Tables:
 
     def add_year(self, state: State, events: Sequence[Event]) -> Mapping[str, Sequence[Any]]:
         """`state` is the one after all of the year's `events`. Gives the year's rows for each of the `FILES`."""
-        operated, of = furnace_rows(state), _by_type(events)
+        operated, of = furnaces.furnace_rows(state), _by_type(events)
         decided = self._decision_rows.of(state, events, refusals=not self._brief)
         totals = Totals(state, operated, of[DebtServiced], decided)
         countries, trade = list(totals.countries()), market.trade_rows(state)
         books, decisions = self._packed["furnaces"].add(operated), self._packed["decisions"].add(decided)
         self._packed["trade"].add(trade)
         if not self._brief:
-            owners = list(owner_rows(state, operated, of[DebtServiced], decided, of[AccountsClosed]))
+            owners = list(furnaces.owner_rows(state, operated, of[DebtServiced], decided, of[AccountsClosed]))
             self._add_details(state, of, decisions, books, self._packed["owners"].add(owners))
         self.state = state
         self._packed["prices"].derive(market.price_rows, packed(totals.prices, PricesSet))
@@ -132,10 +125,10 @@ class Tables:
         self, state: State, of: Mapping[type, list[Any]], decisions: _Unpack, books: _Unpack, owners: _Unpack
     ) -> None:
         year = state.year
-        self.plants += plant_rows(state, of[PlantRegistered], of[AddFurnaceGroup])
+        self.plants += furnaces.plant_rows(state, of[PlantRegistered], of[AddFurnaceGroup])
         self.sites += site_rows(state, of[SitePassedOver])
-        self._packed["purchases"].derive(partial(purchase_rows, year), packed(purchases_of(state)))
-        self._packed["hot_flows"].add(hot_flow_rows(state))
+        self._packed["purchases"].derive(partial(furnaces.purchase_rows, year), packed(furnaces.purchases_of(state)))
+        self._packed["hot_flows"].add(furnaces.hot_flow_rows(state))
         self._packed["decision_metrics"].derive(partial(_metrics_rows, year), decisions, books, owners)
         self._packed["refusals"].derive(partial(metrics.refusal_rows, year), decisions)
         self._packed["adoption"].derive(partial(metrics.adoption_rows, year), decisions)
@@ -148,6 +141,11 @@ class Tables:
         vars(kept).update({name: list(rows) for name, rows in vars(self).items() if isinstance(rows, list)})
         kept._packed, kept.state = {name: x.copy() for name, x in self._packed.items()}, self.state.as_it_stands()
         return kept
+
+    def scenario_in(self, year: int) -> Scenario:
+        """The inputs in force in a year."""
+        assert self.header
+        return next((fork.scenario for fork in reversed(self.forks) if fork.year <= year), self.header.scenario)
 
     def columns(self, name: str) -> dict[str, Sequence[Any]]:
         fields = ROW_TYPES[name]._fields

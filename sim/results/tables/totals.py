@@ -80,18 +80,15 @@ class Totals:
         for iso3, sums in self._sums.items():
             place = scenario.countries[iso3]
             given = {"iso3": iso3, "country": place.name, "region": place.region, "steel_price_usd_t": prices.get(iso3)}
-            given |= {
-                "green_premium_usd_t": premiums.get(iso3),
-                "scrap_rent_usd_t": self.market.scrap_rents_usd_t.get(iso3, 0.0),
-            }
+            given["green_premium_usd_t"] = premiums.get(iso3)
+            given["scrap_rent_usd_t"] = self.market.scrap_rents_usd_t.get(iso3, 0.0)
             yield CountryRow(**self._columns(CountryRow._fields, sums, given))
 
     def energy(self, bills: Mapping[str, Mapping[str, int]]) -> list[EnergyRow]:
-        year, used = self._state.year, sorted(self._energy.items())
         cells = [
-            (year, iso3, c, n, bills.get(iso3, {}).get(c))
-            for iso3, by_carrier in used
-            for c, n in sorted(by_carrier.items())
+            (self._state.year, iso3, carrier, amount, bills.get(iso3, {}).get(carrier))
+            for iso3, used in sorted(self._energy.items())
+            for carrier, amount in sorted(used.items())
         ]
         return as_rows(EnergyRow, cells)
 
