@@ -63,6 +63,8 @@ def _outcome(x: Event) -> str:
             return (
                 f"The run forks from the log {x.parent_sha256[:12]}, and goes on under '{x.scenario.name}' as changed."
             )
+        case base.ModelChanged():
+            return f"Model {x.model} carries the run on from model {x.old_model}."
         case base.YearOpened():
             return f"{x.year} begins."
         case base.YearCommitted():

@@ -4,6 +4,8 @@ import pytest
 from pytest import approx
 
 import sim
+from events.base import RunStarted
+from events.codec import EVENT_TYPES
 from events.log import LogReader
 from sim.inputs.scenario import amend
 from sim.pages.dashboard import edits
@@ -12,7 +14,7 @@ from sim.pages.views.curves import cost_curves
 from sim.pages.views.resources import resources
 from sim.pages.views.selection import Selection
 from sim.pages.views.sentences import sentence
-from tests.fixtures.logs import STORED
+from tests.fixtures.logs import RELEASE, STORED
 
 
 @pytest.fixture(scope="module")
@@ -53,8 +55,11 @@ def test_the_area_under_the_curve_by_component_is_what_the_books_hold(tables):
     assert area == approx(sum(x.revenue_usd + x.subsidy_usd - x.result_usd for x in rows) / 1e6)
 
 
-def test_every_event_reads_as_a_sentence():
-    told = [sentence(event) for events in LogReader(STORED).years() for event in events]
+def test_every_event_reads_as_a_sentence(tmp_path):
+    fork = sim.fork(RELEASE / "events.jsonl.gz", 2034, out=tmp_path, report=False)
+    events = [event for year in LogReader(fork.log).years() for event in year]
+    assert {*map(type, events), RunStarted} == {*EVENT_TYPES}
+    told = list(map(sentence, events))
     assert all(text.endswith(".") and "{" not in text for text in told) and len(set(told)) > 100
 
 
