@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from events.state import State
 
 Layout: TypeAlias = dict[str, str]
-"""Fields of the state, in order. For a table of records, the fields of those; else empty, for the whole value."""
+"""Fields of the state, in order. For a record or a table of them, their fields; else empty, for the whole value."""
 
 _TOTALS = ("treasuries_usd", "balances_usd", "built_t", "firm_capture_t", "announced_capture_t")
 _FIRST: Layout = {
@@ -27,7 +27,9 @@ LAYOUTS: tuple[Layout, ...] = (
         "furnaces": f"{_FIRST['furnaces']} plant_id country product capture_t put_off_years idle_since date_assumed",
         "plants": f"{_FIRST['plants']} name country lat lon untracked",
         "prospects": f"{_FIRST['prospects']} site_id product capture_t",
-        **dict.fromkeys(("projects", "credits_t", "losses_usd", "worked", "past_prices"), ""),
+        **dict.fromkeys(("projects", "credits_t", "losses_usd", "worked", "past_prices", "prices"), ""),
+        "operations": "furnace_id outputs_t inputs energy_usd embedded_co2",  # what next year's market reads of these
+        "market": "warm_start",
     },
 )
 """By version. Each is followed by the totals."""
@@ -40,5 +42,5 @@ def state_digest(state: "State") -> str:
 
 def _part(value: object, fields: str) -> object:
     if not isinstance(value, dict):
-        return value
+        return attrgetter(*fields.split())(value) if fields and value else value
     return list(map(attrgetter(*fields.split()), value.values()) if fields else value.items())

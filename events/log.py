@@ -14,7 +14,7 @@ from typing import BinaryIO, TypeVar
 import msgspec
 
 from events import codec
-from events.base import DIGEST_VERSION, FORMAT, Event, RunForked, RunStarted, YearCommitted
+from events.base import DIGEST_VERSION, FORMAT, MODEL, Event, RunForked, RunStarted, YearCommitted
 from events.errors import DamagedLogError, InputError, LogError
 from events.fold import apply, initial_state
 from events.state import State
@@ -31,6 +31,7 @@ _FORK = b',"type":"R'  # no other line that can open a year starts so, and even 
 _OPENING = b',"type":"YearOpened",'
 _REFUSAL = b',"type":"Decline",'
 _TYPE_ENDS_BY = 60  # a line's type stands within this many bytes of its start
+_MODEL_CHANGED = re.compile(rb'\{"seq":\d+,"type":"ModelChanged",.*"model":(\d{1,9})')
 # Either hash marks a commit, should the other be hit. A write that was cut short leaves nothing after one.
 _ENDED_COMMIT = re.compile(rb'"log_sha256":".*\n|"state_sha256":"(.*\n|\w*"}.)')
 
@@ -69,6 +70,7 @@ class LogReader:
         self.chain = Chain()
         self.zipped = False
         self._year: int | None = None  # the one being read
+        self._newest_model = 0  # of those named so far
         with self._open() as file:
             self.lines = [next(self._lines_of(file), b"")]  # as stored: of the header, then of the year last read
             self._year = _year_in(file.readline(_TYPE_ENDS_BY)) or _year_in(self.lines[0])
@@ -189,7 +191,8 @@ class LogReader:
 
     def _read_format(self, line: bytes) -> int:
         try:
-            written_in = msgspec.json.decode(line, type=_Format).format
+            numbers = msgspec.json.decode(line, type=_Numbers)
+            written_in, self._newest_model = numbers.format, numbers.model
         except codec.UNREADABLE:
             written_in = 0
         if written_in > FORMAT:
@@ -214,6 +217,8 @@ class LogReader:
             raise self.damaged(f"lines {first} to {self.chain.lines + 1} do not match their commit")
         self.chain.extend(commit_line, 1)
         self.lines = [*lines, commit_line]
+        for changed in filter(None, map(_MODEL_CHANGED.match, lines[:2])):
+            self._newest_model = max(self._newest_model, int(changed[1]))
         if not refusals:
             data = b"".join([line for line in lines if _REFUSAL not in line[:_TYPE_ENDS_BY]])
         return [*self._decode(data), commit]
@@ -228,6 +233,9 @@ class LogReader:
         try:
             return codec.decode(lines, self.format)
         except codec.UNREADABLE as error:
+            if self._newest_model > MODEL:
+                wrote = f"model {self._newest_model} wrote this log, and this is model {MODEL}, which cannot read it"
+                raise LogError(f"{self.path}: {wrote} ({error}). Upgrade Heatlog.") from None
             raise self.damaged(f"a line cannot be read ({error})") from None
 
 
@@ -236,5 +244,6 @@ def _year_in(line: bytes) -> int | None:
     return int(found[1]) if found else None
 
 
-class _Format(msgspec.Struct):
+class _Numbers(msgspec.Struct):
     format: int
+    model: int = 0

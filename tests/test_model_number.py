@@ -140,6 +140,17 @@ def test_a_later_models_log_is_read_unless_its_digest_is_newer_too(cli, tmp_path
     assert code == 2 and "Upgrade Heatlog" in err
 
 
+@pytest.mark.parametrize("named_in", ["RunStarted", "ModelChanged"])
+def test_what_a_later_model_added_is_not_called_damage(cli, tmp_path, named_in):
+    fork = sim.fork(RELEASE / "events.jsonl.gz", 2033, out=tmp_path / "fork", report=False)
+    events = [json.loads(line) for line in fork.log.read_bytes().splitlines()]
+    first(events, "Decline", lambda x: x["year"] == 2034)["type"] = "Unheard"
+    assert "damaged" in cli("replay", put(tmp_path, forged(events)))[2]
+    first(events, named_in)["model"] = MODEL + 1
+    code, _, err = cli("verify", put(tmp_path, forged(events)))
+    assert code == 2 and f"model {MODEL + 1} wrote this log" in err and "Upgrade Heatlog" in err
+
+
 @pytest.fixture
 def old_study(tmp_path):
     return shutil.copytree(RELEASE / "study", tmp_path / "study")
@@ -155,9 +166,10 @@ def test_an_old_study_is_run_anew_and_kept_whole(cli, old_study):
     assert json.loads(cli(*words)[1])["skipped"] == 2 and not (old_study / "model-0-2").exists()
 
 
-def test_an_old_study_of_another_scenario_is_left_alone(cli, old_study):
+@pytest.mark.parametrize("other", [["tiny"], [BUSY, "--set", "finance.equity_share=0.5"], [BUSY, "--vary", "name=a,b"]])
+def test_an_old_study_of_other_inputs_is_left_alone(cli, old_study, other):
     pytest.importorskip("distributed")
-    code, _, err = cli("ensemble", "tiny", "--seeds", 2, "--until", 2026, "--out", old_study)
+    code, _, err = cli("ensemble", *other, "--seeds", 2, "--until", 2026, "--out", old_study)
     assert code == 2 and "holds another study" in err and contents(old_study) == contents(RELEASE / "study")
 
 

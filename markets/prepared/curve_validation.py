@@ -38,7 +38,7 @@ def exact_only_keys(case: Case) -> list[str]:
     return [name for name, on in used.items() if on]
 
 
-def check_levers(case: Case, commodities: set[str], kinds: Kinds) -> None:
+def check_curves_and_limits(case: Case, commodities: set[str], kinds: Kinds) -> None:
     _check_elasticities(case)
     _check_habits(case, commodities - set(case.hot_commodities))
     _check_limits(case, commodities, kinds)

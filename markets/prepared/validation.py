@@ -10,7 +10,7 @@ import numpy as np
 from markets.arrays import Floats, floats
 from markets.case import EVERY, BorderRule, Case, Demand, Process, Supplier
 from markets.errors import CaseError, suggestion
-from markets.prepared.curve_validation import check_levers
+from markets.prepared.curve_validation import check_curves_and_limits
 from markets.prepared.fields import (
     CO2,
     COST,
@@ -79,7 +79,7 @@ def check_case(case: Case) -> None:
         for name in names:
             known(place, name, valid, kind)
     _check_policy_data(case, commodities)
-    check_levers(case, commodities, kinds)
+    check_curves_and_limits(case, commodities, kinds)
 
 
 def check_recipes(recipe_book: RecipeBook) -> None:

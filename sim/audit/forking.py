@@ -19,6 +19,11 @@ from sim.process.diagnostics import logger, quiet_unless_configured
 from sim.results.folder import check_free, clear_earlier_run, earlier_run
 from sim.results.run import Run, open_run
 
+_SHAPE_THE_FLEET = (
+    *(("pipeline", key) for key in ("undated_years", "phase_mt", "phase_years")),
+    *(("renovation_window", key) for key in ("furnace_mt", "years_apart")),
+)
+
 
 def branch(run: str | Path | Run, at: int, settings: Sequence[str], out: Path, replacing: bool = False) -> Journal:
     """The fork's log, ready for its first own year."""
@@ -40,6 +45,10 @@ def branch(run: str | Path | Run, at: int, settings: Sequence[str], out: Path, r
     if later := [event.year for event in forks if event.year > at]:
         text = "the parent's inputs changed again after this year; the fork leaves those changes out"
         logger().warning(text, years=later)
+    for section, key in _SHAPE_THE_FLEET:
+        old, new = (getattr(getattr(x, section), key, None) for x in (inputs, scenario))
+        if old and new and old != new:
+            logger().warning(f"{section}.{key} is ignored in a fork, as it shapes the opening fleet. Start a new run.")
     check_pins(scenario, state.fleet, state)
     warn_of_doubts(scenario, state.fleet)
     event = RunForked(year=at, parent_sha256=parent.chain.sha256, scenario=scenario)

@@ -19,6 +19,7 @@ from sim.ensemble.outcome import Outcome, outcome_of
 from sim.ensemble.study import Member, Study, fingerprint
 from sim.ensemble.worker import Parcel
 from sim.files.writing import replacing
+from sim.inputs.scenario.base_year import described_by, remembering
 from sim.results.folder import REPORT_NAME, RUNS, folder_name, logs_in, numbered
 from sim.results.tables.tables import tables_of
 
@@ -199,9 +200,8 @@ def _obstacle(folder: Path, study: Study) -> str:
     except (msgspec.MsgspecError, UnicodeDecodeError):
         return f"its {MANIFEST} cannot be read"
     own = Manifest.of(study)
-    # Another model has other keys, and so other fingerprints. Nothing that it ran is used or lost, so names will do.
-    same_model, named_alike = held.model == own.model, (held.scenario, held.variants) == (own.scenario, own.variants)
-    if held.fingerprints != own.fingerprints and (same_model or not named_alike):
+    same_model = held.model == own.model
+    if held.fingerprints != own.fingerprints and (same_model or not _has_same_inputs(folder, held, study)):
         return f"holds another study, of '{held.scenario}' with other inputs, years or --vary values"
     if held.first_seed != own.first_seed:
         return f"holds another study, whose seeds start at {held.first_seed}"
@@ -211,6 +211,23 @@ def _obstacle(folder: Path, study: Study) -> str:
         )
         return f"holds this study as run with other versions ({then}), and members must not be mixed"
     return ""
+
+
+def _has_same_inputs(folder: Path, held: Manifest, study: Study) -> bool:
+    """Whether another model's study is this one. That model had other keys, so its members' inputs are read anew."""
+    if (held.scenario, len(held.variants)) != (study.scenario.name, len(study.variants)):
+        return False
+    for variant in study.variants:
+        members = sorted((folder / MEMBERS).glob(f"v{variant.number}-seed*"))
+        if log := next((log for member in members for log in logs_in(member)), None):
+            try:
+                header = LogReader(log).header
+            except LogError:
+                return False
+            scenario = remembering(header.scenario, described_by(header.scenario))
+            if fingerprint(scenario, header.fleet) != variant.fingerprint:
+                return False
+    return True
 
 
 def _write(path: Path, data: bytes) -> None:

@@ -2,19 +2,28 @@
 
 import attrs
 import pytest
+from msgspec.structs import replace
 
-from events.base import DIGEST_VERSION
+from events.base import DIGEST_VERSION, YearOpened
 from events.digest import LAYOUTS
+from events.fold import apply
 from events.log import LogReader
 from events.state import State
 from tests.fixtures.logs import RELEASE
 
 INPUTS = {"scenario", "fleet", "fit", "revision", "model", "digest_version"}  # the log holds these as they are
 THIS_YEARS = {
-    *("site_orders_t", "plant_orders_t", "changed", "additions", "orders", "profits_usd", "idled_t"),
-    *("operations", "shipments", "market", "prices"),
+    "site_orders_t",
+    "plant_orders_t",
+    "changed",
+    "additions",
+    "orders",
+    "profits_usd",
+    "idled_t",
+    "shipments",
 }
-LASTING = [field.name for field in attrs.fields(State) if field.name not in INPUTS | THIS_YEARS]
+HANDED_ON = {"operations", "market", "prices"}  # to next year's market
+LASTING = [field.name for field in attrs.fields(State) if field.name not in INPUTS | THIS_YEARS | HANDED_ON]
 
 
 @pytest.fixture(scope="module")
@@ -43,10 +52,20 @@ def test_a_change_in_any_lasting_field_changes_the_digest(state, name):
     assert len(set(digests)) == len(digests) > 1
 
 
-def test_the_fields_left_out_do_not_outlast_their_year(state):
-    from events.base import YearOpened
-    from events.fold import apply
+def test_so_does_a_change_in_what_next_years_market_takes_from_this_one(state):
+    name, books = next(iter(state.operations.items()))
+    changes = [
+        {"market": replace(state.market, warm_start="")},
+        {"prices": replace(state.prices, world_usd_t={})},
+        *(
+            {"operations": state.operations | {name: replace(books, **x)}}
+            for x in ({"embedded_co2": 9.0}, {"inputs": {}})
+        ),
+    ]
+    assert state.digest() not in [attrs.evolve(state, **change).digest() for change in changes]
 
-    marked = attrs.evolve(state.as_it_stands(), **{name: ["stale"] for name in THIS_YEARS - {"prices"}})
+
+def test_the_fields_left_out_do_not_outlast_their_year(state):
+    marked = attrs.evolve(state.as_it_stands(), **{name: ["stale"] for name in THIS_YEARS})
     opened = apply(marked, YearOpened(year=2029))
     assert [name for name in THIS_YEARS if getattr(opened, name)] == []

@@ -109,7 +109,7 @@ def alternatives(line: ProductionLine, appraisal: Appraisal) -> Alternatives:
 
 
 def contenders(options: list[Option]) -> list[Option]:
-    """Of the options that leave the iron furnace the same, the best; a pair must also beat giving up iron.
+    """The best of the options that leave the iron furnace the same; a pair must also beat giving up iron.
 
     Otherwise a poor furnace would ride into the draw on its partner's NPV.
     """

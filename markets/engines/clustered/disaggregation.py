@@ -28,7 +28,7 @@ class Unit:
     hot_in: dict[str, float] = attrs.Factory(lambda: defaultdict(float))
 
     def room(self, cluster_t: float, most_t: float) -> Room:
-        """Its room in three steps: its soft minimum, its fair share of the cluster's tonnes, and the most."""
+        """A furnace's room in three steps: its soft minimum, its fair share of the cluster's tonnes, and the most."""
         cluster = self.batch.cluster
         fair = min(most_t, cluster_t * self.furnace.capacity / cluster.capacity)
         least = fair * min(1.0, self.furnace.soft_minimum / self.batch.utilisation)

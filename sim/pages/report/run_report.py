@@ -23,7 +23,7 @@ FOOTER = (
 
 
 def write_report(tables: Tables, path: Path, other: Tables | None = None) -> None:
-    """With `other`, a comparison: `tables` is A, `other` is B, and differences are B less A."""
+    """Write a run's report, or with `other` a comparison: `tables` is A, `other` is B, and differences are B less A."""
     if other is not None:
         check_comparable(tables, other)
     selection = Selection(tables, other)

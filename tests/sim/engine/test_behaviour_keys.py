@@ -1,4 +1,4 @@
-"""Each constant of behaviour is a key that reaches the model, and each of investors' habits has a switch of its own."""
+"""Keys of behaviour reach the model, and each of investors' habits has a switch of its own."""
 
 from typing import get_args
 
@@ -6,7 +6,7 @@ import pytest
 
 import sim
 from events.inputs.investor_rules import Conduct, ExpectationRules
-from tests.fixtures.logs import EVERY_SECTION
+from tests.fixtures.logs import EVERY_SECTION, RELEASE
 
 CONDUCT = get_args(Conduct)
 BLIND = "decisions.foresight=false"
@@ -25,6 +25,7 @@ KEYS = [
     ("expectations.trend_years", 1, [BLIND]),
     ("expectations.fastest_trend", 0, [BLIND]),
     ("market.margin_share", 0.2, ["offer_curves=null"]),
+    ("offer_curves.scrap_margin_usd_t", 100, []),
     ("mothballing.running_share", 1, ["mothballing.grace_years=40"]),
     ("pipeline.quickest_years", 1, ["finance.construction_years=5"]),
     ("pipeline.phase_years", 5, ["pipeline.phase_mt=0.5"]),
@@ -89,3 +90,9 @@ def test_a_key_that_cannot_act_is_reported(cli, settings, said):
 def test_a_least_above_its_most_is_refused(cli, setting):
     code, _, err = cli("check", EVERY_SECTION, "--set", setting)
     assert code == 2 and setting.partition("=")[0] in err and "is more than" in err
+
+
+def test_a_fork_says_that_it_ignores_a_key_of_the_opening_fleet(cli, tmp_path):
+    words = "fork", RELEASE / "events.jsonl.gz", "--at", 2034, "--no-report", "--set"
+    assert "pipeline.phase_years is ignored" in cli(*words, "pipeline.phase_years=5", "--out", tmp_path / "a")[2]
+    assert "is ignored" not in cli(*words, "pipeline.patience_years=5", "--out", tmp_path / "b")[2]
