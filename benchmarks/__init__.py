@@ -1,1 +1,1 @@
-"""Measurements of speed and memory. Run one as `python -m benchmarks.NAME`."""
+"""Measurements of speed and memory. `python -m benchmarks NAME` prints one's table, and its module the raw values."""

@@ -13,10 +13,9 @@ from attrs import evolve
 
 from agents.budgeting import Cvar, Expected, Family, Problem, Project, Risk, Robust, Scenario
 from agents.budgeting.solver import solve
-from benchmarks.measure import SHARED, duration, machine, yardstick
+from benchmarks.measure import SHARED, Values, note, ratio, report, yardstick
 from sim.inputs.budget_file import load_budget
 
-TARGET_YARDSTICKS = 300
 FUTURES = 9
 CALLS = 50
 
@@ -41,16 +40,17 @@ def group_problem(seed: int, risk: Risk) -> Problem:
     )
 
 
-def time_group_choices() -> None:
+def time_group_choices() -> Values:
+    """In milliseconds a choice, by the measure of risk."""
+    values = Values()
     distances = [[abs(here - there) / FUTURES for there in range(FUTURES)] for here in range(FUTURES)]
     solve(group_problem(0, Expected()))  # the first call imports SciPy
     for risk in (Expected(), Cvar(0.5, 0.8), Robust(0.1, distances)):
         start = time.process_time()
         for seed in range(CALLS):
             solve(group_problem(seed, risk), mend=False)
-        print(
-            f"one group's choice, {type(risk).__name__}: {1000 * (time.process_time() - start) / CALLS:.1f} ms of CPU"
-        )
+        values[type(risk).__name__] = 1000 * (time.process_time() - start) / CALLS
+    return values
 
 
 def solve_case(name: str, expected: float) -> bool:
@@ -59,25 +59,23 @@ def solve_case(name: str, expected: float) -> bool:
     solution = solve(evolve(problem, solver_options={**problem.solver_options, "output_flag": False}))
     right = solution.status == "optimal" and math.isclose(solution.objective, expected, rel_tol=1e-6)
     verdict = "" if right else f"  WRONG: expected {expected}"
-    print(f"{name:<50} {solution.objective:>14.10g} {time.process_time() - start:7.2f} s{verdict}", flush=True)
+    note(f"{name:<50} {solution.objective:>14.10g} {time.process_time() - start:7.2f} s{verdict}")
     return right
 
 
-def main(parts: list[str]) -> int:
-    print(machine())
-    time_group_choices()
-    unit, listing = yardstick(), SHARED / "budgeting" / "expected.csv"
-    if unit is None or not listing.exists():
-        print("no ../shared, so LOGOS's cases are skipped")
-        return 0
+def measure(parts: list[str]) -> Values:
+    values, before, listing = time_group_choices(), yardstick(), SHARED / "budgeting" / "expected.csv"
+    if not listing.exists():
+        note("there is no ../shared, so LOGOS's cases are skipped")
+        return values | dict.fromkeys(("cases", "wrong", "cpu_s", "yardsticks"))
     with listing.open(encoding="utf-8") as file:
         rows = [row for row in csv.DictReader(file) if any(part in row["case"] for part in parts or [""])]
     start = time.process_time()
     right = sum(solve_case(row["case"], float(row["objective"])) for row in rows)
     seconds = time.process_time() - start
-    print(f"{right} of {len(rows)} right, in CPU time {duration(seconds, unit)} (target for all: {TARGET_YARDSTICKS})")
-    return 0 if right == len(rows) and seconds <= TARGET_YARDSTICKS * unit else 1
+    yardsticks = ratio(seconds, before, yardstick())
+    return values | {"cases": len(rows), "wrong": len(rows) - right, "cpu_s": seconds, "yardsticks": yardsticks}
 
 
 if __name__ == "__main__":
-    sys.exit(main(sys.argv[1:]))
+    report(measure(sys.argv[1:]))

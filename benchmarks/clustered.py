@@ -7,6 +7,7 @@ from statistics import fmean
 from unittest.mock import patch
 
 import sim
+from benchmarks.measure import Values, report
 from markets.case import Case
 from markets.clearing import Auction, clear
 from markets.result import Clearing
@@ -27,22 +28,22 @@ def _clear_in_turn(cases: list[Case], engine: str) -> tuple[list[Clearing], floa
     return results, time.process_time() - start
 
 
-def main() -> None:
+def measure() -> Values:
     cases = _world_cases()
     (exact, exact_s), (rough, rough_s) = (_clear_in_turn(cases, engine) for engine in ("hubs", "clustered"))
     years = list(zip([sum(demand.quantity for demand in case.demand) for case in cases], exact, rough, strict=True))
     shares = {
-        "unmet demand": [b.unmet_t / demand for demand, _, b in years],
-        "cost gap, total": [b.cost_usd / a.cost_usd - 1 for _, a, b in years],
-        "cost gap, per tonne delivered": [
+        "unmet": [b.unmet_t / demand for demand, _, b in years],
+        "gap": [b.cost_usd / a.cost_usd - 1 for _, a, b in years],
+        "gap_a_tonne": [
             b.cost_usd / (demand - b.unmet_t) / (a.cost_usd / (demand - a.unmet_t)) - 1 for demand, a, b in years
         ],
     }
-    print(f"{len(cases)} years on the stand-in fleet; clustered takes {rough_s / exact_s:.2f} times the time of hubs")
-    print(f"audit violations: {sum(len(result.audit.violations) for result in rough)}")
-    for name, values in shares.items():
-        print(f"{name}: mean {fmean(values):+.2%}, from {min(values):+.2%} to {max(values):+.2%}")
+    values: Values = {"times": rough_s / exact_s, "violations": sum(len(result.audit.violations) for result in rough)}
+    for name, yearly in shares.items():
+        values |= {name: fmean(yearly), f"{name}_least": min(yearly), f"{name}_most": max(yearly)}
+    return values
 
 
 if __name__ == "__main__":
-    main()
+    report(measure())

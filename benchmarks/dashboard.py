@@ -1,18 +1,17 @@
 """How long each tab of the dashboard takes to redraw when the year slider moves.
 
-python -m benchmarks.dashboard [RUN]    # with no RUN, it runs the world scenario first
+python -m benchmarks.dashboard RUN    # if there is no such folder, it runs the world scenario into it first
 """
 
 import statistics
 import sys
-import tempfile
 import time
 from pathlib import Path
 
 from playwright.sync_api import Page
 
 from benchmarks import browser
-from benchmarks.measure import duration, machine, run_python, yardstick
+from benchmarks.measure import Values, note, report, run_python
 
 MOVES = 5
 
@@ -29,27 +28,21 @@ def redraws(page: Page, tab: str, first: int, last: int) -> list[float]:
     return seconds
 
 
-def measure(run: Path) -> None:
-    unit = yardstick()
+def measure(run: Path) -> Values:
+    if not browser.find_chromium():
+        note("there is no Chromium on PATH, so the dashboard is skipped")
+        return dict.fromkeys(("least_s", "most_s", "slowest_s"))
+    if not run.exists():
+        run_python("-m", "sim", "world", "--no-report", "--out", run)
     with browser.served(run) as address, browser.chromium() as chromium:
         page = browser.new_page(chromium)
         page.goto(address)
         slider = page.get_by_role("slider", name="Year")
         first, last = (int(slider.get_attribute(end) or 0) for end in ("min", "max"))
-        print(f"{machine()}; wall time of {MOVES} moves of the slider on each tab")
-        for tab in page.get_by_role("tab").all_inner_texts():
-            seconds = redraws(page, tab, first, last)
-            print(f"{tab:<18}median {duration(statistics.median(seconds), unit)}, slowest {max(seconds):.2f} s")
-
-
-def main() -> None:
-    if sys.argv[1:]:
-        measure(Path(sys.argv[1]))
-        return
-    with tempfile.TemporaryDirectory() as folder:
-        run_python("-m", "sim", "world", "--out", folder)
-        measure(Path(folder))
+        tabs = [redraws(page, tab, first, last) for tab in page.get_by_role("tab").all_inner_texts()]
+    medians = [statistics.median(seconds) for seconds in tabs]
+    return {"least_s": min(medians), "most_s": max(medians), "slowest_s": max(map(max, tabs))}
 
 
 if __name__ == "__main__":
-    main()
+    report(measure(Path(sys.argv[1])))

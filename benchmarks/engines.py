@@ -7,12 +7,13 @@ from pathlib import Path
 import mesa  # noqa: F401 (so that neither engine is charged for it)
 
 import sim
+from benchmarks.measure import Values, report
 
 COUNTRIES = ("AUS", "BRA", "DEU", "FRA", "ITA", "JPN", "KOR", "TUR", "USA")
 HEADER = "plant_id,owner,country,lat,lon,furnace_id,technology,capacity_mt,start_year"
 
 
-def main() -> None:
+def measure() -> Values:
     world = sim.load_scenario("world")
     plants = [x for x in sim.load_fleet(scenario=world).plants if x.country in COUNTRIES and not x.untracked]
     rows = [
@@ -28,16 +29,13 @@ def main() -> None:
         for engine in ("hubs", "reference"):
             settings, start = (
                 ["base_year=null", f"demand_mt={{{demand}}}", f"market.engine={engine}"],
-                time.perf_counter(),
+                time.process_time(),
             )
             run = sim.run(world, settings=settings, fleet=[fleet], until=2025, out=f"{folder}/{engine}", report=False)
-            seconds[engine], steel_mt[engine] = time.perf_counter() - start, run.tables.summary[0].steel_mt
-    print(
-        f"reference, one year of {len(rows)} furnaces: {seconds['reference']:.1f} s, "
-        f"{seconds['reference'] / seconds['hubs']:.0f} times hubs; "
-        f"{steel_mt['reference']:.1f} and {steel_mt['hubs']:.1f} Mt"
-    )
+            seconds[engine], steel_mt[engine] = time.process_time() - start, run.tables.summary[0].steel_mt
+    made = {f"{engine}_mt": mt for engine, mt in steel_mt.items()}
+    return {"furnaces": len(rows), "times": seconds["reference"] / seconds["hubs"], **made}
 
 
 if __name__ == "__main__":
-    main()
+    report(measure())

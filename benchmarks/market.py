@@ -9,14 +9,15 @@ import tempfile
 import time
 from pathlib import Path
 from random import Random
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from benchmarks.measure import SHARED, duration, machine, run_python, yardstick
+from benchmarks.measure import SHARED, Values, ratio, report, run_python, yardstick
 
 if TYPE_CHECKING:
     from markets.case import Case
 
 CEILING_USD_T = 1500.0
+_ENGINES = ("hubs", "reference", "clustered")
 
 
 def main() -> None:
@@ -24,31 +25,24 @@ def main() -> None:
     parser.add_argument("--tenfold", action="store_true", help="add a case of 10,000 plants")
     parser.add_argument("--child", nargs=2, metavar=("CASE", "TASK"), help=argparse.SUPPRESS)
     options = parser.parse_args()
-    if options.child:
-        print(json.dumps(_measure(Path(options.child[0]), options.child[1])))
-        return
-    unit = yardstick()
-    print(f"{machine()}; " + (f"yardstick {unit:.2f} s" if unit else "no ../shared, so seconds and our own cases"))
+    report(_measure(Path(options.child[0]), options.child[1]) if options.child else measure(options.tenfold))
+
+
+def measure(tenfold: bool) -> Values:
+    unit, values = yardstick(), Values()
     with tempfile.TemporaryDirectory() as folder:
-        for plants, seed in [(1000, 2), (10_000, 6)][: 1 + options.tenfold]:
-            case = _write_case(Path(folder), plants, seed)
-            target = " (targets: 4 yardsticks, 400 MB)" * (plants == 1000)
-            print(f"\nhubs on `{plants} {seed}`")
-            cold, warm = _in_child(case, "hubs"), _in_child(case, "warm")
-            print(f"  from cold: {duration(cold['seconds'], unit)}, {cold['memory']}{target}")
-            print(f"  a warm year, with prices and propagation: {duration(warm['seconds'], unit)}, {warm['memory']}")
-        _side_by_side(_write_case(Path(folder), 300, 5), unit)
-
-
-def _side_by_side(case: Path, unit: float | None) -> None:
-    print("\nThe engines on `300 5`, from cold; gaps are against hubs")
-    results = {engine: _in_child(case, engine) for engine in ("hubs", "reference", "clustered")}
-    for engine, result in results.items():
-        print(
-            f"  {engine:<10} {duration(result['seconds'], unit)}, {result['memory']}, "
-            f"cost gap {result['cost_usd'] / results['hubs']['cost_usd'] - 1:+.3%}, "
-            f"shortfall {result['unmet_share']:.3%} of demand, {result['violations']} violations"
-        )
+        large, small = _write_case(Path(folder), 1000, 2), _write_case(Path(folder), 300, 5)
+        tasks = {"cold": (large, "hubs"), "warm": (large, "warm"), **{engine: (small, engine) for engine in _ENGINES}}
+        if tenfold:
+            largest = _write_case(Path(folder), 10_000, 6)
+            tasks |= {"tenfold_cold": (largest, "hubs"), "tenfold_warm": (largest, "warm")}
+        for name, (case, task) in tasks.items():
+            child = run_python("-m", "benchmarks.market", "--child", case, task)
+            found = json.loads(child.stdout) | {"mb": child.peak_mb}
+            values |= {name: ratio(found["s"], unit)} | {f"{name}_{key}": value for key, value in found.items()}
+    for engine in _ENGINES:
+        values[f"{engine}_gap"] = (ratio(values[f"{engine}_usd"], values["hubs_usd"]) or 1) - 1
+    return values
 
 
 def _write_case(folder: Path, plants: int, seed: int) -> Path:
@@ -67,12 +61,7 @@ def _write_case(folder: Path, plants: int, seed: int) -> Path:
     return path
 
 
-def _in_child(case: Path, task: str) -> dict[str, Any]:
-    child = run_python("-m", "benchmarks.market", "--child", case, task)
-    return {**json.loads(child.stdout), "memory": child.memory}
-
-
-def _measure(path: Path, task: str) -> dict[str, float]:
+def _measure(path: Path, task: str) -> Values:
     """Times validation, building, solving, extraction and audit; not imports or reading the file."""
     import importlib
 
@@ -83,17 +72,17 @@ def _measure(path: Path, task: str) -> dict[str, float]:
     case = read_case(path)
     if task == "warm":
         warm_start, case = clear(case, price_ceiling=CEILING_USD_T).warm_start, _a_year_on(case)
-        start = time.perf_counter()
+        start = time.process_time()
         clearing = clear(case, warm_start=warm_start, price_ceiling=CEILING_USD_T)
         propagate(case, clearing)
     else:
-        importlib.import_module(f"markets.{task}")
-        start = time.perf_counter()
+        importlib.import_module(f"markets.engines.{task}")
+        start = time.process_time()
         clearing = clear(case, task)
     return {
-        "seconds": time.perf_counter() - start,
-        "cost_usd": clearing.cost_usd,
-        "unmet_share": clearing.unmet_t / sum(demand.quantity for demand in case.demand),
+        "s": time.process_time() - start,
+        "usd": clearing.cost_usd,
+        "unmet": clearing.unmet_t / sum(demand.quantity for demand in case.demand),
         "violations": len(clearing.audit.violations),
     }
 

@@ -1,54 +1,42 @@
 """The unit of time that all benchmarks share, and the time and peak memory of a child process."""
 
+import json
 import os
 import platform
+import re
 import subprocess
 import sys
-import threading
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Mapping
+from importlib.metadata import version
 from pathlib import Path
 
 import attrs
-import psutil
 
 ROOT = Path(__file__).resolve().parent.parent
 SHARED = ROOT.parent / "shared"  # optional
-_WATCHED_EVERY_S = 0.5
+Values = dict[str, float | None]  # what a benchmark measured, by name; None where this machine cannot tell
 
 
 @attrs.frozen
 class Measured:
-    """CPU time and memory are None where the system does not report them."""
-
     wall_s: float
-    cpu_s: float | None
-    largest_mb: float | None  # the peak of the largest process
+    cpu_s: float  # with that of its children; the wall time where the system does not report it
+    peak_mb: float | None  # of its largest process
     stdout: str
-    helpers_mb: float = 0.0  # the peaks of the processes that it started
-
-    @property
-    def peak_mb(self) -> float | None:
-        """In all, for a command that is larger than any of its helpers."""
-        return self.largest_mb and self.largest_mb + self.helpers_mb
-
-    @property
-    def memory(self) -> str:
-        return "memory not measured" if self.peak_mb is None else f"{self.peak_mb:,.0f} MB"
 
 
-def run_python(*arguments: str | Path) -> Measured:
-    """Run this Python with these arguments in the checkout, and raise if it fails.
+def run_python(*arguments: str | Path, checkout: Path = ROOT, env: Mapping[str, str] | None = None) -> Measured:
+    """Run this Python on one thread with these arguments, and raise if it fails.
 
     A child's peak memory is never reported below its parent's, so keep the calling process small.
     """
     command, start = [sys.executable, *map(str, arguments)], time.perf_counter()
     cpu_s = peak_mb = None
-    env = {name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}  # as installed
-    with subprocess.Popen(command, stdout=subprocess.PIPE, cwd=ROOT, env=env, encoding="utf-8") as child:
-        with _watching_descendants(child.pid) as descendants_mb:
-            stdout = child.stdout.read() if child.stdout else ""
+    variables = {**os.environ, "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", **(env or {})}
+    variables.pop("PYTHONDONTWRITEBYTECODE", None)  # as installed
+    with subprocess.Popen(command, stdout=subprocess.PIPE, cwd=checkout, env=variables, encoding="utf-8") as child:
+        stdout = child.stdout.read() if child.stdout else ""
         if sys.platform != "win32":
             _, status, usage = os.wait4(child.pid, 0)
             child.returncode = os.waitstatus_to_exitcode(status)
@@ -56,26 +44,32 @@ def run_python(*arguments: str | Path) -> Measured:
             peak_mb = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6
     if child.returncode:
         raise subprocess.CalledProcessError(child.returncode, command, stdout)
-    return Measured(time.perf_counter() - start, cpu_s, peak_mb, stdout, sum(descendants_mb.values()))
+    wall_s = time.perf_counter() - start
+    return Measured(wall_s, wall_s if cpu_s is None else cpu_s, peak_mb, stdout)
 
 
-@contextmanager
-def _watching_descendants(pid: int) -> Iterator[dict[int, float]]:
-    """Gives the most MB that each was seen to hold."""
-    peaks_mb, ended = dict[int, float](), threading.Event()
+def run_benchmark(name: str, scratch: Path) -> Values:
+    """In a process of its own. `dashboard` looks through the run that `replay` has left in `scratch`, if it has."""
+    arguments = [scratch / "world"] if name in ("replay", "dashboard") else []
+    return dict(json.loads(run_python("-m", f"benchmarks.{name}", *arguments).stdout.splitlines()[-1]))
 
-    def watch() -> None:
-        while not ended.wait(_WATCHED_EVERY_S):
-            with suppress(psutil.Error):
-                for process in psutil.Process(pid).children(recursive=True):
-                    peaks_mb[process.pid] = max(peaks_mb.get(process.pid, 0.0), process.memory_info().rss / 1e6)
 
-    (watcher := threading.Thread(target=watch)).start()
-    try:
-        yield peaks_mb
-    finally:
-        ended.set()
-        watcher.join()
+def report(values: Values) -> None:
+    """A benchmark's last line, which `run_benchmark` reads."""
+    print(json.dumps(values))
+
+
+def note(text: str) -> None:
+    print(f"  {text}", file=sys.stderr, flush=True)
+
+
+def fleet_options(*kinds: str) -> list[str]:
+    """`--fleet` for these workbooks of the tracker; nothing, and so the stand-in, without ../shared."""
+    paths = [SHARED / "gem" / f"{kind}-2026-03.xlsx" for kind in kinds]
+    if all(path.exists() for path in paths):
+        return [word for path in paths for word in ("--fleet", str(path))]
+    note("there is no tracker in ../shared, so this is the stand-in fleet")
+    return []
 
 
 def yardstick() -> float | None:
@@ -84,9 +78,16 @@ def yardstick() -> float | None:
     return float(run_python(script).stdout) if script.exists() else None
 
 
-def duration(seconds: float, yardstick_s: float | None) -> str:
-    return f"{seconds:.2f} s" + (f" = {seconds / yardstick_s:.2f} yardsticks" if yardstick_s else "")
+def ratio(value: float | None, *units: float | None) -> float | None:
+    """A value over the mean of the units, if all are known."""
+    known = [unit for unit in units if unit]
+    return value * len(known) / sum(known) if value is not None and len(known) == len(units) else None
 
 
 def machine() -> str:
-    return f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}"
+    listing = Path("/proc/cpuinfo")
+    named = re.search(r"model name\s*: (.*)", listing.read_text(encoding="utf-8")) if listing.exists() else None
+    return (
+        f"{os.cpu_count()} cores of {named[1] if named else platform.machine()}, {platform.system()}, "
+        f"Python {platform.python_version()} and HiGHS {version('highspy')}"
+    )

@@ -5,8 +5,8 @@ None may fail, or say anything: a notice is the watchdog's, or tells of a lost w
 
 import sys
 import tempfile
-import time
 
+from benchmarks.measure import Values, note, report
 from sim.ensemble import run_ensemble
 from sim.ensemble.running import Watcher
 
@@ -19,20 +19,16 @@ class Listener(Watcher):
         self.notices.append(text)
 
 
-def main(count: int) -> int:
-    listener, seconds = Listener(), []
+def measure(count: int) -> Values:
+    listener = Listener()
     for _ in range(count):
         with tempfile.TemporaryDirectory() as folder:
-            start = time.perf_counter()
             study = run_ensemble("tiny", seeds=4, until=2026, workers=2, out=folder, watcher=listener)
-            seconds.append(time.perf_counter() - start)
             listener.notices += study.errors.values()
-    print(
-        f"{count} ensembles of {min(seconds):.1f} to {max(seconds):.1f} s; {len(listener.notices)} notices or failures"
-    )
-    print(*listener.notices, sep="\n", end="")
-    return int(bool(listener.notices))
+    for notice in listener.notices:
+        note(notice)
+    return {"count": count, "notices": len(listener.notices)}
 
 
 if __name__ == "__main__":
-    sys.exit(main(int(sys.argv[1]) if sys.argv[1:] else 50))
+    report(measure(int(sys.argv[1]) if sys.argv[1:] else 50))

@@ -1,24 +1,24 @@
-"""Where the world run's time goes. Usage: python -m benchmarks.stages [FLEET_FILE]..."""
+"""Where the world run's time goes. Usage: python -m benchmarks.stages"""
 
-import os
-import sys
 import tempfile
 import time
-from collections import Counter
+from collections import defaultdict
 from pathlib import Path
 from typing import Any
+
+from benchmarks.measure import Values, fleet_options, report
 
 
 class Stopwatch:
     """Charges each moment to the innermost timed call. A profiler would inflate Python's share against the solver's."""
 
     def __init__(self, first: str) -> None:
-        self.seconds: dict[str, float] = Counter()
-        self._stack, self._since = [first], time.perf_counter()
+        self.seconds = defaultdict[str, float](float)
+        self._stack, self._since = [first], time.process_time()
 
     def switch(self, stage: str | None) -> None:
         """Enter a stage, or leave the present one."""
-        now = time.perf_counter()
+        now = time.process_time()
         self.seconds[self._stack[-1]] += now - self._since
         self._since = now
         self._stack.append(stage) if stage else self._stack.pop()
@@ -36,35 +36,38 @@ class Stopwatch:
         setattr(owner, name, timed)
 
 
-def main(fleet: list[Path]) -> None:
-    os.environ["OMP_NUM_THREADS"] = "1"  # with a second core at work, the stages would overlap
+STEPS = {
+    "open_year": "decisions",
+    "clear_market": "market",
+    "form_expectations": "books",
+    "settle_books": "books",
+    "decide": "decisions",
+    "close_accounts": "books",
+    "commit": "log",
+}
+
+
+def measure() -> Values:
+    """Each stage's share of the CPU time."""
     watch = Stopwatch("imports")
     import highspy
 
     import sim
-    from events.journal import Journal
-    from markets.clearing import Auction
     from sim.engine import model
-    from sim.engine.market.auctioneer import Auctioneer
     from sim.results.tables.growing import GrowingFiles
 
+    for step, stage in STEPS.items():
+        watch.time(model.World, step, stage)
     watch.time(highspy.Highs, "run", "solver")
-    watch.time(Auctioneer, "clear", "model building and audit")
-    watch.time(Auction, "audit", "model building and audit")
-    watch.time(model, "FleetChain", "propagation")
-    for step in ("_record_market", "_settle_books"):
-        watch.time(model.World, step, "prices and books")
-    watch.time(model.World, "simulate_year", "decisions")
-    watch.time(Journal, "commit", "log")
-    watch.time(GrowingFiles, "add_year", "tables")
-    watch.switch("inputs and the fit")
+    watch.time(model, "FleetChain", "log")
+    for step in ("add_year", "save"):
+        watch.time(GrowingFiles, step, "tables")
+    watch.switch("inputs")
     with tempfile.TemporaryDirectory() as folder:
-        sim.run("world", out=Path(folder), fleet=fleet, report=False)
+        sim.run("world", out=Path(folder), fleet=fleet_options("plants")[1:], report=False)
         watch.switch(None)
-    total = sum(watch.seconds.values())
-    for stage, seconds in sorted(watch.seconds.items(), key=lambda item: -item[1]):
-        print(f"  {stage:<28}{seconds:6.2f} s {seconds / total:5.0%}")
+    return {stage: seconds / sum(watch.seconds.values()) for stage, seconds in watch.seconds.items()}
 
 
 if __name__ == "__main__":
-    main([Path(word) for word in sys.argv[1:]])
+    report(measure())

@@ -1,104 +1,81 @@
-"""The world run: whole process, where its time goes, start-up, other scenarios and engines, and what follows.
+"""The world run, its export, other scenarios, a larger fleet, an effect, and start-up.
 
-python -m benchmarks.world [PART]...    with parts from: run, stages, startup, others, tenfold, effect, export
+python -m benchmarks.world [PART]...    with parts from: runs, tenfold, effect, startup
 """
 
+import os
 import sys
 import tempfile
-from collections.abc import Callable
+from collections.abc import Sequence
+from pathlib import Path
 from statistics import median
 
-from benchmarks.measure import SHARED, Measured, duration, machine, run_python, yardstick
+from benchmarks.measure import Measured, Values, fleet_options, note, ratio, report, run_python, yardstick
 
-WORKBOOK = SHARED / "gem" / "plants-2026-03.xlsx"
-FLEET = ["--fleet", str(WORKBOOK)] if WORKBOOK.exists() else []
-_REPEATS = 3
 _WORLD_RUNS = 5
+_REPEATS = 3
 
 
-def _simulate(scenario: str, *options: str) -> Measured:
-    with tempfile.TemporaryDirectory() as folder:
-        return run_python("-m", "sim", scenario, *FLEET, *options, "--no-report", "--out", folder)
+def _simulate(scenario: str, fleet: Sequence[str], out: Path) -> Measured:
+    return run_python("-m", "sim", scenario, *fleet, "--no-report", "--out", out)
 
 
-def _verdict(text: str, met: bool) -> bool:
-    print(f"{text}: {'met' if met else 'MISSED'}", flush=True)
-    return met
-
-
-def run() -> bool:
+def runs() -> Values:
     """A shared machine changes pace within seconds, so each run stands between two yardsticks and the median counts."""
-    print(f"world on {WORKBOOK.name if FLEET else 'the stand-in fleet'}")
-    ratios, peaks = [], []
-    after = yardstick()
-    for _ in range(_WORLD_RUNS):
-        before, world, after = after, _simulate("world"), yardstick()
-        unit = before and after and (before + after) / 2
-        print(f"  {duration(world.wall_s, unit)}, {world.memory}", flush=True)
-        ratios += [world.wall_s / unit] if unit else []
-        peaks.append(world.peak_mb or 0)
-    lean = _verdict("  at most 500 MB", max(peaks) <= 500)
-    if not ratios:
-        return lean
-    return _verdict(f"  median {median(ratios):.1f} yardsticks (at most 18)", median(ratios) <= 18) and lean
+    fleet, worlds, paces, exports = fleet_options("plants"), list[Measured](), list[float](), list[float]()
+    with tempfile.TemporaryDirectory() as folder:
+        for number in range(_WORLD_RUNS):
+            out = Path(folder, str(number))
+            unit, world = yardstick(), _simulate("world", fleet, out)
+            worlds.append(world)
+            paces += filter(None, [ratio(world.cpu_s, unit, yardstick())])
+            exports.append(run_python("-m", "sim", "export", out, "--format", "xlsx").cpu_s / world.cpu_s)
+            note(f"world {world.cpu_s:.2f} s, a yardstick {unit} s, the export {exports[-1]:.2f} of the run")
+        plain, averse = (_simulate(name, fleet, Path(folder, name)) for name in ("steel-iq", "risk-averse"))
+    cpu_s = median(world.cpu_s for world in worlds)
+    return {
+        "yardsticks": median(paces) if paces else None,
+        "cpu_s": cpu_s,
+        "wall_s": median(world.wall_s for world in worlds),
+        "peak_mb": max(world.peak_mb or 0 for world in worlds) or None,
+        "export": median(exports),
+        "plain": plain.cpu_s / cpu_s,
+        "plain_mb": plain.peak_mb,
+        "averse": averse.cpu_s / cpu_s,
+        "averse_mb": averse.peak_mb,
+    }
 
 
-def stages() -> bool:
-    print(run_python("-m", "benchmarks.stages", *FLEET[1:]).stdout, end="", flush=True)
-    return True
+def tenfold() -> Values:
+    one, ten = (run_python("-m", "benchmarks.multiple", times) for times in ("1", "10"))
+    note(ten.stdout.strip())
+    return {"tenfold_time": ten.cpu_s / one.cpu_s, "tenfold_memory": ratio(ten.peak_mb, one.peak_mb)}
 
 
-def startup() -> bool:
+def effect() -> Values:
+    before, fleet = yardstick(), fleet_options("plants")
+    with tempfile.TemporaryDirectory() as folder:
+        study = run_python("-m", "sim", "effect", "world", "eu-cbam", *fleet, "--workers", "2", "--out", folder)
+    return {
+        "effect": ratio(study.cpu_s, before, yardstick()),
+        "effect_s": study.cpu_s,
+        "effect_wall_s": study.wall_s,
+        "effect_wall": None if os.cpu_count() == 1 else study.wall_s / study.cpu_s,
+    }
+
+
+def startup() -> Values:
     def best(*arguments: str) -> float:
-        return min(run_python(*arguments).wall_s for _ in range(_REPEATS))
+        return min(run_python(*arguments).cpu_s for _ in range(_REPEATS))
 
     heavy = best("-c", "import mesa, pyomo.environ")
-    shares = {words: best("-m", "sim", *words.split()) / heavy for words in ("--help", "check scenarios/tiny.yaml")}
-    told = ", ".join(f"`{words}` {share:.2f}" for words, share in shares.items())
-    print(f"start-up, as a share of importing Mesa and Pyomo ({heavy:.2f} s): {told}")
-    return _verdict("  under a third", max(shares.values()) < 1 / 3)
+    return {
+        "help": best("-m", "sim", "--help") / heavy,
+        "check": best("-m", "sim", "check", "scenarios/tiny.yaml") / heavy,
+    }
 
 
-def others() -> bool:
-    unit, world, averse, plain = yardstick(), _simulate("world"), _simulate("risk-averse"), _simulate("steel-iq")
-    print(f"steel-iq: {duration(plain.wall_s, unit)}, {plain.wall_s / world.wall_s:.2f} times world, {plain.memory}")
-    print(run_python("-m", "benchmarks.engines").stdout, end="")
-    ratio = averse.wall_s / world.wall_s
-    print(f"risk-averse: {averse.wall_s:.1f} s, {ratio:.2f} times world, {averse.memory}")
-    return _verdict("  at most 3 times", ratio <= 3)
-
-
-def tenfold() -> bool:
-    one, ten = (run_python("-m", "benchmarks.multiple", times) for times in ("1", "10"))
-    time, memory = ten.wall_s / one.wall_s, (ten.peak_mb or 0) / (one.peak_mb or 1)
-    for measured in (one, ten):
-        print(f"{measured.stdout.strip()}: {measured.wall_s:.1f} s, {measured.memory}")
-    return _verdict(
-        f"  {time:.1f} times the time (at most 10), {memory:.1f} the memory (10)", time <= 10 and memory <= 10
-    )
-
-
-def effect() -> bool:
-    before = yardstick()
-    with tempfile.TemporaryDirectory() as folder:
-        study = run_python("-m", "sim", "effect", "world", "eu-cbam", *FLEET, "--workers", "2", "--out", folder)
-    unit = before and (before + (yardstick() or before)) / 2
-    print(f"effect of eu-cbam, six paired seeds to 2050 on two workers: {duration(study.wall_s, unit)}")
-    return not unit or _verdict("  at most 140 yardsticks", study.wall_s / unit <= 140)
-
-
-def export() -> bool:
-    with tempfile.TemporaryDirectory() as folder:
-        world = run_python("-m", "sim", "world", *FLEET, "--no-report", "--out", folder)
-        book = run_python("-m", "sim", "export", folder, "--format", "xlsx")
-    print(f"export --format xlsx: {book.wall_s:.1f} s, {book.wall_s / world.wall_s:.2f} times the run, {book.memory}")
-    return _verdict("  under half the run", book.wall_s < world.wall_s / 2)
-
-
-PARTS: dict[str, Callable[[], bool]] = {
-    part.__name__: part for part in (run, stages, startup, others, tenfold, effect, export)
-}
+PARTS = {part.__name__: part for part in (startup, runs, tenfold, effect)}
 
 if __name__ == "__main__":
-    print(machine())
-    sys.exit(0 if all([PARTS[name]() for name in sys.argv[1:] or PARTS]) else 1)  # noqa: C419 (every part must run)
+    report({name: value for part in sys.argv[1:] or PARTS for name, value in PARTS[part]().items()})
