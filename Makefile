@@ -4,7 +4,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 SCENARIO ?= scenarios/world.yaml
 
-.PHONY: run test lint docs serve bench validate clean
+.PHONY: run test lint docs serve bench validate figures clean
 
 run: $(VENV)/.base
 	$(BIN)/python -m sim $(SCENARIO) $(ARGS)
@@ -29,6 +29,9 @@ bench: $(VENV)/.test
 
 validate: $(VENV)/.base
 	$(BIN)/python -m tools.validate $(ARGS)
+
+figures: $(VENV)/.test
+	$(BIN)/python -m tools.figures $(ARGS)
 
 clean:
 	rm -rf $(VENV) build dist .*_cache

@@ -1,63 +1,34 @@
 """The README and the guide work as written, and print what they show."""
 
 import re
-import shlex
 import shutil
 import subprocess
 from pathlib import Path
 
 import pytest
 
+from tools.figures import examples
+from tools.figures.quotes import is_printed
+
 ROOT = Path(__file__).parents[1]
 DOCS = ROOT / "docs"
 PAGES = [ROOT / "README.md", *sorted(DOCS.rglob("*.md"))]
-FIGURE = re.compile(r"(?<![\w-])(?!20\d\d\b)([-+]?\d[\d,]*(?:\.\d+)?)")  # not a year, nor part of an id
 
 
 def read(page):
     return page.read_text(encoding="utf-8")
 
 
-def is_printed(line, printed):
-    """The same words, and figures within a tenth."""
-    line, printed = (" ".join(text.replace("\N{MINUS SIGN}", "-").split()) for text in (line, printed))
-    parts = FIGURE.split(line)
-    shown = [float(x.replace(",", "")) for x in parts[1::2]]
-    return any(
-        [float(x.replace(",", "")) for x in found.groups()] == pytest.approx(shown, rel=0.1)
-        for found in re.finditer(FIGURE.pattern.join(map(re.escape, parts[::2])), printed)
-    )
-
-
 @pytest.fixture
-def follow(cli, capsys, tmp_path, monkeypatch):
+def follow(tmp_path, monkeypatch):
     """Do what a page's blocks say, in an empty folder; gives the commands and the number of lines of output checked."""
     monkeypatch.chdir(tmp_path)
 
-    def command(line, amend):
-        program, *words = shlex.split(line, comments=True)
-        code, out, err = cli(*amend(words))
-        assert (program, code) == ("heatlog", int(words[0] == "diff")) and "warning" not in err, (line, err)
-        return out
-
-    def page(path, amend=list):
-        commands, checked, printed = [], 0, ""
-        for language, text in re.findall(r"```(\w*)\n(.*?)```", read(path), re.DOTALL):
-            lines = list(filter(None, text.splitlines()))
-            if language in ("yaml", "csv"):
-                Path(lines[0].removeprefix("# ")).write_text(text, encoding="utf-8")
-            elif language == "sh":
-                printed = "".join(command(line, amend) for line in lines)
-                commands += [line.split()[1] for line in lines]
-            elif language == "python":
-                exec(text, {})
-                printed = capsys.readouterr().out
-            elif language == "text":
-                assert [line for line in lines if not is_printed(line, printed)] == [], printed
-                checked += len(lines)
-            else:
-                assert language == "console"
-        return commands, checked
+    def page(path):
+        commands, quotes = examples.follow(path, tmp_path)
+        for line, shown, printed in quotes:
+            assert is_printed(shown, printed), f"{path}:{line} is not in this output. Run make figures.\n{printed}"
+        return commands, len(quotes)
 
     return page
 
@@ -85,11 +56,7 @@ def test_the_tutorial(follow):
 
 @pytest.mark.slow
 def test_the_recipes(follow):
-    def reusing_the_base(words):  # as the page suggests
-        first = Path("runs/tariff-effect")
-        return [*words, "--reuse", first] if words[0] == "effect" and first.exists() else words
-
-    commands, checked = follow(DOCS / "guide" / "recipes.md", reusing_the_base)
+    commands, checked = follow(DOCS / "guide" / "recipes.md")
     assert commands.count("effect") == 8 and "explain" in commands and checked
 
 
@@ -107,7 +74,8 @@ def test_the_guide_is_short_and_has_no_untried_example():
 @pytest.mark.parametrize("target", ["run", "test"])
 def test_make_runs_what_the_readme_says(target):
     planned = subprocess.run(["make", "--dry-run", target], cwd=ROOT, capture_output=True, text=True, check=True).stdout
-    assert re.search(f"make {target} .* runs (.*)", read(ROOT / "README.md"))[1] in planned
+    first_screen = read(ROOT / "README.md").partition("\n## ")[0]
+    assert re.search(f"make {target} .* runs (.*)", first_screen)[1] in planned and "pip install ." in first_screen
 
 
 def test_the_readme_lists_every_page():
@@ -123,4 +91,5 @@ def test_the_scores_on_every_page_are_those_of_the_manual():
     rows = read(ROOT / "scenarios" / "history" / "scores.csv").splitlines()[-2:]
     for start, error, naive in (row.split(",") for row in rows):
         assert re.search(rf"\| {start} \| Free \|[^|]*{error}[^|]*\| {naive} \|", read(DOCS / "validation.md"))
-        assert f"{error}%" in read(ROOT / "README.md") and f"{naive}%" in read(ROOT / "README.md")
+        readme = re.sub("<!--.*?-->", "", read(ROOT / "README.md"))
+        assert f"{error}%" in readme and f"{naive}%" in readme

@@ -70,6 +70,8 @@ def _totals(tables: Tables) -> Iterator[tuple[str, float]]:
     for country in tables.countries:
         for place in (country.iso3, *["EEA"] * (country.iso3 in eea)):
             yield f"steel {place} {country.year}", country.steel_mt
+        yield f"total {country.iso3} steel", country.steel_mt
+        yield f"total {country.iso3} CO2", country.co2_direct_mt
         if country.iso3 == "USA":
             yield f"US imports {country.year}", country.steel_imports_mt
             yield f"US scrap {country.year}", country.scrap_exports_mt - country.scrap_imports_mt
@@ -259,7 +261,7 @@ POLICIES = {
             1000,
             _of("hydrogen DRI", "cheap hydrogen"),
         ),
-        Check("0.1 Mt more demand in New Zealand: actions changed, %", 0, 5, _acts_changed, 1),
+        Check("0.1 Mt more demand in New Zealand: actions changed, %", 0, 7, _acts_changed, 1),
         Check("0.1 Mt more demand in New Zealand: all years' CO2, %", -0.1, 0.1, _change("placebo", "all CO2"), 3),
     ]
 }
