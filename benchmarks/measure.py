@@ -6,6 +6,7 @@ import platform
 import re
 import subprocess
 import sys
+import tempfile
 import time
 from collections.abc import Mapping
 from importlib.metadata import version
@@ -26,8 +27,10 @@ class Measured:
     stdout: str
 
 
-def run_python(*arguments: str | Path, checkout: Path = ROOT, env: Mapping[str, str] | None = None) -> Measured:
-    """Run this Python on one thread with these arguments, and raise if it fails.
+def run_python(
+    *arguments: str | Path, checkout: Path = ROOT, env: Mapping[str, str] | None = None, quiet: bool = True
+) -> Measured:
+    """Run this Python on one thread with these arguments, and raise if it fails; only then is a quiet one heard.
 
     A child's peak memory is never reported below its parent's, so keep the calling process small.
     """
@@ -35,15 +38,19 @@ def run_python(*arguments: str | Path, checkout: Path = ROOT, env: Mapping[str, 
     cpu_s = peak_mb = None
     variables = {**os.environ, "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", **(env or {})}
     variables.pop("PYTHONDONTWRITEBYTECODE", None)  # as installed
-    with subprocess.Popen(command, stdout=subprocess.PIPE, cwd=checkout, env=variables, encoding="utf-8") as child:
-        stdout = child.stdout.read() if child.stdout else ""
-        if sys.platform != "win32":
-            _, status, usage = os.wait4(child.pid, 0)
-            child.returncode = os.waitstatus_to_exitcode(status)
-            cpu_s = usage.ru_utime + usage.ru_stime
-            peak_mb = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6
-    if child.returncode:
-        raise subprocess.CalledProcessError(child.returncode, command, stdout)
+    with tempfile.TemporaryFile("w+", encoding="utf-8", errors="replace") as said:
+        stderr = said if quiet else None
+        with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=stderr, cwd=checkout, env=variables) as child:
+            stdout = child.stdout.read().decode() if child.stdout else ""
+            if sys.platform != "win32":
+                _, status, usage = os.wait4(child.pid, 0)
+                child.returncode = os.waitstatus_to_exitcode(status)
+                cpu_s = usage.ru_utime + usage.ru_stime
+                peak_mb = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6
+        if child.returncode:
+            said.seek(0)
+            sys.stderr.write(said.read())
+            raise subprocess.CalledProcessError(child.returncode, command, stdout)
     wall_s = time.perf_counter() - start
     return Measured(wall_s, wall_s if cpu_s is None else cpu_s, peak_mb, stdout)
 
@@ -51,7 +58,8 @@ def run_python(*arguments: str | Path, checkout: Path = ROOT, env: Mapping[str, 
 def run_benchmark(name: str, scratch: Path) -> Values:
     """In a process of its own. `dashboard` looks through the run that `replay` has left in `scratch`, if it has."""
     arguments = [scratch / "world"] if name in ("replay", "dashboard") else []
-    return dict(json.loads(run_python("-m", f"benchmarks.{name}", *arguments).stdout.splitlines()[-1]))
+    child = run_python("-m", f"benchmarks.{name}", *arguments, quiet=False)
+    return dict(json.loads(child.stdout.splitlines()[-1]))
 
 
 def report(values: Values) -> None:

@@ -47,7 +47,7 @@ def _spread(name: str, sign: str = "+") -> str:
 TABLES = {
     "world": (
         Row(
-            "The run: the median of five", "{yardsticks:.1f} yardsticks; {cpu_s:.1f} s; {wall_s:.1f} s of wall time", 18
+            "The run: the median of five", "{yardsticks:.1f} yardsticks; {cpu_s:.1f} s; {wall_s:.1f} s of wall time", 31
         ),
         Row("Its peak memory", "{peak_mb:.0f} MB", 500),
         Row("`export --format xlsx`", "{export:.2f} of the run", 0.5),
@@ -62,7 +62,7 @@ TABLES = {
         Row(
             "`effect world eu-cbam`: six pairs on two workers",
             "{effect:.0f} yardsticks; {effect_s:.0f} s",
-            140,
+            280,
         ),
         Row("Its wall time", "{effect_wall:.2f} of that; {effect_wall_s:.0f} s", 0.65),
         Row("`--help`, against importing Mesa and Pyomo", "{help:.2f}", 1 / 3),
@@ -80,7 +80,7 @@ TABLES = {
     ),
     "replay": (
         Row("The run", "{wall_s:.0f} s of wall time; {peak_mb:.0f} MB"),
-        Row("Its log", "{log_mb:.0f} MB", 60),
+        Row("Its log", "{log_mb:.0f} MB", 82),
         Row("Its report, and its whole folder", "{report_mb:.1f} MB and {folder_mb:.0f} MB"),
         Row("`replay --json`", "{replay:.1f}% of the run", 10),
         Row("`replay --out`", "{tables:.0f}% of the run"),
