@@ -15,7 +15,7 @@ from benchmarks.random_market import random_market
 
 ROOT = Path(__file__).parents[1]
 NAMES = """InputError Run budget diff explain export_run fork load_fleet load_scenario market open_run replay report_run
-resume run run_ensemble verify"""
+resume run run_ensemble verify Model effect hindcast"""
 FLAGS = {
     "run": "--out --seed --until --set --fleet --report --no-report --json -v --verbose --log-json",
     "check": "--set --fleet",
@@ -85,6 +85,15 @@ def test_the_fold_works_from_its_released_path(tmp_path):
 
     state = sim.run("tiny", out=tmp_path, until=2025, report=False).state()
     assert apply(state, YearOpened(year=2026)).year == 2026
+
+
+def test_the_events_and_the_scenarios_type_keep_their_released_paths():
+    from events.decisions import Close
+    from events.outcomes import FurnaceOperated
+    from events.scenario import Scenario
+
+    assert isinstance(sim.load_scenario("tiny"), Scenario)
+    assert all("furnace_id" in kind.__struct_fields__ for kind in (Close, FurnaceOperated))
 
 
 def beside(folder, *words):

@@ -27,7 +27,7 @@ HEADING = "## Key reference"
 
 def key_reference() -> str:
     """A Markdown table for each section."""
-    return "\n".join([HEADING, *_tables(scenario_shape(), "")]) + "\n"
+    return "\n".join([HEADING, *_tables(scenario_shape(), "", {})]) + "\n"
 
 
 def meaning(section: Section, name: str) -> str:
@@ -45,8 +45,12 @@ def _remarks(record: type) -> dict[str, str]:
     return dict(re.findall(r"(?m)^    (\w+): .*?  # (.+)$", inspect.getsource(record)))
 
 
-def _tables(section: Section, prefix: str) -> Iterator[str]:
+def _tables(section: Section, prefix: str, listed: dict[type, str]) -> Iterator[str]:
+    """A section's table, then those within it. `listed` holds where each kind of section first stood."""
     yield f"\n### `{prefix}`\n" if prefix else "\n### Top level\n"
+    if (first := listed.setdefault(section.record, prefix)) != prefix:
+        yield f"The keys of `{first}`."
+        return
     if prefix and section.record.__doc__:
         yield f"{inspect.cleandoc(section.record.__doc__)}\n"
     yield "| Key | Form | Range | Default | Meaning |\n|---|---|---|---|---|"
@@ -60,7 +64,7 @@ def _tables(section: Section, prefix: str) -> Iterator[str]:
         while isinstance(shape, Keyed | Listing):
             shape, path = (shape.entry, f"{path}.NAME") if isinstance(shape, Keyed) else (shape.item, f"{path}[]")
         if isinstance(shape, Section):
-            yield from _tables(shape, path)
+            yield from _tables(shape, path, listed)
 
 
 def _form(shape: Shape) -> str:
