@@ -62,7 +62,7 @@ TABLES = {
         Row(
             "`effect world eu-cbam`: six pairs on two workers",
             "{effect:.0f} yardsticks; {effect_s:.0f} s",
-            280,
+            340,
         ),
         Row("Its wall time", "{effect_wall:.2f} of that; {effect_wall_s:.0f} s", 0.65),
         Row("`--help`, against importing Mesa and Pyomo", "{help:.2f}", 1 / 3),
