@@ -47,9 +47,14 @@ def runs() -> Values:
 
 
 def tenfold() -> Values:
-    one, ten = (run_python("-m", "benchmarks.multiple", times) for times in ("1", "10"))
+    """The long run stands between two pairs of short ones, as one short run catches the machine's pace by chance."""
+    ones = [run_python("-m", "benchmarks.multiple", times) for times in ("1", "1", "10", "1", "1")]
+    ten = ones.pop(2)
     note(ten.stdout.strip())
-    return {"tenfold_time": ten.cpu_s / one.cpu_s, "tenfold_memory": ratio(ten.peak_mb, one.peak_mb)}
+    return {
+        "tenfold_time": ratio(ten.cpu_s, *(one.cpu_s for one in ones)),
+        "tenfold_memory": ratio(ten.peak_mb, ones[0].peak_mb),
+    }
 
 
 def effect() -> Values:
