@@ -1,5 +1,6 @@
 """Starting a run, and carrying it to its end."""
 
+import gc
 import re
 from collections.abc import Callable, Iterator, Sequence
 from importlib.metadata import version
@@ -56,6 +57,7 @@ def begin(
         (earlier_run if replace else check_free)(Path(out))
     scenario = resolve(source, seed=seed, until=until, settings=settings)
     plants = load_fleet(scenario, fleet)
+    gc.collect(0)  # frees the tables that were read, whose rows refer back to them, while the collector is paused
     warn_of_doubts(scenario, plants)
     if replace and out is not None:
         header = header_of(scenario, plants)

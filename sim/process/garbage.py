@@ -1,6 +1,6 @@
 """Pausing Python's cyclic garbage collector, which would walk every kept row again and again and free nothing.
 
-It is paused where work enters Heatlog: a command, a public function, or a study's member. No other code knows of it.
+It is paused where work enters Heatlog: a command, a public function, or a study's member.
 """
 
 import functools

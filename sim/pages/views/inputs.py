@@ -90,6 +90,6 @@ def _provenance(run: Extract) -> Iterator[tuple[str, str]]:
     if tables.header and tables.header.versions:
         yield "Made with", ", ".join(f"{name} {version}" for name, version in tables.header.versions.items())
     if tables.models:
-        yield "Model", " then ".join(map(str, dict.fromkeys(tables.models)))
+        yield "Model", tables.written_by
     if tables.digest:
         yield "SHA-256 of the log", tables.digest

@@ -62,7 +62,7 @@ def _about(tables: Tables) -> list[tuple[str, str]]:
         ("fleet", tables.state.fleet.source),
         ("digest", tables.digest),
         *((f"forked at {fork.year} from", fork.parent_sha256) for fork in tables.forks),
-        ("model", " then ".join(map(str, dict.fromkeys(tables.models)))),
+        ("model", tables.written_by),
         *tables.header.versions.items(),
     ]
 

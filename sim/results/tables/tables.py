@@ -133,6 +133,11 @@ class Tables:
         self._packed["refusals"].derive(partial(metrics.refusal_rows, year), decisions)
         self._packed["adoption"].derive(partial(metrics.adoption_rows, year), decisions)
 
+    @property
+    def written_by(self) -> str:
+        """The numbers of the models that wrote the years, as in `0 then 1`."""
+        return " then ".join(map(str, dict.fromkeys(self.models)))
+
     def as_they_stand(self) -> "Tables":
         """A copy that later years leave alone. Rows are frozen, so it shares them."""
         for name in FILES:
